@@ -1,0 +1,231 @@
+//! The instruction set.
+
+use crate::{Block, Channel, Func, Name, Object, Ram, Span, Value, Var};
+
+/// Both operands and the result have one width. Arithmetic wraps, a shift takes its amount modulo the width, and
+/// a division by zero faults.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum BinOp {
+    Add,
+    Sub,
+    Mul,
+    UDiv,
+    SDiv,
+    URem,
+    SRem,
+    And,
+    Or,
+    Xor,
+    Shl,
+    LShr,
+    AShr,
+}
+
+impl BinOp {
+    pub fn commutes(self) -> bool {
+        matches!(self, BinOp::Add | BinOp::Mul | BinOp::And | BinOp::Or | BinOp::Xor)
+    }
+
+    pub fn divides(self) -> bool {
+        matches!(self, BinOp::UDiv | BinOp::SDiv | BinOp::URem | BinOp::SRem)
+    }
+}
+
+/// A comparison of two operands of one width, with a 1-bit result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Cmp {
+    Eq,
+    Ne,
+    ULt,
+    ULe,
+    SLt,
+    SLe,
+}
+
+impl Cmp {
+    /// The comparison that holds of the swapped operands exactly when this one fails.
+    pub fn negated_swapped(self) -> Cmp {
+        match self {
+            Cmp::Eq => Cmp::Ne,
+            Cmp::Ne => Cmp::Eq,
+            Cmp::ULt => Cmp::ULe,
+            Cmp::ULe => Cmp::ULt,
+            Cmp::SLt => Cmp::SLe,
+            Cmp::SLe => Cmp::SLt,
+        }
+    }
+}
+
+/// Why a circuit stops.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Fault {
+    Abort,
+    Assertion,
+    DivisionByZero,
+    NullDereference,
+    HeapFull,
+    StackFull,
+    /// A call through a pointer that names no function of the right type.
+    BadCall,
+    Unreachable,
+}
+
+impl Fault {
+    pub fn describe(self) -> &'static str {
+        match self {
+            Fault::Abort => "abort was called",
+            Fault::Assertion => "an assertion failed",
+            Fault::DivisionByZero => "division by zero",
+            Fault::NullDereference => "null pointer dereference",
+            Fault::HeapFull => "a heap pool is full",
+            Fault::StackFull => "the call stack is full",
+            Fault::BadCall => "call through an invalid function pointer",
+            Fault::Unreachable => "unreachable code was reached",
+        }
+    }
+}
+
+/// What an instruction does. The comments list the arguments.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    // These four float: they stand in no block, and are available everywhere.
+    Const(u128),
+    /// Any value that suits the compiler.
+    Undef,
+    /// The object's address; for a local, in the current activation.
+    Address(Object),
+    Param,
+
+    /// One argument for each listed predecessor.
+    Phi(Vec<Block>),
+    Binary(BinOp),
+    Compare(Cmp),
+    ZExt,
+    SExt,
+    Trunc,
+    /// `(condition, if_true, if_false)`.
+    Select,
+    /// `(pointer, bytes)`: an addition that takes its provenance from the pointer alone.
+    Offset,
+    /// `(pointer, pointer)`: a subtraction whose result has no provenance.
+    Distance,
+
+    /// The local's lifetime begins, so its content is undefined.
+    Fresh(Object),
+    /// `(address)`, of a whole number of bytes at any alignment.
+    Load,
+    /// `(address, value)`.
+    Store,
+    /// `(bytes)`. Each instruction has a site of its own. The result is never null.
+    Malloc {
+        site: Object,
+        zeroed: bool,
+    },
+    /// `(pointer)`, which may be null.
+    Free,
+    /// `(pointer)`: how many bytes a block from `Malloc` has room for. At least as many as were asked for.
+    BlockSize,
+    Call(Func),
+    /// `(function pointer, arguments...)`.
+    CallIndirect,
+    /// `(stream)`: takes one element, whose words `Field` reads.
+    Receive,
+    /// `(stream, words...)`.
+    Send,
+    /// `(message)`: one word of a `Receive` or a `Pop`.
+    Field(u32),
+
+    Get(Var),
+    /// `(value)`.
+    Set(Var),
+
+    /// Every block from this site's pool is dead.
+    Release(Object),
+    /// A pipeline stage begins its next round, and so moves on to the next bank.
+    NextRound,
+    /// `(failed)`: faults if the bit is set.
+    Check(Fault),
+    /// `(index)`. Harmless at any index.
+    Read(Ram),
+    /// `(index, value, enable)`.
+    Write(Ram),
+    /// Waits for a message, whose words `Field` reads.
+    Pop(Channel),
+    /// `(words...)`: waits for room.
+    Push(Channel),
+}
+
+impl Op {
+    pub fn floats(&self) -> bool {
+        matches!(self, Op::Const(_) | Op::Undef | Op::Address(_) | Op::Param)
+    }
+
+    /// Whether the result depends on the arguments alone. A division counts, since only its use makes it fault.
+    pub fn is_pure(&self) -> bool {
+        use Op::*;
+        matches!(self, Binary(_) | Compare(_) | ZExt | SExt | Trunc | Select | Offset | Distance | Field(_))
+    }
+
+    /// Whether the instruction must run even if nothing uses its result.
+    pub fn has_effect(&self) -> bool {
+        use Op::*;
+        !(self.floats() || self.is_pure() || matches!(self, Phi(_) | Load | BlockSize | Get(_) | Read(_)))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Inst {
+    pub op: Op,
+    pub args: Vec<Value>,
+    /// Bits in the result; 0 if there is none.
+    pub width: u32,
+    pub span: Span,
+    /// The C variable that holds the result; for a load or store, the struct member that it accesses.
+    pub name: Option<Name>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Terminator {
+    Jump(Block),
+    /// A 1-bit condition, and two different targets: for true, then for false.
+    Branch(Value, [Block; 2]),
+    /// One value for each of the function's results.
+    Return(Vec<Value>),
+    /// `exit(status)`, with a 32-bit status.
+    Exit(Value),
+    Halt(Fault),
+}
+
+impl Terminator {
+    pub fn successors(&self) -> &[Block] {
+        match self {
+            Terminator::Jump(target) => std::slice::from_ref(target),
+            Terminator::Branch(_, targets) => targets,
+            _ => &[],
+        }
+    }
+
+    pub fn successors_mut(&mut self) -> &mut [Block] {
+        match self {
+            Terminator::Jump(target) => std::slice::from_mut(target),
+            Terminator::Branch(_, targets) => targets,
+            _ => &mut [],
+        }
+    }
+
+    pub fn args(&self) -> &[Value] {
+        match self {
+            Terminator::Branch(value, _) | Terminator::Exit(value) => std::slice::from_ref(value),
+            Terminator::Return(values) => values,
+            _ => &[],
+        }
+    }
+
+    pub fn args_mut(&mut self) -> &mut [Value] {
+        match self {
+            Terminator::Branch(value, _) | Terminator::Exit(value) => std::slice::from_mut(value),
+            Terminator::Return(values) => values,
+            _ => &mut [],
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! A whole program: its functions, its objects, and the ports that it shows to the outside.
+
+use crate::{Func, Function, Name, Object, Op, PrimaryMap, Sources, Span};
+
+#[derive(Clone, Debug)]
+pub struct Module {
+    pub functions: PrimaryMap<Func, Function>,
+    pub objects: PrimaryMap<Object, ObjectData>,
+    /// Nothing calls it. Its parameters are the words of the [`PortKind::Value`] ports, in order, and its results
+    /// are the words of [`Interface::result`].
+    pub top: Func,
+    pub interface: Interface,
+    pub sources: Sources,
+}
+
+impl Module {
+    /// The functions that `func` calls directly, once for each call.
+    pub fn callees(&self, func: Func) -> impl Iterator<Item = Func> {
+        let function = &self.functions[func];
+        function.instructions().filter_map(|value| match function[value].op {
+            Op::Call(callee) => Some(callee),
+            _ => None,
+        })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct ObjectData {
+    /// The C name; for an allocation site, that of the type allocated where it is known.
+    pub name: Name,
+    pub kind: ObjectKind,
+    /// Bytes of a static or a local; 0 for the other kinds.
+    pub size: u64,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ObjectKind {
+    Static(Initializer),
+    /// Listed in the [`Function::locals`] of the one function that names it.
+    Local,
+    /// The blocks that one `Malloc` returns.
+    Heap,
+    /// A stream or an array outside the circuit: an index into [`Interface::ports`].
+    Port(usize),
+    /// What a pointer to this function points to.
+    Function(Func),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Initializer {
+    /// The first bytes; the rest are zero.
+    pub bytes: Vec<u8>,
+    /// At each offset, the object's address is added to the 8 bytes there.
+    pub pointers: Vec<(u64, Object)>,
+    /// Whether C forbids writing to the object.
+    pub constant: bool,
+}
+
+/// The signature of the top function, as ports.
+#[derive(Clone, Debug, Default)]
+pub struct Interface {
+    /// The C name of the top function.
+    pub name: String,
+    /// One for each C parameter, in order; then `stdin` and `stdout` if the program uses them.
+    pub ports: Vec<Port>,
+    pub result: Option<PortType>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Port {
+    pub name: String,
+    pub kind: PortKind,
+    /// For a stream or an array, that of one element.
+    pub ty: PortType,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PortKind {
+    /// A scalar or a struct, sampled when the call begins.
+    Value,
+    Stream(Direction),
+    /// `stdin` or `stdout`: a stream of bytes that is no parameter.
+    Console(Direction),
+    /// A RAM outside the circuit, with its number of elements if the declaration gives one.
+    Array(Option<u64>),
+}
+
+impl PortKind {
+    pub fn direction(self) -> Option<Direction> {
+        match self {
+            PortKind::Stream(direction) | PortKind::Console(direction) => Some(direction),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    In,
+    Out,
+}
+
+/// A C type without pointers, as a port carries it: its bytes, least significant first, with padding zero.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct PortType {
+    pub bytes: u32,
+    /// The scalars that it consists of, in order; for a union, those of its largest member.
+    pub scalars: Vec<Scalar>,
+    pub is_aggregate: bool,
+}
+
+impl PortType {
+    pub fn width(&self) -> u32 {
+        self.bytes * 8
+    }
+
+    /// The widths of the IR values that carry it: 64 bits each, and the rest in the last.
+    pub fn words(&self) -> Vec<u32> {
+        (0..self.width()).step_by(64).map(|start| (self.width() - start).min(64)).collect()
+    }
+}
+
+/// An integer within a [`PortType`]. A `_Bool` has width 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Scalar {
+    pub bit_offset: u32,
+    pub width: u32,
+    pub signed: bool,
+    pub floating: bool,
+}
