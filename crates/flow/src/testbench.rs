@@ -1,0 +1,223 @@
+//! Turns a trace into a self-checking VHDL-2008 testbench.
+//!
+//! Each name that the testbench derives from a port is its base name and one more word, and no name of its own ends in
+//! such a word. So no port name can clash with anything.
+
+use crate::{End, Limits, Trace, element};
+use askama::Template;
+use ir::interpret::Message;
+use ir::{Direction, Interface, PortKind, PortType};
+
+/// Unknown values before reset would set off warnings in `numeric_std`, and long tables need room on the stack.
+pub const RUN_OPTIONS: [&str; 2] = ["--ieee-asserts=disable", "--max-stack-alloc=0"];
+
+/// The columns that the rows of a table may fill.
+const ROW_WIDTH: usize = 104;
+
+/// The VHDL identifiers of a circuit.
+#[derive(Clone, Debug)]
+pub struct Names {
+    pub entity: String,
+    /// One for each of [`Interface::ports`].
+    pub ports: Vec<PortName>,
+}
+
+#[derive(Clone, Debug)]
+pub struct PortName {
+    /// `S` for `S_tdata`, `A` for `A_addr`, or the whole name of a parameter.
+    pub base: String,
+    /// The width of `A_addr`. Only arrays use it.
+    pub address_width: u32,
+}
+
+/// When the testbench lets a transfer happen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pacing {
+    /// Always.
+    Free,
+    /// At random, with short and long stalls.
+    Stall { seed: u64 },
+    /// Only after every transfer that precedes it in the C program.
+    Lockstep,
+}
+
+/// The text of the entity `tb_ENTITY`, which holds the circuit to `trace`.
+pub fn testbench(names: &Names, interface: &Interface, trace: &Trace, pacing: Pacing) -> String {
+    let results = trace.returns.iter().map(|call| &call.result);
+    let mut bench = Testbench {
+        entity: &names.entity,
+        trace,
+        pacing,
+        result: interface.result.as_ref().map(|ty| Port::new("result", ty, results)),
+        parameters: Vec::new(),
+        arrays: Vec::new(),
+        streams: Vec::new(),
+        batches: None,
+    };
+    for (index, (port, name)) in interface.ports.iter().zip(&names.ports).enumerate() {
+        let given = &trace.stimulus.ports[index];
+        match port.kind {
+            PortKind::Value => bench.parameters.push(Port::new(&name.base, &port.ty, given.iter().take(trace.calls()))),
+            PortKind::Array(_) => bench.arrays.push(Array {
+                port: Port::new(&name.base, &port.ty, given),
+                address_width: name.address_width.max(1),
+                after: trace.end.is_finished().then(|| Table::new(&port.ty, &trace.arrays[index])),
+            }),
+            PortKind::Stream(direction) | PortKind::Console(direction) => {
+                bench.add_stream(index, &name.base, &port.ty, direction);
+            }
+        }
+    }
+    bench.to_string()
+}
+
+#[derive(Template)]
+#[template(path = "testbench.vhd", escape = "none")]
+struct Testbench<'a> {
+    entity: &'a str,
+    trace: &'a Trace,
+    pacing: Pacing,
+    result: Option<Port<'a>>,
+    parameters: Vec<Port<'a>>,
+    arrays: Vec<Array<'a>>,
+    streams: Vec<Stream<'a>>,
+    batches: Option<Batches<'a>>,
+}
+
+struct Port<'a> {
+    name: &'a str,
+    values: Table,
+    /// The bits to compare, where the type has padding.
+    mask: Option<String>,
+}
+
+struct Array<'a> {
+    port: Port<'a>,
+    address_width: u32,
+    after: Option<Table>,
+}
+
+struct Stream<'a> {
+    port: Port<'a>,
+    /// The index of its port.
+    id: usize,
+    is_input: bool,
+    is_open_ended: bool,
+    /// An aggregate: the number of its transfers before the first call, and by the end of each.
+    quota: String,
+}
+
+/// A constant array of elements.
+struct Table {
+    last: isize,
+    width: u32,
+    /// What stands between the brackets of its aggregate.
+    text: String,
+}
+
+/// Where the batches lie in the output that is timed.
+struct Batches<'a> {
+    stream: &'a str,
+    /// The values of the first batch.
+    first_length: usize,
+    /// The values of the batches that only fill the pipeline.
+    warm_length: usize,
+    /// The batches after those.
+    measured: usize,
+}
+
+impl<'a> Testbench<'a> {
+    fn add_stream(&mut self, id: usize, name: &'a str, ty: &PortType, direction: Direction) {
+        let trace = self.trace;
+        let is_input = direction == Direction::In;
+        // Only where C will never read on is it an error to take the rest of the stimulus, so only there is it offered.
+        let mut port = if is_input && (trace.end.is_finished() || trace.end == End::Hung) {
+            Port::new(name, ty, &trace.stimulus.ports[id])
+        } else {
+            Port::new(name, ty, trace.values(id))
+        };
+        port.mask.take_if(|_| is_input);
+        if !is_input && self.batches.is_none() && !self.expects_fault() {
+            self.batches = trace.stimulus.batches.and_then(|count| Batches::new(name, trace.values(id).count(), count));
+        }
+        let turns: Vec<usize> = (0..trace.transfers.len()).filter(|&turn| trace.transfers[turn].port == id).collect();
+        let call_ends = trace.returns.iter().map(|call| call.transfers).chain([trace.transfers.len()]);
+        let quota = [0].into_iter().chain(call_ends.take(trace.calls()));
+        let quota = aggregate(quota.map(|end| turns.partition_point(|&turn| turn < end).to_string()).collect(), "0");
+        self.streams.push(Stream { port, id, is_input, is_open_ended: trace.open_ended.contains(&id), quota });
+    }
+
+    /// Within the range that `math_real.uniform` accepts.
+    fn seed(&self) -> Option<u32> {
+        match self.pacing {
+            Pacing::Stall { seed } => Some(fastrand::Rng::with_seed(seed).u32(1..2_000_000_000)),
+            Pacing::Free | Pacing::Lockstep => None,
+        }
+    }
+
+    fn expects_fault(&self) -> bool {
+        matches!(self.trace.end, End::Crashed(_))
+    }
+
+    fn order(&self) -> String {
+        aggregate(self.trace.transfers.iter().map(|transfer| transfer.port.to_string()).collect(), "0")
+    }
+
+    fn ending(&self) -> String {
+        match self.trace.end {
+            End::Returned => "returned".to_owned(),
+            End::Exited(status) => format!("called exit({status})"),
+            End::Starved(_) => "ran until it had no more input".to_owned(),
+            End::Crashed(signal) => format!("crashed with {signal}"),
+            End::OutputLimit => "ran until the output limit".to_owned(),
+            End::Hung => "ran until the time limit".to_owned(),
+        }
+    }
+}
+
+impl<'a> Port<'a> {
+    fn new<'b>(name: &'a str, ty: &PortType, values: impl IntoIterator<Item = &'b Message>) -> Self {
+        Port { name, values: Table::new(ty, values), mask: element::padding_mask(ty).map(|mask| literal(ty, &mask)) }
+    }
+}
+
+impl Table {
+    fn new<'a>(ty: &PortType, values: impl IntoIterator<Item = &'a Message>) -> Self {
+        let literals: Vec<String> = values.into_iter().map(|value| literal(ty, value)).collect();
+        let zero = literal(ty, &element::from_scalars(ty, []));
+        Table { last: literals.len() as isize - 1, width: ty.width(), text: aggregate(literals, &zero) }
+    }
+}
+
+impl<'a> Batches<'a> {
+    /// `None` if there are too few values for so many batches.
+    fn new(stream: &'a str, values: usize, batches: usize) -> Option<Self> {
+        let warm = (batches / 4).max(1);
+        (1..=values).contains(&batches).then(|| Batches {
+            stream,
+            first_length: values / batches,
+            warm_length: values * warm / batches,
+            measured: batches - warm,
+        })
+    }
+}
+
+fn literal(ty: &PortType, value: &Message) -> String {
+    format!("x\"{}\"", element::to_hex(ty, value))
+}
+
+/// The inside of an array aggregate, in rows if it is long. `filler` stands in where there are no items.
+fn aggregate(items: Vec<String>, filler: &str) -> String {
+    const SHORT: usize = 40;
+    let widest = items.iter().map(|item| item.len() + ", ".len()).max().unwrap_or(1);
+    match items.as_slice() {
+        // VHDL has no positional aggregate of fewer than two items.
+        [] => format!("others => {filler}"),
+        [first, rest @ ..] if rest.iter().all(|item| item == first) => format!("others => {first}"),
+        _ if widest * items.len() <= SHORT => items.join(", "),
+        _ => {
+            let rows: Vec<String> = items.chunks((ROW_WIDTH / widest).max(1)).map(|row| row.join(", ")).collect();
+            format!("\n    {}\n  ", rows.join(",\n    "))
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! Tests of the whole crate, against a real C compiler and real GHDL.
+
+mod native;
+mod simulate;
+mod stimulus;
+mod support;
+mod tools;
