@@ -35,7 +35,7 @@ entity tb_{{ entity }} is
 {%- if let Some(seed) = self.seed() %}
     SEED     : positive := {{ seed }};  -- of the stalls
 {%- endif %}
-    PATIENCE : positive := {{ Limits::default().patience }};  -- cycles without progress before the circuit counts as stuck
+    PATIENCE : positive := {{ Limits::default().patience }};  -- cycles to wait for any progress
     SETTLE   : positive := 100  -- cycles to watch for stray activity at the end
   );
 end entity;
@@ -126,10 +126,10 @@ begin
   bench : process
     variable cycle     : natural := 0;
     variable quiet     : natural := 0;  -- cycles since anything happened
-    variable begun     : natural := 0;  -- calls
-    variable ended     : natural := 0;
-    variable starting  : boolean := false;
-    variable transfers : natural := 0;
+    variable begun     : natural := 0;  -- calls that have begun
+    variable ended     : natural := 0;  -- calls that are done
+    variable starting  : boolean := false;  -- start is 1, and waits for ready
+    variable transfers : natural := 0;  -- on all streams
     variable duration  : natural := 0;  -- the cycle of the latest output or done
     variable message   : line;
 {%- if batches.is_some() %}
@@ -155,7 +155,8 @@ begin
     end record;
 {%- for stream in streams %}
     variable {{ stream.port.name }}_stream : progress := (
-      {%- if pacing == Pacing::Lockstep %}id => {{ stream.id }}, {% else if self.seed().is_some() %}pause => 0, {% endif -%}
+      {%- if pacing == Pacing::Lockstep %}id => {{ stream.id }}, {% endif %}
+      {%- if self.seed().is_some() %}pause => 0, {% endif -%}
       count => 0, waiting => false);
 {%- endfor %}
 {%- endif %}
@@ -270,6 +271,7 @@ begin
       end if;
 {%- endif %}
 
+      -- Check what the circuit shows at the clock edge.
       wait until rising_edge(clk);
       quiet := quiet + 1;
       if begun > 0 then
@@ -346,6 +348,7 @@ begin
         quiet := 0;
       end if;
 {% if !self.expects_fault() %}
+      -- Stop once all that C did has happened, and nothing else has followed.
       if begun = CALLS and ended = RETURNS
 {%- for stream in streams %}
         and {{ stream.port.name }}_stream.count = {{ stream.port.name }}_quota(CALLS)

@@ -27,8 +27,8 @@ pub enum Failure {
     Mismatch { port: String, index: usize, actual: String, expected: String, cycle: u64 },
     /// The circuit raised `fault` where the C program ran on.
     Fault { code: u8, cycle: u64 },
-    /// Nothing happened for [`Limits::patience`] cycles. `awaited` holds items such as `o(3)`, `ready` and `done`.
-    Stuck { awaited: Vec<String>, since: u64, cycle: u64 },
+    /// Nothing happened in the `quiet` cycles up to `cycle`. `awaited` holds items such as `o(3)`, `ready` and `done`.
+    Stuck { awaited: Vec<String>, quiet: u64, cycle: u64 },
     /// The circuit broke another promise of its interface.
     Protocol { complaint: String, cycle: u64 },
     /// GHDL is missing, refused the design, or came to no verdict.
@@ -51,8 +51,8 @@ impl From<Failure> for Diagnostic {
             Failure::Fault { code, cycle } => {
                 Diagnostic::error(format!("the circuit raised fault {code} in cycle {cycle}, but the C program ran on"))
             }
-            Failure::Stuck { awaited, since, cycle } => Diagnostic::error(format!(
-                "the circuit made no progress from cycle {since} to cycle {cycle}; waiting for {}",
+            Failure::Stuck { awaited, quiet, cycle } => Diagnostic::error(format!(
+                "the circuit made no progress for {quiet} cycles, up to cycle {cycle}; waiting for {}",
                 awaited.join(", ")
             )),
             Failure::Protocol { complaint, cycle } => Diagnostic::error(format!("in cycle {cycle}, {complaint}")),
@@ -127,7 +127,7 @@ fn failure(line: &str, names: &Names, interface: &Interface) -> Option<Failure> 
     let stuck = || {
         let (quiet, awaited) = complaint.strip_prefix("for ")?.split_once(" cycles; waiting for")?;
         let awaited = awaited.split_whitespace().map(String::from).collect();
-        Some(Failure::Stuck { awaited, since: cycle.saturating_sub(quiet.parse().ok()?), cycle })
+        Some(Failure::Stuck { awaited, quiet: quiet.parse().ok()?, cycle })
     };
     let mismatch = || {
         let (base, index) = subject.strip_suffix(')')?.split_once('(')?;

@@ -167,10 +167,10 @@ impl<'a> Testbench<'a> {
         match self.trace.end {
             End::Returned => "returned".to_owned(),
             End::Exited(status) => format!("called exit({status})"),
-            End::Starved(_) => "ran until it had no more input".to_owned(),
+            End::Starved(_) => "ran out of input".to_owned(),
             End::Crashed(signal) => format!("crashed with {signal}"),
-            End::OutputLimit => "ran until the output limit".to_owned(),
-            End::Hung => "ran until the time limit".to_owned(),
+            End::OutputLimit => "reached the output limit".to_owned(),
+            End::Hung => "reached the time limit".to_owned(),
         }
     }
 }

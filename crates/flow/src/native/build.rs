@@ -1,10 +1,9 @@
 //! Builds the C program and its harness into an executable.
 
-use super::Program;
 use super::definition::Definition;
 use super::events::Tag;
+use super::{Program, transcode};
 use crate::process::{CC, Scratch};
-use crate::text;
 use askama::Template;
 use ir::{Diagnostic, Interface, PortKind, PortType};
 use std::path::{Path, PathBuf};
@@ -69,20 +68,11 @@ fn compiler() -> Command {
 }
 
 fn preprocess(source: &Path, flags: &[String], include: &Path, time: Duration) -> Result<Vec<u8>, Diagnostic> {
-    let bytes = std::fs::read(source)
-        .map_err(|error| Diagnostic::error(format!("cannot read {}: {error}", source.display())))?;
     let work = Scratch::new()?;
+    let input = transcode::input_arguments(source, flags, &work.folder().join("mirror"))?;
     let mut command = compiler();
-    command.args(["-E", "-x", "c", "-I"]).arg(include).args(flags).arg("-o").arg(work.folder().join("unit.i"));
-    let decoded = text::decode(&bytes);
-    // The compiler reads only UTF-8, and would take some names for options.
-    if decoded.as_bytes() == bytes && !source.to_string_lossy().starts_with(['-', '@']) {
-        command.arg(source);
-    } else {
-        let name: String = source.to_string_lossy().bytes().map(|byte| format!("\\{byte:03o}")).collect();
-        let copy = work.write("source", format!("#line 1 \"{name}\"\n{decoded}"))?;
-        command.arg("-iquote").arg(Path::new(".").join(source).with_file_name("")).arg(copy);
-    }
+    command.args(["-E", "-x", "c", "-I"]).arg(include).args(input).args(flags);
+    command.arg("-o").arg(work.folder().join("unit.i"));
     CC.run(&mut command, time)?.require_success(REFUSED)?;
     work.read("unit.i")
 }

@@ -3,6 +3,7 @@
 mod build;
 mod definition;
 mod events;
+mod transcode;
 
 use crate::process::{self, Scratch, scratch_error};
 use crate::{End, Limits, Stimulus, Trace, element};

@@ -47,7 +47,8 @@ fn structs_are_passed_as_their_own_types() {
     let types = "struct pair { float x; int n; }; typedef union { float x; int bits; } either;";
     let body = "{ return pair.x * pair.n + u.x; }";
     for head in [
-        "int f(struct pair, either) __attribute__((pure)); char *s = \"f() {\"; int (f)(const struct pair pair, either u)",
+        "int f(struct pair, either) __attribute__((pure)); char *s = \"f() {\";
+         int (f)(const struct pair pair, either u)",
         "int f(pair, u) register either u; struct pair pair;",
     ] {
         assert_eq!(results(&native(&format!("{types} {head} {body}"), &interface, "pair: 1.5 4\nu: 10")), [16]);
@@ -141,6 +142,28 @@ fn flags_names_and_encodings_reach_the_compiler() {
         let trace = run_native(&program, &interface, &stimulus("", &interface), &Limits::default()).unwrap();
         assert_eq!(results(&trace), [113]);
     }
+}
+
+#[test]
+fn headers_may_be_in_other_encodings_too() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, bytes: &[u8]| {
+        let path = folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(&path, bytes).unwrap();
+        path
+    };
+    let wide = "\u{feff}#pragma once\n#include <wide.h>\n#include \"../text.h\"\nint wide = 10;";
+    write("include/wide.h", &wide.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<u8>>());
+    write("text.h", b"char text[] = \"\xe9\";");
+    write("src/plain.h", b"int plain = 100;");
+    let source = b"#include <wide.h>\n#define PLAIN \"plain.h\"\n#include PLAIN
+        int f(void) { return plain + wide + sizeof text; }";
+    let flags = ["-I".to_owned(), folder.path().join("include").display().to_string()];
+    let program = Program { sources: &[write("src/f.c", source)], flags: &flags, header: HEADER };
+    let interface = interface("f", &[], Some(int()));
+    let trace = run_native(&program, &interface, &stimulus("", &interface), &Limits::default()).unwrap();
+    assert_eq!(results(&trace), [113]);
 }
 
 #[test]

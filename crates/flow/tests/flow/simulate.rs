@@ -103,11 +103,11 @@ fn each_broken_promise_is_caught() {
 
 #[test]
 fn a_stuck_circuit_is_reported_with_what_was_awaited() {
-    let stuck = |awaited: &[&str], since, cycle| {
-        Err(Failure::Stuck { awaited: awaited.iter().map(|&item| item.to_owned()).collect(), since, cycle })
+    let stuck = |awaited: &[&str], cycle| {
+        Err(Failure::Stuck { awaited: awaited.iter().map(|&item| item.to_owned()).collect(), quiet: 1000, cycle })
     };
-    assert_eq!(twice("sticks", FOUR, Pacing::Free), stuck(&["i(3)", "o(2)", "done"], 5, 1005));
-    assert_eq!(twice("never_ready", FOUR, Pacing::Free), stuck(&["ready"], 0, 0));
+    assert_eq!(twice("sticks", FOUR, Pacing::Free), stuck(&["i(3)", "o(2)", "done"], 1005));
+    assert_eq!(twice("never_ready", FOUR, Pacing::Free), stuck(&["ready"], 0));
 }
 
 #[test]
