@@ -1,0 +1,55 @@
+//! Copies the body of one function into another.
+
+use ir::cfg::Cfg;
+use ir::{Block, Function, Op, Value};
+use std::collections::HashMap;
+
+/// Where the parts of the original went.
+pub struct Copied {
+    pub entry: Block,
+    /// The copies of the reachable blocks, in reverse postorder.
+    pub blocks: Vec<Block>,
+    /// The copy of each instruction.
+    pub values: HashMap<Value, Value>,
+}
+
+/// `args` stand for the parameters, and `adapt` may change each operation on the way. Returns stay returns.
+pub fn copy_body(from: &Function, into: &mut Function, args: &[Value], mut adapt: impl FnMut(&mut Op)) -> Copied {
+    let cfg = Cfg::new(from);
+    let blocks: HashMap<Block, Block> = cfg.order.iter().map(|&block| (block, into.add_block())).collect();
+    let variables: HashMap<_, _> = from.variables.iter().map(|(var, data)| (var, into.variables.push(data.clone()))).collect();
+    let mut values: HashMap<Value, Value> = from.params.iter().copied().zip(args.iter().copied()).collect();
+    for &value in cfg.order.iter().flat_map(|&block| &from[block].insts) {
+        let mut inst = from[value].clone();
+        adapt(&mut inst.op);
+        if let Op::Get(var) | Op::Set(var) = &mut inst.op {
+            *var = variables[var];
+        }
+        values.insert(value, into.values.push(inst));
+    }
+    let mut translate = |into: &mut Function, arg: Value| {
+        values.get(&arg).copied().unwrap_or_else(|| {
+            let mut op = from[arg].op.clone();
+            adapt(&mut op);
+            into.intern(op, from[arg].width)
+        })
+    };
+    for &block in &cfg.order {
+        let mut data = from[block].clone();
+        for value in &mut data.insts {
+            let copy = translate(into, *value);
+            if matches!(from[*value].op, Op::Phi(_)) {
+                let reachable = from.incoming(*value).filter(|&(source, _)| cfg.reaches(source));
+                let incoming: Vec<_> = reachable.map(|(source, arg)| (blocks[&source], translate(into, arg))).collect();
+                into.set_incoming(copy, incoming);
+            } else {
+                into[copy].args = from[*value].args.iter().map(|&arg| translate(into, arg)).collect();
+            }
+            *value = copy;
+        }
+        data.terminator.args_mut().iter_mut().for_each(|arg| *arg = translate(into, *arg));
+        data.terminator.successors_mut().iter_mut().for_each(|target| *target = blocks[target]);
+        into[blocks[&block]] = data;
+    }
+    Copied { entry: blocks[&from.entry], blocks: cfg.order.iter().map(|block| blocks[block]).collect(), values }
+}

@@ -1,0 +1,83 @@
+//! Turns each call through a pointer into a choice among direct calls.
+//!
+//! The candidates are the functions whose address is taken and whose signature fits the call.
+
+use crate::pruning::{pointed_to, reachable};
+use crate::{promote_variables, simplify};
+use ir::{Builder, Cmp, Fault, Func, Function, Module, ObjectKind, Op, Terminator, Value};
+
+/// C code often calls through a pointer type that drops the result or passes more arguments, so these fit too.
+fn fits(caller: &Function, call: Value, callee: &Function) -> bool {
+    let (given, width) = (&caller[call].args[1..], caller[call].width);
+    given.len() >= callee.params.len()
+        && callee.params.iter().zip(given).all(|(&param, &arg)| callee[param].width == caller[arg].width)
+        && (width == 0 || callee.results == [width])
+}
+
+/// Makes the calls through a constant pointer direct. Returns whether there were any.
+pub fn resolve_constant_calls(module: &mut Module, func: Func) -> bool {
+    let mut changed = false;
+    for call in module.functions[func].instructions().collect::<Vec<_>>() {
+        let caller = &module.functions[func];
+        if caller[call].op == Op::CallIndirect
+            && let Op::Address(object) = caller[caller[call].args[0]].op
+            && let ObjectKind::Function(callee) = module.objects[object].kind
+            && fits(caller, call, &module.functions[callee])
+        {
+            let (arity, width) = shape_of(&module.functions[callee]);
+            let inst = &mut module.functions[func][call];
+            (inst.op, inst.args, inst.width) = (Op::Call(callee), inst.args[1..=arity].to_vec(), width);
+            changed = true;
+        }
+    }
+    changed
+}
+
+/// The number of parameters, and the width of the result.
+fn shape_of(function: &Function) -> (usize, u32) {
+    (function.params.len(), function.results.first().copied().unwrap_or(0))
+}
+
+/// Returns whether there was an indirect call.
+pub fn devirtualize(module: &mut Module) -> bool {
+    let targets: Vec<_> = pointed_to(module, &reachable(module).1).collect();
+    let mut changed = false;
+    for func in module.functions.keys().collect::<Vec<_>>() {
+        let mut function = module.functions[func].clone();
+        if !function.instructions().any(|value| function[value].op == Op::CallIndirect) {
+            continue;
+        }
+        for block in function.blocks.keys().collect::<Vec<_>>() {
+            while let Some(index) = function[block].insts.iter().rposition(|&value| function[value].op == Op::CallIndirect) {
+                let call = function[block].insts[index];
+                let candidates: Vec<_> = targets.iter().filter(|(_, callee)| fits(&function, call, &module.functions[*callee])).collect();
+                let rest = function.split_block(block, index);
+                let inst = function[call].clone();
+                let mut results = Vec::new();
+                let mut builder = Builder::new(&mut function, block, inst.span);
+                for &(object, callee) in candidates {
+                    let (hit, miss) = (builder.function.add_block(), builder.function.add_block());
+                    let address = builder.function.address(object);
+                    let matches = builder.compare(Cmp::Eq, inst.args[0], address);
+                    builder.branch(matches, hit, miss);
+                    builder.block = hit;
+                    let (arity, width) = shape_of(&module.functions[callee]);
+                    results.push((hit, builder.emit(Op::Call(callee), &inst.args[1..=arity], width)));
+                    builder.jump(rest);
+                    builder.block = miss;
+                }
+                builder.terminate(Terminator::Halt(Fault::BadCall));
+                if inst.width == 0 {
+                    function[rest].insts.remove(0);
+                } else {
+                    function.set_incoming(call, results);
+                }
+            }
+        }
+        promote_variables(&mut function);
+        simplify(&mut function);
+        module.functions[func] = function;
+        changed = true;
+    }
+    changed
+}

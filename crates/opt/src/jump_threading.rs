@@ -1,0 +1,102 @@
+//! Copies a small block onto an edge along which its branch is already decided.
+//!
+//! That removes the flags that inlined predicates return. On the edge into a loop it drops the first test, and so
+//! moves the test of a counted loop to its end.
+
+use crate::{demote, promote_variables};
+use ir::cfg::{Cfg, Loops};
+use ir::{Block, BlockData, Function, Op, Terminator, Value, eval};
+use std::collections::{HashMap, HashSet};
+
+/// The most instructions, besides phis, that are copied.
+const LARGEST: usize = 4;
+
+pub fn thread_jumps(function: &mut Function) {
+    // A thread can lead to the next flag. Loops come last and once only, or they would be peeled again and again.
+    for _ in 0..4 {
+        if !thread(function, false) {
+            break;
+        }
+        crate::simplify(function);
+    }
+    thread(function, true);
+}
+
+fn thread(function: &mut Function, into_loops: bool) -> bool {
+    crate::straightening::clear_unreachable(function);
+    let cfg = Cfg::new(function);
+    let loops = Loops::new(function, &cfg);
+    let mut threads: Vec<(Block, Block, Block)> = Vec::new();
+    let mut touched = HashSet::new();
+    for &block in &cfg.order {
+        let headed = loops.headed_by(block);
+        if headed.is_some() != into_loops || cfg.predecessors[block].iter().any(|from| touched.contains(from)) {
+            continue;
+        }
+        for &from in &cfg.predecessors[block] {
+            let Some(target) = decided_target(function, from, block) else { continue };
+            let tests_first = |id| {
+                let inside = |&to: &Block| loops.contains(id, to);
+                let is_latch = function.successors(block).contains(&block);
+                let only_entry = cfg.predecessors[block].iter().filter(|from| !inside(from)).eq([&from]);
+                only_entry && !is_latch && !function.successors(block).iter().all(inside)
+            };
+            if headed.is_none_or(tests_first) {
+                threads.push((from, block, target));
+                touched.insert(block);
+            }
+        }
+    }
+    let mut copied: Vec<Value> = threads.iter().flat_map(|&(_, block, _)| function[block].insts.clone()).collect();
+    copied.retain(|&value| function[value].width > 0);
+    demote(function, copied);
+    for &(from, block, target) in &threads {
+        copy_onto_edge(function, from, block, target);
+    }
+    promote_variables(function);
+    !threads.is_empty()
+}
+
+/// Where `block` goes when it is entered from `from`, if that is known and the block is cheap to copy.
+fn decided_target(function: &Function, from: Block, block: Block) -> Option<Block> {
+    let Terminator::Branch(condition, targets) = function[block].terminator else { return None };
+    let (phis, rest) = function[block].insts.split_at(function.phis(block).len());
+    if rest.len() > LARGEST || !rest.iter().all(|&value| function[value].op.is_pure()) {
+        return None;
+    }
+    let constant = |&phi: &Value| Some((phi, function.as_constant(function.incoming_from(phi, from))?));
+    let mut known: HashMap<Value, u128> = phis.iter().filter_map(constant).collect();
+    for &value in rest {
+        let lookup = |arg: Value| function.as_constant(arg).or(known.get(&arg).copied());
+        if function[value].args.iter().all(|&arg| lookup(arg).is_some())
+            && let Some(bits) = eval::arithmetic(function, &function[value], |arg| lookup(arg).unwrap_or(0))
+        {
+            known.insert(value, bits);
+        }
+    }
+    known.get(&condition).map(|&bit| targets[usize::from(bit == 0)])
+}
+
+fn copy_onto_edge(function: &mut Function, from: Block, block: Block, target: Block) {
+    let mut copies: HashMap<Value, Value> = HashMap::new();
+    let mut insts = Vec::new();
+    for value in function[block].insts.clone() {
+        if matches!(function[value].op, Op::Phi(_)) {
+            copies.insert(value, function.incoming_from(value, from));
+            continue;
+        }
+        let mut inst = function[value].clone();
+        inst.args.iter_mut().for_each(|arg| *arg = copies.get(arg).copied().unwrap_or(*arg));
+        let copy = function.values.push(inst);
+        copies.insert(value, copy);
+        insts.push(copy);
+    }
+    let span = function[block].span;
+    let copy = function.blocks.push(BlockData { insts, terminator: Terminator::Jump(target), span });
+    for phi in function.phis(target).to_vec() {
+        let value = function.incoming_from(phi, block);
+        function.add_incoming(phi, copy, copies.get(&value).copied().unwrap_or(value));
+    }
+    function.forget_predecessor(block, from);
+    function.retarget(from, block, copy);
+}

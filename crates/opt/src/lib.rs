@@ -1,0 +1,96 @@
+//! Transformations from IR to IR, one a file. [`optimize`] lists those that run before the analyses; the dataflow
+//! stage runs some again on each task.
+//!
+//! This crate is internal to hlsc and has no stable API.
+
+pub mod call_graph;
+mod copy;
+mod counter_narrowing;
+mod dead_code_removal;
+mod devirtualization;
+mod division_expansion;
+mod folding;
+pub mod induction;
+mod inlining;
+mod jump_threading;
+pub mod known_bits;
+mod local_splitting;
+mod loop_normalization;
+mod promotion;
+mod pruning;
+mod read_forwarding;
+mod straightening;
+mod tail_call_removal;
+mod value_numbering;
+
+pub use copy::{Copied, copy_body};
+pub use counter_narrowing::narrow_counters;
+pub use division_expansion::expand_divisions;
+pub use jump_threading::thread_jumps;
+pub use loop_normalization::{normalize_loops, preheader};
+pub use promotion::{demote, promote_variables};
+pub use read_forwarding::forward_reads;
+
+use call_graph::CallGraph;
+use ir::{Func, Function, Module};
+
+/// Brings a module into the form that the analyses expect: in SSA, with no indirect call, with small functions
+/// inlined, and with normal loops.
+pub fn optimize(mut module: Module) -> Module {
+    for func in module.functions.keys().collect::<Vec<_>>() {
+        simplify_with_memory(&mut module, func);
+    }
+    inline_bottom_up(&mut module);
+    // Inlining makes many function pointers constant, so the rest are resolved only now.
+    if devirtualization::devirtualize(&mut module) {
+        inline_bottom_up(&mut module);
+    }
+    inlining::separate_recursions(&mut module);
+    pruning::prune(&mut module);
+    for function in module.functions.values_mut() {
+        thread_jumps(function);
+        simplify(function);
+        normalize_loops(function);
+    }
+    module
+}
+
+fn inline_bottom_up(module: &mut Module) {
+    let graph = CallGraph::new(module);
+    for &func in graph.components.iter().flatten() {
+        if inlining::inline_calls(module, func, &graph) {
+            simplify_with_memory(module, func);
+        }
+        if tail_call_removal::remove_tail_calls(&mut module.functions[func], func) {
+            simplify(&mut module.functions[func]);
+        }
+    }
+    pruning::prune(module);
+}
+
+/// Each local that becomes a value may reveal that another one's address goes nowhere.
+fn simplify_with_memory(module: &mut Module, func: Func) {
+    loop {
+        let function = &mut module.functions[func];
+        promote_variables(function);
+        simplify(function);
+        let resolved = devirtualization::resolve_constant_calls(module, func);
+        let function = &mut module.functions[func];
+        let folded = folding::fold_constant_loads(function, &module.objects);
+        if !(local_splitting::split_locals(function, &module.objects) || folded || resolved) {
+            return;
+        }
+    }
+}
+
+/// Folds, merges and removes until nothing changes.
+pub fn simplify(function: &mut Function) {
+    straightening::straighten(function);
+    loop {
+        let numbered = value_numbering::number_values(function);
+        dead_code_removal::remove_dead_code(function);
+        if !(straightening::straighten(function) || numbered) {
+            return;
+        }
+    }
+}

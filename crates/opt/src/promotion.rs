@@ -1,0 +1,138 @@
+//! Replaces variables by SSA values, with phis at the iterated dominance frontier where the variable is live.
+//!
+//! It also serves passes that break SSA: they demote the values concerned to variables, edit freely, and promote.
+
+use ir::cfg::{Cfg, Dominators};
+use ir::{Block, Function, Op, SecondaryMap, Value, Var};
+use std::collections::{HashMap, HashSet};
+
+pub fn promote_variables(function: &mut Function) {
+    if function.variables.is_empty() {
+        return;
+    }
+    crate::straightening::clear_unreachable(function);
+    let cfg = Cfg::new(function);
+    let dominators = Dominators::new(function, &cfg);
+    let phis = place_phis(function, &cfg, &dominators);
+    let mut replacements = HashMap::new();
+    let mut current: SecondaryMap<Var, Option<Value>> = SecondaryMap::new();
+    let mut undo: Vec<(Var, Option<Value>)> = Vec::new();
+    let mut pending = vec![(function.entry, 0)];
+    while let Some((block, depth)) = pending.pop() {
+        undo.drain(depth..).rev().for_each(|(var, old)| current[var] = old);
+        for &(var, phi) in &phis[block] {
+            undo.push((var, current[var].replace(phi)));
+        }
+        for value in function[block].insts.clone() {
+            match function[value].op {
+                Op::Get(var) => {
+                    replacements.insert(value, current[var].unwrap_or_else(|| function.undef(function[value].width)));
+                }
+                Op::Set(var) => {
+                    let stored = function[value].args[0];
+                    let stored = replacements.get(&stored).copied().unwrap_or(stored);
+                    if !function[stored].op.floats() || function[stored].op == Op::Param {
+                        function[stored].name = function[stored].name.clone().or(function.variables[var].name.clone());
+                    }
+                    undo.push((var, current[var].replace(stored)));
+                }
+                _ => {}
+            }
+        }
+        for next in function.successors(block).to_vec() {
+            for &(var, phi) in &phis[next] {
+                let value = current[var].unwrap_or_else(|| function.undef(function[phi].width));
+                function.add_incoming(phi, block, value);
+            }
+        }
+        pending.extend(dominators.children[block].iter().map(|&child| (child, undo.len())));
+    }
+    function.retain(|_, inst| !matches!(inst.op, Op::Get(_) | Op::Set(_)));
+    function.substitute(&replacements);
+    function.variables.clear();
+}
+
+fn place_phis(function: &mut Function, cfg: &Cfg, dominators: &Dominators) -> SecondaryMap<Block, Vec<(Var, Value)>> {
+    let mut frontier: SecondaryMap<Block, Vec<Block>> = SecondaryMap::new();
+    let mut writers: SecondaryMap<Var, Vec<Block>> = SecondaryMap::new();
+    let mut readers: SecondaryMap<Var, Vec<Block>> = SecondaryMap::new();
+    for &block in &cfg.order {
+        for &from in &cfg.predecessors[block] {
+            let mut runner = Some(from);
+            while let Some(at) = runner.filter(|&at| Some(at) != dominators.parent[block] && frontier[at].last() != Some(&block)) {
+                frontier[at].push(block);
+                runner = dominators.parent[at];
+            }
+        }
+        for &value in &function[block].insts {
+            match function[value].op {
+                Op::Set(var) if writers[var].last() != Some(&block) => writers[var].push(block),
+                Op::Get(var) if writers[var].last() != Some(&block) => readers[var].push(block),
+                _ => {}
+            }
+        }
+    }
+    let mut phis: SecondaryMap<Block, Vec<_>> = SecondaryMap::new();
+    for (var, data) in function.variables.clone() {
+        let written: HashSet<Block> = writers[var].iter().copied().collect();
+        let mut live = HashSet::new();
+        while let Some(block) = readers[var].pop() {
+            if live.insert(block) {
+                readers[var].extend(cfg.predecessors[block].iter().filter(|from| !written.contains(from)));
+            }
+        }
+        let mut reached = HashSet::new();
+        while let Some(block) = writers[var].pop() {
+            for &join in frontier[block].iter().filter(|&&join| reached.insert(join)) {
+                writers[var].push(join);
+                if live.contains(&join) {
+                    phis[join].push((var, function.add_phi(join, data.width, data.name.clone())));
+                }
+            }
+        }
+    }
+    phis
+}
+
+/// Makes each of `values` a variable: it is set where it is defined, and fetched before each use. A parameter
+/// is set at the entry. Returns the variables.
+pub fn demote(function: &mut Function, values: impl IntoIterator<Item = Value>) -> HashMap<Value, Var> {
+    let mut vars = HashMap::new();
+    for value in values {
+        vars.entry(value).or_insert_with(|| function.add_variable(function[value].width, function[value].name.clone()));
+    }
+    let fetch = |function: &mut Function, arg: Value, into: &mut Vec<Value>| match vars.get(&arg) {
+        Some(&var) => {
+            let get = function.create(Op::Get(var), Vec::new(), function[arg].width, function[arg].span);
+            into.push(get);
+            get
+        }
+        None => arg,
+    };
+    let store = |function: &mut Function, value: Value| {
+        vars.get(&value).map(|&var| function.create(Op::Set(var), vec![value], 0, function[value].span))
+    };
+    for block in function.blocks.keys().collect::<Vec<_>>() {
+        let mut insts = function.phis(block).to_vec();
+        let rest = function[block].insts[insts.len()..].to_vec();
+        let defined = if block == function.entry { function.params.clone() } else { insts.clone() };
+        insts.extend(defined.into_iter().filter_map(|value| store(function, value)));
+        for value in rest {
+            let args = function[value].args.clone();
+            function[value].args = args.into_iter().map(|arg| fetch(function, arg, &mut insts)).collect();
+            insts.push(value);
+            insts.extend(store(function, value));
+        }
+        let mut terminator = function[block].terminator.clone();
+        terminator.args_mut().iter_mut().for_each(|arg| *arg = fetch(function, *arg, &mut insts));
+        for &next in terminator.successors() {
+            for phi in function.phis(next).to_vec() {
+                let index = function.incoming(phi).position(|(from, _)| from == block).expect("a phi lists every predecessor");
+                function[phi].args[index] = fetch(function, function[phi].args[index], &mut insts);
+            }
+        }
+        function[block].terminator = terminator;
+        function[block].insts = insts;
+    }
+    vars
+}

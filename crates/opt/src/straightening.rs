@@ -1,0 +1,101 @@
+//! Tidies the control-flow graph: decides constant branches, empties unreachable blocks, skips empty blocks, and
+//! merges a block into its only predecessor.
+
+use ir::cfg::Cfg;
+use ir::{Block, BlockData, Function, Op, Terminator};
+use std::collections::HashMap;
+
+/// Returns whether anything changed.
+pub fn straighten(function: &mut Function) -> bool {
+    let decided = decide_branches(function);
+    clear_unreachable(function);
+    let skipped = skip_empty_blocks(function);
+    merge_chains(function) || skipped || decided
+}
+
+pub fn clear_unreachable(function: &mut Function) {
+    let cfg = Cfg::new(function);
+    for block in function.blocks.keys().filter(|&block| !cfg.reaches(block)).collect::<Vec<_>>() {
+        for next in function.successors(block).to_vec() {
+            function.forget_predecessor(next, block);
+        }
+        function[block] = BlockData::default();
+    }
+}
+
+fn decide_branches(function: &mut Function) -> bool {
+    let mut changed = false;
+    for block in function.blocks.keys().collect::<Vec<_>>() {
+        let Terminator::Branch(condition, [yes, no]) = function[block].terminator else { continue };
+        let (taken, dropped) = match function[condition].op {
+            Op::Const(1) => (yes, no),
+            Op::Const(_) | Op::Undef => (no, yes),
+            _ => continue,
+        };
+        function[block].terminator = Terminator::Jump(taken);
+        function.forget_predecessor(dropped, block);
+        changed = true;
+    }
+    changed
+}
+
+fn skip_empty_blocks(function: &mut Function) -> bool {
+    let Cfg { order, mut predecessors, .. } = Cfg::new(function);
+    let mut changed = false;
+    for &block in &order[1..] {
+        let Terminator::Jump(target) = function[block].terminator else { continue };
+        if target == block || !function[block].insts.is_empty() {
+            continue;
+        }
+        let phis = function.phis(target).to_vec();
+        for from in std::mem::take(&mut predecessors[block]) {
+            if !function.successors(from).contains(&target) {
+                for &phi in &phis {
+                    function.add_incoming(phi, from, function.incoming_from(phi, block));
+                }
+                function.retarget(from, block, target);
+                predecessors[target].push(from);
+            } else if phis.iter().all(|&phi| function.incoming_from(phi, from) == function.incoming_from(phi, block)) {
+                function[from].terminator = Terminator::Jump(target);
+            } else {
+                predecessors[block].push(from);
+                continue;
+            }
+            changed = true;
+        }
+        if predecessors[block].is_empty() {
+            function.forget_predecessor(target, block);
+            predecessors[target].retain(|&from| from != block);
+            function[block] = BlockData::default();
+        }
+    }
+    changed
+}
+
+fn merge_chains(function: &mut Function) -> bool {
+    let cfg = Cfg::new(function);
+    let mut replacements = HashMap::new();
+    let mut changed = false;
+    for &block in &cfg.order {
+        while let Terminator::Jump(next) = function[block].terminator
+            && cfg.predecessors[next].len() == 1
+        {
+            let phis = function.phis(next).len();
+            replacements.extend(function.phis(next).iter().map(|&phi| (phi, function[phi].args[0])));
+            absorb(function, block, next, phis);
+            changed = true;
+        }
+    }
+    function.substitute(&replacements);
+    changed
+}
+
+fn absorb(function: &mut Function, block: Block, next: Block, phis: usize) {
+    let absorbed = std::mem::take(&mut function[next]);
+    function[block].insts.extend(&absorbed.insts[phis..]);
+    for &after in absorbed.terminator.successors() {
+        function.rename_predecessor(after, next, block);
+    }
+    function[block].terminator = absorbed.terminator;
+    function[block].span = absorbed.span;
+}
