@@ -1,0 +1,21 @@
+//! Separation logic, with no knowledge of C.
+//!
+//! A [`Formula`] is a symbolic heap: a stack of variables, a separating conjunction of cells and segments, and a
+//! convex polyhedron that relates the sizes of the segments to the integer variables. Every conjunct carries a
+//! set of labels, whose meaning is the client's.
+//!
+//! This crate is internal to hlsc and has no stable API.
+
+mod canonical;
+mod cone;
+mod formula;
+mod frame;
+mod linear;
+mod polyhedron;
+mod unfold;
+
+pub use canonical::{Canonical, Shape};
+pub use formula::{Body, Conjunct, Formula, Kind, KindData, Link, Name, Schema, Segment, Symbol, Term};
+pub use frame::Frame;
+pub use linear::Linear;
+pub use polyhedron::Polyhedron;
