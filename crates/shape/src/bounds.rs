@@ -1,0 +1,203 @@
+//! Groups allocation sites into pools, and finds how large each pool and each call stack must be.
+
+use crate::Program;
+use crate::kinds::{groups, site_classes};
+use crate::symbolic::{Heap, Label, Shapes, Variable, born_at};
+use ir::interpret::{Access, AccessKind, Machine, Observer, Stop};
+use ir::{EntityRef, Func, Object, PortKind, SecondaryMap, Value};
+use logic::Term;
+use petgraph::unionfind::UnionFind;
+use std::collections::BTreeMap;
+
+/// The instructions that the interpreter may run to measure a program.
+const MEASURING_FUEL: u64 = 40_000_000;
+/// A proved bound above this comes from the range of an integer type, not from the program's intent.
+const LARGEST_PROVED: i128 = 1 << 16;
+/// Blocks of varying size are made of granules of this many bytes, and such a pool's capacity counts granules.
+pub const GRANULE: u64 = 16;
+
+/// The capacities to assume where no bound is found.
+#[derive(Clone, Copy, Debug)]
+pub struct Assumptions {
+    pub heap: u64,
+    pub stack: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Evidence {
+    /// It holds for every input.
+    Proved,
+    /// The program has no input, and one call of it needs this much.
+    Measured,
+    Assumed,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Bound {
+    pub count: u64,
+    pub evidence: Evidence,
+}
+
+/// Allocation sites that share one memory.
+#[derive(Clone, Debug)]
+pub struct Pool {
+    pub sites: Vec<Object>,
+    /// The bytes of each block; `None` where they vary.
+    pub block_size: Option<u64>,
+    /// The most blocks, or granules, that are allocated at once.
+    pub bound: Bound,
+}
+
+impl Pool {
+    /// How much of the capacity a block of `bytes` takes.
+    pub fn cost(&self, bytes: u64) -> u64 {
+        if self.block_size.is_some() { 1 } else { bytes.div_ceil(GRANULE).max(1) }
+    }
+}
+
+/// Sites of one kind share a pool if their cells are already mixed when one of them allocates. Two lists that are
+/// joined only after they are built keep their own memories, so they can be built side by side.
+fn site_groups(program: &Program, shapes: Option<&Shapes>) -> Vec<Vec<Object>> {
+    let kind_of = |site: Object| shapes.and_then(|shapes| shapes.kinds.of[site]);
+    let mut sets = UnionFind::new(program.module.objects.len());
+    for class in site_classes(program).into_iter().filter(|class| kind_of(class[0]).is_none()) {
+        class.iter().for_each(|site| _ = sets.union(class[0].index(), site.index()));
+    }
+    for (site, heap) in shapes.iter().flat_map(|shapes| &shapes.findings.allocations) {
+        for part in heap.heap.values().filter(|part| part.labels.contains(&Label::Born(*site))) {
+            born_at(&part.labels)
+                .filter(|&other| kind_of(other) == kind_of(*site))
+                .for_each(|other| _ = sets.union(site.index(), other.index()));
+        }
+    }
+    groups(&sets, program.sites.iter().map(|&(site, _)| site))
+}
+
+fn proved_peak(shapes: &Shapes, sites: &[Object]) -> Option<i128> {
+    let kind = shapes.kinds.of[sites[0]]?;
+    let peak = |heap: &Heap| {
+        let count = heap.count(kind, |part| born_at(&part.labels).any(|site| sites.contains(&site)));
+        let count =
+            if let Term::Integer(outside) = heap.get(Variable::Outside(kind)) { count + &outside } else { count };
+        heap.numbers.upper_bound(&count)
+    };
+    let mut states = shapes.findings.allocations.iter().filter(|(site, _)| sites.contains(site));
+    states.try_fold(0, |most, (_, heap)| Some(peak(heap)?.max(most)))
+}
+
+fn proved(count: Option<i128>) -> Option<Bound> {
+    count
+        .filter(|&count| count <= LARGEST_PROVED)
+        .map(|count| Bound { count: count as u64, evidence: Evidence::Proved })
+}
+
+/// The pools, and for each recursive component of the call graph the most calls that are suspended at once.
+pub fn find(
+    program: &Program,
+    shapes: Option<&Shapes>,
+    assumptions: Assumptions,
+) -> (Vec<Pool>, BTreeMap<usize, Bound>) {
+    let assumed = |count| Bound { count, evidence: Evidence::Assumed };
+    let pool = |sites: Vec<Object>| {
+        let bound = proved(shapes.and_then(|shapes| proved_peak(shapes, &sites))).unwrap_or(assumed(assumptions.heap));
+        Pool { block_size: program.size_of(sites[0]), sites, bound }
+    };
+    let mut pools: Vec<Pool> = site_groups(program, shapes).into_iter().map(pool).collect();
+    let mut stacks = BTreeMap::new();
+    for (index, _) in
+        program.calls.components.iter().enumerate().filter(|(_, component)| program.calls.recursive[component[0]])
+    {
+        let depth = shapes.and_then(|shapes| shapes.findings.depths.get(&index).copied().unwrap_or(Some(0)));
+        stacks.insert(index, proved(depth).unwrap_or(assumed(assumptions.stack)));
+    }
+    let has_input =
+        program.module.interface.ports.iter().any(|port| {
+            !matches!(port.kind, PortKind::Stream(ir::Direction::Out) | PortKind::Console(ir::Direction::Out))
+        });
+    let open =
+        pools.iter().map(|pool| &pool.bound).chain(stacks.values()).any(|bound| bound.evidence == Evidence::Assumed);
+    if open
+        && !has_input
+        && let Some(peaks) = measure(program, &pools)
+    {
+        let (blocks, frames) = (peaks.blocks, peaks.frames);
+        let measured = pools.iter_mut().zip(blocks).map(|(pool, gauge)| {
+            // Blocks of varying size leave gaps between them.
+            let slack = if pool.block_size.is_some() { 1 } else { 3 };
+            (&mut pool.bound, (gauge.peak * slack).min(gauge.total))
+        });
+        for (bound, count) in
+            measured.chain(stacks.iter_mut().map(|(&index, bound)| (bound, frames[index].peak.saturating_sub(1))))
+        {
+            if bound.evidence == Evidence::Assumed {
+                *bound = Bound { count, evidence: Evidence::Measured };
+            }
+        }
+    }
+    (pools, stacks)
+}
+
+fn measure<'a>(program: &'a Program, pools: &'a [Pool]) -> Option<Usage<'a>> {
+    let mut usage = Usage::new(program, pools);
+    let stop = Machine::new(&program.module, &[], MEASURING_FUEL).ok()?.call(&[], &mut usage);
+    matches!(stop, Stop::Returned(_) | Stop::Exited(_) | Stop::Fault(ir::Fault::Abort | ir::Fault::Assertion))
+        .then_some(usage)
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Gauge {
+    pub now: u64,
+    pub peak: u64,
+    /// The sum of all rises.
+    total: u64,
+}
+
+impl Gauge {
+    fn rise(&mut self, by: u64) {
+        self.now += by;
+        self.total += by;
+        self.peak = self.peak.max(self.now);
+    }
+}
+
+/// Counts, during a run, the blocks of each pool and the active calls of each component of the call graph.
+pub(crate) struct Usage<'a> {
+    program: &'a Program,
+    pools: &'a [Pool],
+    pool_of: SecondaryMap<Object, usize>,
+    pub blocks: Vec<Gauge>,
+    pub frames: Vec<Gauge>,
+}
+
+impl<'a> Usage<'a> {
+    pub fn new(program: &'a Program, pools: &'a [Pool]) -> Self {
+        let mut pool_of = SecondaryMap::new();
+        pools.iter().enumerate().for_each(|(index, pool)| pool.sites.iter().for_each(|&site| pool_of[site] = index));
+        let gauges = |count| vec![Gauge::default(); count];
+        Usage { program, pools, pool_of, blocks: gauges(pools.len()), frames: gauges(program.calls.components.len()) }
+    }
+}
+
+impl Observer for Usage<'_> {
+    fn enter(&mut self, func: Func, call: Option<Value>) {
+        if call.is_none() {
+            self.frames.iter_mut().for_each(|gauge| gauge.now = 0);
+        }
+        self.frames[self.program.calls.component_of[func]].rise(1);
+    }
+
+    fn leave(&mut self, func: Func) {
+        self.frames[self.program.calls.component_of[func]].now -= 1;
+    }
+
+    fn access(&mut self, access: Access) {
+        let pool = self.pool_of[access.place.object];
+        match access.kind {
+            AccessKind::Allocate => self.blocks[pool].rise(self.pools[pool].cost(access.size)),
+            AccessKind::Free => {
+                self.blocks[pool].now = self.blocks[pool].now.saturating_sub(self.pools[pool].cost(access.size))
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! What a program does with memory: which objects each access may touch, which accesses may meet on one cell,
+//! when a structure is dead, which loops end, and how large pools and stacks get.
+//!
+//! A points-to analysis always gives a sound, coarse answer. The shape analysis refines it where it can, and
+//! [`Facts`] answers each question from the better of the two.
+//!
+//! This crate is internal to hlsc and has no stable API.
+
+mod audit;
+mod bounds;
+mod kinds;
+mod offset;
+mod points_to;
+mod print;
+mod program;
+mod symbolic;
+
+pub use audit::Audit;
+pub use bounds::{Assumptions, Bound, Evidence, GRANULE, Pool};
+pub use offset::Offset;
+pub use points_to::{PointsTo, Targets};
+pub use program::{Flow, Program};
+pub use symbolic::Obstacle;
+
+use ir::cfg::Loop;
+use ir::{Func, Module, Object, SecondaryMap, Value};
+use std::collections::{BTreeMap, BTreeSet};
+use symbolic::Shapes;
+
+pub struct Facts {
+    pub program: Program,
+    pub pools: Vec<Pool>,
+    /// For each recursive component of the call graph, the most calls that are suspended at once.
+    pub stacks: BTreeMap<usize, Bound>,
+    /// Where the shape analysis gave up, and why.
+    pub obstacles: Vec<Obstacle>,
+    shapes: Option<Shapes>,
+    /// The sites and locals that hold nothing at each loop header of the top function, and between calls.
+    dead: BTreeMap<Option<Loop>, BTreeSet<Object>>,
+    /// The sites that allocate in each loop of the top function.
+    allocated_in: SecondaryMap<Loop, BTreeSet<Object>>,
+}
+
+pub fn analyze(module: Module, assumptions: Assumptions) -> Facts {
+    let program = Program::new(module);
+    let reborn = program.reborn_locals();
+    let sites = || program.sites.iter().map(|&(site, _)| site);
+    let mut dead = BTreeMap::new();
+    let mut allocated_in = SecondaryMap::new();
+    for point in program.flows[program.module.top].loops.loops.keys().map(Some).chain([None]) {
+        let locals = point.map(|id| reborn[id].clone()).unwrap_or_default();
+        let reachable = program.reachable_at(point, &locals);
+        dead.insert(point, sites().filter(|site| !reachable.contains(site)).chain(locals).collect::<BTreeSet<_>>());
+        point.into_iter().for_each(|id| allocated_in[id] = program.allocated_in(id));
+    }
+    let (shapes, obstacles) = symbolic::analyze(&program, &dead);
+    if let Some(Shapes { kinds, findings }) = &shapes {
+        for (point, live) in &findings.live_at {
+            dead.entry(*point)
+                .or_default()
+                .extend(sites().filter(|&site| kinds.of[site].is_some() && !live.contains(&site)));
+        }
+    }
+    let (pools, stacks) = bounds::find(&program, shapes.as_ref(), assumptions);
+    Facts { program, pools, stacks, obstacles, shapes, dead, allocated_in }
+}
+
+impl Facts {
+    pub fn module(&self) -> &Module {
+        &self.program.module
+    }
+
+    /// Whether the shape analysis followed `object`, so that [`Facts::cell_dependences`] covers it.
+    pub fn is_followed(&self, object: Object) -> bool {
+        self.shapes.as_ref().is_some_and(|shapes| shapes.kinds.of[object].is_some())
+    }
+
+    /// What a memory or stream instruction may act on; nothing for any other.
+    pub fn targets(&self, func: Func, inst: Value) -> Targets {
+        let mut targets = self.program.operand_targets(func, inst).cloned().unwrap_or_default();
+        if let Some(accessed) = self.shapes.as_ref().and_then(|shapes| shapes.findings.accessed.get(&(func, inst))) {
+            targets.retain(|object, _| accessed.contains(object));
+        }
+        targets
+    }
+
+    /// Whether a load or store is proved never to go through a null pointer.
+    pub fn is_never_null(&self, func: Func, inst: Value) -> bool {
+        let targets = self.program.operand_targets(func, inst);
+        self.shapes.as_ref().is_some_and(|Shapes { kinds, findings }| {
+            targets.is_some_and(|targets| kinds.follows_any(targets)) && !findings.may_be_null.contains(&(func, inst))
+        })
+    }
+
+    /// The pairs of instructions of the top function that may touch one cell of a followed object, the earlier
+    /// first, each with the loop whose next trip has begun in between.
+    pub fn cell_dependences(&self) -> impl Iterator<Item = (Value, Value, Option<Loop>)> {
+        self.shapes.iter().flat_map(|shapes| shapes.findings.dependences.iter().copied())
+    }
+
+    /// Whether a site or a local holds nothing that is still needed when a trip of this loop of the top function
+    /// begins; with no loop, when a call begins.
+    pub fn is_dead_at(&self, object: Object, point: Option<Loop>) -> bool {
+        self.dead[&point].contains(&object)
+    }
+
+    /// Whether the circuit empties `pool` at such a point: it is dead there, and is filled after it.
+    pub fn is_released_at(&self, pool: &Pool, point: Option<Loop>) -> bool {
+        pool.sites.iter().all(|&site| self.is_dead_at(site, point))
+            && point.is_none_or(|id| pool.sites.iter().any(|site| self.allocated_in[id].contains(site)))
+    }
+
+    /// Whether a loop is proved to end once its inner loops and its calls do.
+    pub fn loop_ends(&self, func: Func, id: Loop) -> bool {
+        let flow = &self.program.flows[func];
+        let by_shape =
+            |shapes: &Shapes| shapes.findings.shrinking.get(&(func, id)).is_none_or(|kinds| !kinds.is_empty());
+        flow.inductions[id].terminates || flow.loops[id].reducible && self.shapes.as_ref().is_some_and(by_shape)
+    }
+
+    /// Whether every loop and every recursion that a call of `func` may run is proved to end.
+    pub fn call_ends(&self, func: Func) -> bool {
+        let calls = &self.program.calls;
+        calls.reached_from(func).into_iter().all(|func| {
+            self.stacks.get(&calls.component_of[func]).is_none_or(|bound| bound.evidence == Evidence::Proved)
+                && self.program.flows[func].loops.loops.keys().all(|id| self.loop_ends(func, id))
+        })
+    }
+}

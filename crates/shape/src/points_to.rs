@@ -1,0 +1,170 @@
+//! The coarse answer that always exists: an inclusion-based points-to analysis, sensitive to offsets but not to
+//! control flow or calling context.
+//!
+//! Provenance flows through every integer, so a pointer survives casts, masks and byte-wise copies.
+
+use crate::Offset;
+use ir::{BinOp, Func, Function, Module, Object, ObjectKind, Op, SecondaryMap, Terminator, Value, eval};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// The objects that a value may point into, and where.
+pub type Targets = BTreeMap<Object, Offset>;
+
+pub struct PointsTo {
+    values: SecondaryMap<Func, SecondaryMap<Value, Targets>>,
+    results: SecondaryMap<Func, Targets>,
+    /// For each object, the pointers stored at each offset with each size.
+    contents: SecondaryMap<Object, BTreeMap<(Offset, u64), Targets>>,
+}
+
+/// Returns whether `into` grew.
+fn unite(into: &mut Targets, more: &Targets) -> bool {
+    let mut grew = false;
+    for (&object, &offset) in more {
+        let joined = into.get(&object).map_or(offset, |old| old.join(offset));
+        grew |= into.insert(object, joined) != Some(joined);
+    }
+    grew
+}
+
+fn moved(targets: &Targets, by: Offset) -> Targets {
+    targets.iter().map(|(&object, offset)| (object, offset.plus(by))).collect()
+}
+
+/// The values that an integer may have, as far as a few steps of arithmetic show.
+fn congruence(function: &Function, value: Value, depth: u32) -> Offset {
+    let inst = &function[value];
+    let constant =
+        |value: Value| function.as_constant(value).map(|bits| eval::signed(bits, function[value].width) as i64);
+    let arg = |index: usize| congruence(function, inst.args[index], depth + 1);
+    match inst.op {
+        Op::Const(_) if inst.width <= 64 => Offset::exact(constant(value).unwrap_or(0)),
+        _ if depth > 6 || inst.width > 64 => Offset::ANY,
+        Op::Binary(BinOp::Add) => arg(0).plus(arg(1)),
+        Op::Binary(BinOp::Sub) => arg(0).plus(arg(1).times(-1)),
+        Op::Binary(BinOp::Mul) => constant(inst.args[1]).map_or(Offset::ANY, |factor| arg(0).times(factor)),
+        Op::Binary(BinOp::Shl) => {
+            constant(inst.args[1]).filter(|by| (0..32).contains(by)).map_or(Offset::ANY, |by| arg(0).times(1 << by))
+        }
+        // Narrower arithmetic may have wrapped, which keeps only the powers of two.
+        Op::ZExt | Op::SExt => arg(0).modulo_power_of_two(function[inst.args[0]].width),
+        _ => Offset::ANY,
+    }
+}
+
+impl PointsTo {
+    pub fn new(module: &Module) -> Self {
+        let mut this =
+            PointsTo { values: SecondaryMap::new(), results: SecondaryMap::new(), contents: SecondaryMap::new() };
+        for (object, data) in &module.objects {
+            let ObjectKind::Static(initializer) = &data.kind else { continue };
+            for &(at, target) in &initializer.pointers {
+                let byte = |index: u64| initializer.bytes.get((at + index) as usize).copied().unwrap_or(0);
+                let addend = i64::from_le_bytes(std::array::from_fn(|index| byte(index as u64)));
+                this.contents[object]
+                    .entry((Offset::exact(at as i64), 8))
+                    .or_default()
+                    .insert(target, Offset::exact(addend));
+            }
+        }
+        for (func, function) in &module.functions {
+            for (value, inst) in &function.values {
+                if let Op::Address(object) | Op::Malloc { site: object, .. } = inst.op {
+                    this.values[func][value].insert(object, Offset::exact(0));
+                }
+            }
+        }
+        let orders: Vec<_> =
+            module.functions.iter().map(|(func, function)| (func, ir::cfg::Cfg::new(function).order)).collect();
+        let mut grew = true;
+        while std::mem::take(&mut grew) {
+            for (func, order) in &orders {
+                for block in order.iter().map(|&block| &module.functions[*func][block]) {
+                    block.insts.iter().for_each(|&value| grew |= this.propagate(module, *func, value));
+                    if let Terminator::Return(values) = &block.terminator {
+                        values
+                            .iter()
+                            .for_each(|&value| grew |= unite(&mut this.results[*func], &this.values[*func][value]));
+                    }
+                }
+            }
+        }
+        this
+    }
+
+    /// Returns whether any set grew.
+    fn propagate(&mut self, module: &Module, func: Func, value: Value) -> bool {
+        let function = &module.functions[func];
+        let inst = &function[value];
+        let arg = |index: usize| self.of(func, inst.args[index]);
+        let mut flowing = Targets::new();
+        let mut grew = false;
+        match inst.op {
+            Op::Phi(_) | Op::Select => inst.args.iter().for_each(|&arg| _ = unite(&mut flowing, self.of(func, arg))),
+            Op::Offset if function.as_constant(inst.args[0]).is_none() => {
+                flowing = moved(arg(0), congruence(function, inst.args[1], 0))
+            }
+            Op::Offset | Op::Binary(BinOp::Add) if inst.width == ir::POINTER => {
+                for (pointer, bytes) in [(0, 1), (1, 0)].into_iter().filter(|&(pointer, _)| !arg(pointer).is_empty()) {
+                    unite(&mut flowing, &moved(arg(pointer), congruence(function, inst.args[bytes], 0)));
+                }
+            }
+            Op::Binary(_) | Op::ZExt | Op::SExt | Op::Trunc => {
+                flowing = inst
+                    .args
+                    .iter()
+                    .flat_map(|&arg| self.of(func, arg).keys())
+                    .map(|&object| (object, Offset::ANY))
+                    .collect();
+            }
+            Op::Load => {
+                let size = u64::from(inst.width / 8);
+                for (&object, &offset) in arg(0) {
+                    for (&(at, stored), targets) in
+                        self.contents[object].iter().filter(|&(&(at, stored), _)| at.overlaps(stored, offset, size))
+                    {
+                        let whole = stored == size && at.join(offset).modulus().is_multiple_of(size);
+                        unite(&mut flowing, &moved(targets, if whole { Offset::exact(0) } else { Offset::ANY }));
+                    }
+                }
+            }
+            Op::Store if !arg(1).is_empty() => {
+                let (stored, size) = (arg(1).clone(), u64::from(function[inst.args[1]].width / 8));
+                for (object, offset) in arg(0).clone() {
+                    grew |= unite(self.contents[object].entry((offset, size)).or_default(), &stored);
+                }
+                return grew;
+            }
+            Op::Call(callee) => {
+                for (&param, &arg) in module.functions[callee].params.iter().zip(&inst.args) {
+                    let passed = self.of(func, arg).clone();
+                    grew |= unite(&mut self.values[callee][param], &passed);
+                }
+                return unite(&mut self.values[func][value], &self.results[callee]) || grew;
+            }
+            _ => {}
+        }
+        !flowing.is_empty() && unite(&mut self.values[func][value], &flowing)
+    }
+
+    pub fn of(&self, func: Func, value: Value) -> &Targets {
+        &self.values[func][value]
+    }
+
+    /// The places in `object` that may hold pointers, as offset and size, with where they point.
+    pub fn fields(&self, object: Object) -> impl Iterator<Item = (Offset, u64, &Targets)> {
+        self.contents[object].iter().map(|(&(offset, size), targets)| (offset, size, targets))
+    }
+
+    /// `roots`, and every object that a chain of stored pointers leads to from them.
+    pub fn closure(&self, roots: impl IntoIterator<Item = Object>) -> BTreeSet<Object> {
+        let mut pending: Vec<Object> = roots.into_iter().collect();
+        let mut found = BTreeSet::new();
+        while let Some(object) = pending.pop() {
+            if found.insert(object) {
+                pending.extend(self.contents[object].values().flat_map(Targets::keys));
+            }
+        }
+        found
+    }
+}
