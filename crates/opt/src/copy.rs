@@ -17,7 +17,8 @@ pub struct Copied {
 pub fn copy_body(from: &Function, into: &mut Function, args: &[Value], mut adapt: impl FnMut(&mut Op)) -> Copied {
     let cfg = Cfg::new(from);
     let blocks: HashMap<Block, Block> = cfg.order.iter().map(|&block| (block, into.add_block())).collect();
-    let variables: HashMap<_, _> = from.variables.iter().map(|(var, data)| (var, into.variables.push(data.clone()))).collect();
+    let variables: HashMap<_, _> =
+        from.variables.iter().map(|(var, data)| (var, into.variables.push(data.clone()))).collect();
     let mut values: HashMap<Value, Value> = from.params.iter().copied().zip(args.iter().copied()).collect();
     for &value in cfg.order.iter().flat_map(|&block| &from[block].insts) {
         let mut inst = from[value].clone();

@@ -48,9 +48,12 @@ pub fn devirtualize(module: &mut Module) -> bool {
             continue;
         }
         for block in function.blocks.keys().collect::<Vec<_>>() {
-            while let Some(index) = function[block].insts.iter().rposition(|&value| function[value].op == Op::CallIndirect) {
+            while let Some(index) =
+                function[block].insts.iter().rposition(|&value| function[value].op == Op::CallIndirect)
+            {
                 let call = function[block].insts[index];
-                let candidates: Vec<_> = targets.iter().filter(|(_, callee)| fits(&function, call, &module.functions[*callee])).collect();
+                let candidates: Vec<_> =
+                    targets.iter().filter(|(_, callee)| fits(&function, call, &module.functions[*callee])).collect();
                 let rest = function.split_block(block, index);
                 let inst = function[call].clone();
                 let mut results = Vec::new();

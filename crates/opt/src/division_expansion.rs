@@ -14,13 +14,16 @@ const WIDEST_BY_MULTIPLICATION: u32 = 32;
 pub fn expand_divisions(function: &mut Function, known: impl Fn(Value) -> Known) {
     let mut replacements = HashMap::new();
     for block in function.blocks.keys().collect::<Vec<_>>() {
-        while let Some(index) = function[block].insts.iter().rposition(|&v| matches!(function[v].op, Op::Binary(op) if op.divides())) {
+        while let Some(index) =
+            function[block].insts.iter().rposition(|&v| matches!(function[v].op, Op::Binary(op) if op.divides()))
+        {
             let rest = function.split_block(block, index);
             let value = function[rest].insts.remove(0);
             let inst = function[value].clone();
             let mut builder = Builder::new(function, block, inst.span);
             let is_signed = matches!(inst.op, Op::Binary(BinOp::SDiv | BinOp::SRem));
-            let [a, b] = [0, 1].map(|side| Operand::new(&mut builder, inst.args[side], known(inst.args[side]), is_signed));
+            let [a, b] =
+                [0, 1].map(|side| Operand::new(&mut builder, inst.args[side], known(inst.args[side]), is_signed));
             let (quotient, remainder) = divide_magnitudes(&mut builder, &a, &b);
             let result = if matches!(inst.op, Op::Binary(BinOp::UDiv | BinOp::SDiv)) {
                 let negative = builder.binary(BinOp::Xor, a.negative, b.negative);
@@ -98,7 +101,8 @@ fn divide_magnitudes(builder: &mut Builder, a: &Operand, b: &Operand) -> (Value,
 fn long_division(builder: &mut Builder, a: &Operand, b: &Operand) -> (Value, Value) {
     let dividend = builder.resize(a.magnitude, a.bits, false);
     let divisor = builder.resize(b.magnitude, b.bits, false);
-    let starts = [("quotient", dividend), ("remainder", builder.constant(b.bits, 0)), ("digit", builder.constant(8, 1))];
+    let starts =
+        [("quotient", dividend), ("remainder", builder.constant(b.bits, 0)), ("digit", builder.constant(8, 1))];
     let [quotient, remainder, digit] = starts.map(|(name, start)| {
         let var = builder.function.add_variable(builder.width(start), Some(name.into()));
         builder.set(var, start);
@@ -116,7 +120,8 @@ fn long_division(builder: &mut Builder, a: &Operand, b: &Operand) -> (Value, Val
     builder.set(remainder, rest);
     builder.set(quotient, bits);
     let count = builder.get(digit);
-    let (is_last, next) = (builder.compare_with(Cmp::Eq, count, a.bits.into()), builder.binary_with(BinOp::Add, count, 1));
+    let (is_last, next) =
+        (builder.compare_with(Cmp::Eq, count, a.bits.into()), builder.binary_with(BinOp::Add, count, 1));
     builder.set(digit, next);
     builder.branch(is_last, done, body);
     builder.block = done;

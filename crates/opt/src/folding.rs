@@ -120,7 +120,8 @@ impl Folder<'_> {
         }
         // Both sides are extensions of one kind, or constants that such an extension gives.
         let extension = [a, b].into_iter().find(|&side| matches!(self.function[side].op, Op::ZExt | Op::SExt))?;
-        let (kind, narrow) = (self.function[extension].op.clone(), self.function[self.function[extension].args[0]].width);
+        let (kind, narrow) =
+            (self.function[extension].op.clone(), self.function[self.function[extension].args[0]].width);
         let args = [self.unextended(a, &kind, narrow)?, self.unextended(b, &kind, narrow)?];
         let cmp = match (cmp, kind) {
             (Cmp::SLt, Op::ZExt) => Cmp::ULt,
@@ -214,7 +215,9 @@ pub fn fold_constant_loads(function: &mut Function, objects: &PrimaryMap<Object,
         let bits = (start..end).rev().fold(0, |bits, index| bits << 8 | byte(index));
         match initializer.pointers.iter().find(|&&(at, _)| at < end && start < at + 8) {
             None => replacements.insert(load, function.constant(width, bits)),
-            Some(&(at, target)) if at == start && width == POINTER && bits == 0 => replacements.insert(load, function.address(target)),
+            Some(&(at, target)) if at == start && width == POINTER && bits == 0 => {
+                replacements.insert(load, function.address(target))
+            }
             Some(_) => None,
         };
     }

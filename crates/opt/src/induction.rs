@@ -37,14 +37,25 @@ pub fn analyze(function: &Function, cfg: &Cfg, loops: &Loops) -> SecondaryMap<Lo
     let mut all = SecondaryMap::new();
     for (id, data) in &loops.loops {
         let Some(entry) = crate::preheader(cfg, loops, id) else { continue };
-        let [latch] = cfg.predecessors[data.header].iter().copied().filter(|&from| from != entry).collect::<Vec<_>>()[..] else { continue };
-        let is_fixed = |value: Value| is_invariant(function, value, &|value| places[value].is_some_and(|(block, _)| loops.contains(id, block)));
-        let counters: Vec<Counter> = function.phis(data.header).iter().filter_map(|&phi| counter(function, phi, entry, latch)).collect();
+        let [latch] =
+            cfg.predecessors[data.header].iter().copied().filter(|&from| from != entry).collect::<Vec<_>>()[..]
+        else {
+            continue;
+        };
+        let is_fixed = |value: Value| {
+            is_invariant(function, value, &|value| places[value].is_some_and(|(block, _)| loops.contains(id, block)))
+        };
+        let counters: Vec<Counter> =
+            function.phis(data.header).iter().filter_map(|&phi| counter(function, phi, entry, latch)).collect();
         let mut induction = Induction { counters, ..Induction::default() };
-        for (block, exit) in loops.exits(function, id).into_iter().filter(|&(block, _)| dominators.dominates(block, latch)) {
+        for (block, exit) in
+            loops.exits(function, id).into_iter().filter(|&(block, _)| dominators.dominates(block, latch))
+        {
             let Some(test) = exit_test(function, block, exit, is_fixed) else { continue };
             induction.terminates |= shrinks_to_zero(function, &test, data.header, latch);
-            for counter in induction.counters.iter().filter(|counter| [counter.phi, counter.next].contains(&test.changing)) {
+            for counter in
+                induction.counters.iter().filter(|counter| [counter.phi, counter.next].contains(&test.changing))
+            {
                 let trips = count_trips(function, counter, &test);
                 induction.trips = induction.trips.into_iter().chain(trips).min();
                 induction.terminates |= trips.is_some() || meets_limit(function, counter, &test);
@@ -64,12 +75,19 @@ fn counter(function: &Function, phi: Value, entry: Block, latch: Block) -> Optio
     let next = function.incoming_from(phi, latch);
     let (Op::Binary(BinOp::Add) | Op::Offset) = function[next].op else { return None };
     let step = eval::signed(function.as_constant(function[next].args[1])?, function[phi].width);
-    (function[next].args[0] == phi && function[phi].width <= 64).then(|| Counter { phi, start: function.incoming_from(phi, entry), next, step })
+    (function[next].args[0] == phi && function[phi].width <= 64).then(|| Counter {
+        phi,
+        start: function.incoming_from(phi, entry),
+        next,
+        step,
+    })
 }
 
 fn exit_test(function: &Function, block: Block, exit: Block, is_fixed: impl Fn(Value) -> bool) -> Option<Test> {
     let Terminator::Branch(condition, [yes, _]) = function[block].terminator else { return None };
-    let (Op::Compare(cmp), &[a, b]) = (&function[condition].op, function[condition].args.as_slice()) else { return None };
+    let (Op::Compare(cmp), &[a, b]) = (&function[condition].op, function[condition].args.as_slice()) else {
+        return None;
+    };
     let (cmp, a, b) = if yes == exit { (cmp.negated_swapped(), b, a) } else { (*cmp, a, b) };
     match (is_fixed(a), is_fixed(b)) {
         (false, true) => Some(Test { cmp, changing: a, limit: b, from_below: true }),
@@ -89,7 +107,8 @@ fn extremes(cmp: Cmp, width: u32) -> (i128, i128) {
 fn count_trips(function: &Function, counter: &Counter, test: &Test) -> Option<u64> {
     let width = function[counter.phi].width;
     let (low, high) = extremes(test.cmp, width);
-    let read = |bits: u128| if low < 0 { eval::signed(bits & mask(width), width) } else { (bits & mask(width)) as i128 };
+    let read =
+        |bits: u128| if low < 0 { eval::signed(bits & mask(width), width) } else { (bits & mask(width)) as i128 };
     let ahead = if test.changing == counter.next { counter.step } else { 0 };
     let first = read(function.as_constant(counter.start)?.wrapping_add(ahead as u128));
     let limit = function.as_constant(test.limit)?;

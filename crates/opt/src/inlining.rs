@@ -18,7 +18,8 @@ const GROWTH_TO_SEPARATE: usize = 4000;
 const LARGEST: usize = 20_000;
 
 fn size(function: &Function) -> usize {
-    function.instructions().count() + function.blocks.values().filter(|block| block.terminator.args().len() == 1).count()
+    function.instructions().count()
+        + function.blocks.values().filter(|block| block.terminator.args().len() == 1).count()
 }
 
 fn worth_inlining(module: &Module, callee: Func, graph: &CallGraph) -> bool {
@@ -27,7 +28,8 @@ fn worth_inlining(module: &Module, callee: Func, graph: &CallGraph) -> bool {
         matches!(function[value].op, Op::Malloc { .. } | Op::Free | Op::Receive | Op::Send | Op::CallIndirect)
     });
     let growth = size(function) * graph.call_sites[callee].saturating_sub(1);
-    !graph.recursive[callee] && (size(function) <= TINY || growth <= if separates { GROWTH_TO_SEPARATE } else { GROWTH })
+    !graph.recursive[callee]
+        && (size(function) <= TINY || growth <= if separates { GROWTH_TO_SEPARATE } else { GROWTH })
 }
 
 /// Returns whether it inlined anything.
@@ -39,7 +41,8 @@ pub fn inline_calls(module: &mut Module, func: Func, graph: &CallGraph) -> bool 
         // From the end, so that splitting the block moves no call that is still to come.
         for (index, call) in module.functions[func][block].insts.clone().into_iter().enumerate().rev() {
             let Op::Call(callee) = module.functions[func][call].op else { continue };
-            let worth = *verdicts.entry(callee).or_insert_with(|| callee != func && worth_inlining(module, callee, graph));
+            let worth =
+                *verdicts.entry(callee).or_insert_with(|| callee != func && worth_inlining(module, callee, graph));
             if worth && (grown < LARGEST || graph.call_sites[callee] == 1) {
                 grown += size(&module.functions[callee]);
                 inline(module, func, block, index, callee);
@@ -134,7 +137,8 @@ fn copy_component(module: &mut Module, component: &[Func]) -> HashMap<Func, Func
     for &func in component {
         let original = module.functions[func].clone();
         let copy = &mut module.functions[copies[&func]];
-        let params: Vec<_> = original.params.iter().map(|&p| copy.add_param(original[p].width, original[p].name.clone())).collect();
+        let params: Vec<_> =
+            original.params.iter().map(|&p| copy.add_param(original[p].width, original[p].name.clone())).collect();
         let mut renamed = HashMap::new();
         let body = copy_body(&original, copy, &params, |op| {
             rename_objects(op, &mut module.objects, &mut renamed);

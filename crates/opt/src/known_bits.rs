@@ -102,7 +102,8 @@ fn binary(op: BinOp, width: u32, a: Known, b: Known) -> Known {
 /// The amounts, modulo the width, that a shift may have.
 fn shift_amounts(amount: Known, width: u32) -> impl Iterator<Item = u128> {
     let counted = if width.is_power_of_two() { u128::from(width) - 1 } else { 0 };
-    let (first, count) = if amount.unknown == 0 { (u128::from(amount.ones as u32 % width), 1) } else { (0, width.into()) };
+    let (first, count) =
+        if amount.unknown == 0 { (u128::from(amount.ones as u32 % width), 1) } else { (0, width.into()) };
     (first..first + count).filter(move |candidate| (candidate ^ amount.ones) & !amount.unknown & counted == 0)
 }
 
@@ -133,12 +134,16 @@ pub fn demand(function: &Function, value: Value, index: usize, wanted: u128, kno
         Op::Binary(BinOp::And) => wanted & other().max(),
         Op::Binary(BinOp::Or) => wanted & !other().ones,
         Op::Binary(BinOp::Add | BinOp::Sub | BinOp::Mul) => mask(bits_for(wanted)),
-        Op::Binary(BinOp::Shl | BinOp::LShr | BinOp::AShr) if index == 1 && width.is_power_of_two() => u128::from(width) - 1,
+        Op::Binary(BinOp::Shl | BinOp::LShr | BinOp::AShr) if index == 1 && width.is_power_of_two() => {
+            u128::from(width) - 1
+        }
         Op::Binary(BinOp::Shl) if index == 0 => shift_amounts(other(), width).fold(0, |bits, by| bits | wanted >> by),
-        Op::Binary(op @ (BinOp::LShr | BinOp::AShr)) if index == 0 => shift_amounts(other(), width).fold(0, |bits, by| {
-            let fills = op == BinOp::AShr && wanted > mask(width - by as u32);
-            bits | wanted << by | if fills { sign } else { 0 }
-        }),
+        Op::Binary(op @ (BinOp::LShr | BinOp::AShr)) if index == 0 => {
+            shift_amounts(other(), width).fold(0, |bits, by| {
+                let fills = op == BinOp::AShr && wanted > mask(width - by as u32);
+                bits | wanted << by | if fills { sign } else { 0 }
+            })
+        }
         _ => u128::MAX,
     };
     needed & mask(width)

@@ -29,9 +29,13 @@ fn root(function: &Function, pointer: Value) -> Option<(Object, i64)> {
 }
 
 /// The accesses, as byte ranges and member names, of each local whose address is used for nothing else.
-fn splittable(function: &Function, objects: &PrimaryMap<Object, ObjectData>) -> BTreeMap<Object, Vec<(u64, u64, Option<Name>)>> {
+fn splittable(
+    function: &Function,
+    objects: &PrimaryMap<Object, ObjectData>,
+) -> BTreeMap<Object, Vec<(u64, u64, Option<Name>)>> {
     let mut found: BTreeMap<_, Vec<_>> = function.locals.iter().map(|&local| (local, Vec::new())).collect();
-    let mut escaping: Vec<Value> = function.blocks.values().flat_map(|block| block.terminator.args()).copied().collect();
+    let mut escaping: Vec<Value> =
+        function.blocks.values().flat_map(|block| block.terminator.args()).copied().collect();
     for value in function.instructions() {
         let inst = &function[value];
         if let Some((object, offset, size)) = access(function, value) {
@@ -84,7 +88,11 @@ pub fn split_locals(function: &mut Function, objects: &PrimaryMap<Object, Object
                     continue;
                 }
                 for &(start, var) in touched {
-                    let part = builder.extract(inst.args[1], (start - offset) as u32 * 8, builder.function.variables[var].width);
+                    let part = builder.extract(
+                        inst.args[1],
+                        (start - offset) as u32 * 8,
+                        builder.function.variables[var].width,
+                    );
                     builder.set(var, part);
                 }
             } else if let Op::Fresh(object) = inst.op

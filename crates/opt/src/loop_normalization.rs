@@ -8,7 +8,8 @@ pub fn normalize_loops(function: &mut Function) {
     let cfg = Cfg::new(function);
     let loops = Loops::new(function, &cfg);
     for (id, data) in loops.loops.iter().filter(|(_, data)| data.reducible) {
-        let (latches, entries): (Vec<_>, Vec<_>) = cfg.predecessors[data.header].iter().partition(|&&from| loops.contains(id, from));
+        let (latches, entries): (Vec<_>, Vec<_>) =
+            cfg.predecessors[data.header].iter().partition(|&&from| loops.contains(id, from));
         funnel(function, &entries, data.header);
         funnel(function, &latches, data.header);
     }

@@ -59,7 +59,9 @@ fn place_phis(function: &mut Function, cfg: &Cfg, dominators: &Dominators) -> Se
     for &block in &cfg.order {
         for &from in &cfg.predecessors[block] {
             let mut runner = Some(from);
-            while let Some(at) = runner.filter(|&at| Some(at) != dominators.parent[block] && frontier[at].last() != Some(&block)) {
+            while let Some(at) =
+                runner.filter(|&at| Some(at) != dominators.parent[block] && frontier[at].last() != Some(&block))
+            {
                 frontier[at].push(block);
                 runner = dominators.parent[at];
             }
@@ -127,7 +129,8 @@ pub fn demote(function: &mut Function, values: impl IntoIterator<Item = Value>) 
         terminator.args_mut().iter_mut().for_each(|arg| *arg = fetch(function, *arg, &mut insts));
         for &next in terminator.successors() {
             for phi in function.phis(next).to_vec() {
-                let index = function.incoming(phi).position(|(from, _)| from == block).expect("a phi lists every predecessor");
+                let index =
+                    function.incoming(phi).position(|(from, _)| from == block).expect("a phi lists every predecessor");
                 function[phi].args[index] = fetch(function, function[phi].args[index], &mut insts);
             }
         }

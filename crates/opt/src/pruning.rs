@@ -30,7 +30,8 @@ pub(crate) fn reachable(module: &Module) -> (BTreeSet<Func>, BTreeSet<Object>) {
             }
         } else {
             if calls_indirectly {
-                pending_funcs.extend(pointed_to(module, &objects).map(|(_, func)| func).filter(|func| !funcs.contains(func)));
+                pending_funcs
+                    .extend(pointed_to(module, &objects).map(|(_, func)| func).filter(|func| !funcs.contains(func)));
             }
             if pending_funcs.is_empty() {
                 return (funcs, objects);

@@ -36,7 +36,11 @@ pub fn forward_reads(function: &mut Function) {
             .reduce(|both, other| both.into_iter().filter(|(key, value)| other.get(key) == Some(value)).collect())
             .unwrap_or_default();
         if let Some(id) = loops.headed_by(block) {
-            loops[id].blocks.iter().flat_map(|&inner| &function[inner].insts).for_each(|&value| forget(function, value, &mut known));
+            loops[id]
+                .blocks
+                .iter()
+                .flat_map(|&inner| &function[inner].insts)
+                .for_each(|&value| forget(function, value, &mut known));
             known.retain(|_, _| loops[id].reducible);
         }
         for &value in &function[block].insts {
@@ -68,7 +72,9 @@ fn drop_overwritten(function: &mut Function, block: Block) {
     for &value in function[block].insts.iter().rev() {
         match (&function[value].op, function[value].args.as_slice()) {
             (&Op::Write(ram), &[index, ..]) if overwritten.contains(&(ram, index)) => continue,
-            (&Op::Write(ram), &[index, _, enable]) if function.as_constant(enable) == Some(1) => drop(overwritten.insert((ram, index))),
+            (&Op::Write(ram), &[index, _, enable]) if function.as_constant(enable) == Some(1) => {
+                overwritten.insert((ram, index));
+            }
             (&Op::Read(read), _) => overwritten.retain(|&(ram, _)| ram != read),
             (Op::Push(_) | Op::Pop(_), _) => overwritten.clear(),
             _ => {}

@@ -10,7 +10,10 @@ pub fn remove_tail_calls(function: &mut Function, itself: Func) -> bool {
         return false;
     }
     let ends_in_call = |&block: &Block| {
-        function[block].insts.last().is_some_and(|&call| function[call].op == Op::Call(itself) && returns(function, block, call))
+        function[block]
+            .insts
+            .last()
+            .is_some_and(|&call| function[call].op == Op::Call(itself) && returns(function, block, call))
     };
     let tails: Vec<Block> = function.blocks.keys().filter(ends_in_call).collect();
     if tails.is_empty() {
@@ -20,7 +23,8 @@ pub fn remove_tail_calls(function: &mut Function, itself: Func) -> bool {
     function.entry = entry;
     function[entry].terminator = Terminator::Jump(header);
     let params = function.params.clone();
-    let phis: Vec<Value> = params.iter().map(|&p| function.add_phi(header, function[p].width, function[p].name.clone())).collect();
+    let phis: Vec<Value> =
+        params.iter().map(|&p| function.add_phi(header, function[p].width, function[p].name.clone())).collect();
     function.substitute(&params.iter().copied().zip(phis.iter().copied()).collect::<HashMap<_, _>>());
     for (&phi, &param) in phis.iter().zip(&params) {
         function.add_incoming(phi, entry, param);

@@ -81,7 +81,8 @@ pub fn number_values(function: &mut Function) -> bool {
                 changed |= std::mem::replace(&mut function[value].args[index], arg) != arg;
             }
             let folded = if is_phi {
-                let before = |arg: Value| homes[arg].is_some_and(|home| home != block && dominators.dominates(home, block));
+                let before =
+                    |arg: Value| homes[arg].is_some_and(|home| home != block && dominators.dominates(home, block));
                 fold_phi(function, block, value, before)
             } else {
                 fold(function, value)
@@ -118,7 +119,13 @@ pub fn number_values(function: &mut Function) -> bool {
     changed || !replacements.is_empty()
 }
 
-fn resolve(function: &Function, scope: &Scope, replacements: &HashMap<Value, Value>, mut value: Value, here: bool) -> Value {
+fn resolve(
+    function: &Function,
+    scope: &Scope,
+    replacements: &HashMap<Value, Value>,
+    mut value: Value,
+    here: bool,
+) -> Value {
     while let Some(&next) = replacements.get(&value) {
         value = next;
     }

@@ -1,0 +1,1 @@
+//! This crate is internal to hlsc and has no stable API.
