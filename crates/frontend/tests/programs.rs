@@ -57,8 +57,9 @@ fn examples_translate_and_match_native_code() {
     let files = c_files("../../examples");
     assert!(files.len() >= 10);
     for file in files {
-        if support::compile_file(&file).interface.name == "main" {
-            compare(&file);
+        match support::compile_file(&file) {
+            module if module.interface.name == "main" => compare(&file),
+            module => ir::verify(&opt::optimize(module)).unwrap(),
         }
     }
 }

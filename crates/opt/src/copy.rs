@@ -1,7 +1,7 @@
 //! Copies the body of one function into another.
 
 use ir::cfg::Cfg;
-use ir::{Block, Function, Op, Value};
+use ir::{Block, Function, Object, Op, Value};
 use std::collections::HashMap;
 
 /// Where the parts of the original went.
@@ -53,4 +53,23 @@ pub fn copy_body(from: &Function, into: &mut Function, args: &[Value], mut adapt
         into[blocks[&block]] = data;
     }
     Copied { entry: blocks[&from.entry], blocks: cfg.order.iter().map(|block| blocks[block]).collect(), values }
+}
+
+/// A copy without dead instructions and blocks. It has no locals yet.
+pub(crate) fn copy_function(original: &Function, adapt: impl FnMut(&mut Op)) -> Function {
+    let mut copy = Function::new(original.name.clone(), original.span);
+    let params: Vec<_> =
+        original.params.iter().map(|&p| copy.add_param(original[p].width, original[p].name.clone())).collect();
+    copy.blocks.clear();
+    copy.entry = copy_body(original, &mut copy, &params, adapt).entry;
+    copy.results = original.results.clone();
+    copy
+}
+
+/// The object that an operation names.
+pub(crate) fn object_of(op: &mut Op) -> Option<&mut Object> {
+    match op {
+        Op::Address(object) | Op::Fresh(object) | Op::Release(object) | Op::Malloc { site: object, .. } => Some(object),
+        _ => None,
+    }
 }

@@ -4,8 +4,8 @@
 //! shared unit.
 
 use crate::call_graph::CallGraph;
-use crate::copy_body;
-use ir::{Block, Func, Function, Module, Object, ObjectData, ObjectKind, Op, PrimaryMap, Terminator, Value};
+use crate::copy::{copy_body, copy_function, object_of};
+use ir::{Block, EntityRef, Func, Function, Module, Object, ObjectData, ObjectKind, Op, PrimaryMap, Terminator, Value};
 use std::collections::HashMap;
 
 /// A body of this many instructions costs no more than calling it.
@@ -93,7 +93,7 @@ fn attribute_to_call(function: &mut Function, block: Block, call: Value, sources
 
 /// Gives a copied instruction its own locals and allocation sites.
 fn rename_objects(op: &mut Op, objects: &mut PrimaryMap<Object, ObjectData>, renamed: &mut HashMap<Object, Object>) {
-    if let Op::Address(object) | Op::Fresh(object) | Op::Malloc { site: object, .. } = op
+    if let Some(object) = object_of(op)
         && matches!(objects[*object].kind, ObjectKind::Local | ObjectKind::Heap)
     {
         *object = *renamed.entry(*object).or_insert_with(|| objects.push(objects[*object].clone()));
@@ -129,24 +129,16 @@ fn redirect(op: &mut Op, copies: &HashMap<Func, Func>) {
 }
 
 fn copy_component(module: &mut Module, component: &[Func]) -> HashMap<Func, Func> {
-    let mut copies = HashMap::new();
+    let copies: HashMap<_, _> = component.iter().copied().zip((module.functions.len()..).map(Func::new)).collect();
     for &func in component {
-        let (name, span) = (module.functions[func].name.clone(), module.functions[func].span);
-        copies.insert(func, module.functions.push(Function::new(name, span)));
-    }
-    for &func in component {
-        let original = module.functions[func].clone();
-        let copy = &mut module.functions[copies[&func]];
-        let params: Vec<_> =
-            original.params.iter().map(|&p| copy.add_param(original[p].width, original[p].name.clone())).collect();
+        let original = &module.functions[func];
         let mut renamed = HashMap::new();
-        let body = copy_body(&original, copy, &params, |op| {
+        let mut copy = copy_function(original, |op| {
             rename_objects(op, &mut module.objects, &mut renamed);
             redirect(op, &copies);
         });
-        copy.entry = body.entry;
-        copy.results = original.results.clone();
         copy.locals = original.locals.iter().filter_map(|local| renamed.get(local).copied()).collect();
+        module.functions.push(copy);
     }
     copies
 }

@@ -46,12 +46,12 @@ pub fn optimize(mut module: Module) -> Module {
         inline_bottom_up(&mut module);
     }
     inlining::separate_recursions(&mut module);
-    pruning::prune(&mut module);
     for function in module.functions.values_mut() {
         thread_jumps(function);
         simplify(function);
         normalize_loops(function);
     }
+    pruning::prune(&mut module);
     module
 }
 

@@ -1,6 +1,7 @@
-//! Removes the functions that the top cannot reach.
+//! Removes the functions and the objects that the top cannot reach, and numbers what is left without gaps.
 
-use ir::{Func, Module, Object, ObjectKind, Op, PrimaryMap, SecondaryMap};
+use crate::copy::{copy_function, object_of};
+use ir::{EntityRef, Func, Module, Object, ObjectKind, Op};
 use std::collections::{BTreeSet, HashMap};
 
 /// The functions that may run, and the objects that they can name.
@@ -17,10 +18,9 @@ pub(crate) fn reachable(module: &Module) -> (BTreeSet<Func>, BTreeSet<Object>) {
             pending_funcs.extend(module.callees(func));
             calls_indirectly |= function.instructions().any(|value| function[value].op == Op::CallIndirect);
             let in_terminators = function.blocks.values().flat_map(|block| block.terminator.args());
-            for &arg in function.instructions().flat_map(|value| &function[value].args).chain(in_terminators) {
-                if let Op::Address(object) = function[arg].op {
-                    pending_objects.push(object);
-                }
+            let args = function.instructions().flat_map(|value| &function[value].args).chain(in_terminators);
+            for value in args.copied().chain(function.instructions()) {
+                pending_objects.extend(object_of(&mut function[value].op.clone()).copied());
             }
         } else if let Some(object) = pending_objects.pop() {
             if objects.insert(object)
@@ -49,34 +49,36 @@ pub(crate) fn pointed_to(module: &Module, objects: &BTreeSet<Object>) -> impl It
 }
 
 pub fn prune(module: &mut Module) {
-    let (funcs, objects) = reachable(module);
-    let mut kept = PrimaryMap::new();
-    let mut renumbered = HashMap::new();
-    for (func, function) in std::mem::take(&mut module.functions) {
-        if funcs.contains(&func) {
-            renumbered.insert(func, kept.push(function));
-        }
-    }
-    let mut named: SecondaryMap<Object, bool> = SecondaryMap::new();
-    objects.iter().for_each(|&object| named[object] = true);
-    for function in kept.values_mut() {
-        for value in function.instructions().collect::<Vec<_>>() {
-            if let Op::Call(callee) = &mut function[value].op {
-                *callee = renumbered[callee];
-            }
-        }
-    }
-    for (object, data) in &mut module.objects {
+    let (funcs, named) = reachable(module);
+    let new_funcs: HashMap<Func, Func> = funcs.iter().copied().zip((0..).map(Func::new)).collect();
+    let is_port = |object: &Object| matches!(module.objects[*object].kind, ObjectKind::Port(_));
+    let objects: Vec<_> = module.objects.keys().filter(|object| named.contains(object) || is_port(object)).collect();
+    let new_objects: HashMap<Object, Object> = objects.iter().copied().zip((0..).map(Object::new)).collect();
+    let renumber_function = |func: &Func| {
+        let original = &module.functions[*func];
+        let mut copy = copy_function(original, |op| match op {
+            Op::Call(callee) => *callee = new_funcs[callee],
+            _ => object_of(op).into_iter().for_each(|object| *object = new_objects[object]),
+        });
+        copy.locals = original.locals.iter().filter_map(|local| new_objects.get(local).copied()).collect();
+        copy
+    };
+    let renumber_object = |object: &Object| {
+        let mut data = module.objects[*object].clone();
         match &mut data.kind {
-            // Its address may still be compared, so it stays as an empty object.
-            ObjectKind::Function(func) => match renumbered.get(func) {
+            ObjectKind::Function(func) => match new_funcs.get(func) {
                 Some(&new) => *func = new,
+                // Its address may still be compared, so it stays as an empty object.
                 None => data.kind = ObjectKind::Static(ir::Initializer::default()),
             },
-            ObjectKind::Static(initializer) if !named[object] => *initializer = ir::Initializer::default(),
+            ObjectKind::Static(initializer) => {
+                initializer.pointers.iter_mut().for_each(|(_, target)| *target = new_objects[target]);
+            }
             _ => {}
         }
-    }
-    module.top = renumbered[&module.top];
-    module.functions = kept;
+        data
+    };
+    (module.functions, module.objects) =
+        (funcs.iter().map(renumber_function).collect(), objects.iter().map(renumber_object).collect());
+    module.top = new_funcs[&module.top];
 }

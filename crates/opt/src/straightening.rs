@@ -40,11 +40,14 @@ fn decide_branches(function: &mut Function) -> bool {
 }
 
 fn skip_empty_blocks(function: &mut Function) -> bool {
-    let Cfg { order, mut predecessors, .. } = Cfg::new(function);
+    let cfg = Cfg::new(function);
+    let mut predecessors = cfg.predecessors.clone();
     let mut changed = false;
-    for &block in &order[1..] {
+    for &block in &cfg.order[1..] {
         let Terminator::Jump(target) = function[block].terminator else { continue };
-        if target == block || !function[block].insts.is_empty() {
+        let is_header = |at: Block| predecessors[at].iter().any(|&from| cfg.position(from) >= cfg.position(at));
+        // A loop that begins with another keeps its own header, or the two would become one.
+        if !function[block].insts.is_empty() || is_header(block) && is_header(target) {
             continue;
         }
         let phis = function.phis(target).to_vec();

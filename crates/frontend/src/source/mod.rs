@@ -69,9 +69,13 @@ fn parse(tokens: &[Token]) -> Result<Unit> {
     let mut unit =
         Unit { syntax: TranslationUnit(Vec::new()), positions: Vec::new(), literals: Vec::new(), names: Vec::new() };
     let mut text = String::new();
-    let mut heads = Vec::new();
+    let mut heads: Vec<&Token> = Vec::new();
     for run in tokens.chunk_by(|a, b| a.kind == TokenKind::String && b.kind == TokenKind::String) {
         let token = &run[0];
+        // The parser takes the double parentheses of an attribute for one token.
+        if matches!(token.text, "(" | ")") && heads.last().is_some_and(|last| last.text == token.text) {
+            text.pop();
+        }
         heads.push(token);
         unit.positions.push((text.len(), token.span));
         match token.kind {
@@ -92,11 +96,11 @@ fn parse(tokens: &[Token]) -> Result<Unit> {
         }
         text.push(' ');
     }
-    let length = text.len();
     match parse_preprocessed(&Config::with_gcc(), text) {
         Ok(parsed) => Ok(Unit { syntax: parsed.unit, ..unit }),
         Err(error) => {
-            let index = if error.offset >= length { heads.len() } else { unit.token_at(error.offset + 1) };
+            let offset = error.offset + usize::from(error.source.as_bytes().get(error.offset) == Some(&b' '));
+            let index = if offset >= error.source.len() { heads.len() } else { unit.token_at(offset) };
             Err(syntax_error::explain(&heads, index, &error.expected))
         }
     }

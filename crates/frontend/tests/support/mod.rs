@@ -20,8 +20,17 @@ pub fn compile_file(path: &Path) -> Module {
     try_compile(&options).unwrap_or_else(|errors| panic!("{errors}")).module
 }
 
-/// Calls the top function with `stdin` as its input. Returns the status and what it printed.
+/// Calls the top function with `stdin` as its input, before and after optimisation. Returns the status and what it
+/// printed.
 pub fn run(module: &Module, stdin: &[u8]) -> (u32, String) {
+    let optimized = opt::optimize(module.clone());
+    ir::verify(&optimized).unwrap();
+    let outcome = interpret(module, stdin);
+    assert_eq!(interpret(&optimized, stdin), outcome, "optimisation changed {}", module.sources.files[0].name);
+    outcome
+}
+
+fn interpret(module: &Module, stdin: &[u8]) -> (u32, String) {
     let console = |direction| module.interface.ports.iter().position(|port| port.kind == PortKind::Console(direction));
     let mut machine = Machine::new(module, &[], FUEL).unwrap();
     if let Some(port) = console(Direction::In) {
