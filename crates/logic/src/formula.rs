@@ -3,31 +3,11 @@
 //! Equalities between pointers are substituted away: a pointer is null, unknown, or names the root of one
 //! conjunct. Conjuncts are never empty and never overlap, so two different symbols are different addresses.
 
-use crate::{Linear, Polyhedron};
+use crate::{Kind, Linear, Polyhedron, Schema};
 use std::collections::{BTreeMap, BTreeSet};
-
-/// A type of cell: an index into [`Schema::kinds`].
-pub type Kind = usize;
 
 /// The root of a conjunct: a key of [`Formula::heap`].
 pub type Symbol = usize;
-
-/// The types of cell, from which all predicates derive.
-#[derive(Clone, Debug, Default)]
-pub struct Schema {
-    pub kinds: Vec<KindData>,
-}
-
-#[derive(Clone, Debug)]
-pub struct KindData {
-    pub name: String,
-    /// The offsets of the fields that hold pointers.
-    pub links: Vec<i64>,
-    /// Whether a cell of this kind is a variable of the program, which never becomes part of a segment.
-    pub pinned: bool,
-    /// The kinds that a segment rooted in this one may hold, itself included.
-    pub owns: BTreeSet<Kind>,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Name<V> {
@@ -38,52 +18,110 @@ pub enum Name<V> {
     Entry(usize),
 }
 
+/// Where in a cell a pointer points.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Position {
+    Fixed(i64),
+    /// Only a variable has such a position; a field forgets it.
+    Varying(Linear),
+    Unknown,
+}
+
+impl Position {
+    pub fn fixed(&self) -> Option<i64> {
+        if let Position::Fixed(offset) = *self { Some(offset) } else { None }
+    }
+
+    pub fn expression(&self) -> Option<Linear> {
+        match self {
+            Position::Fixed(offset) => Some(Linear::constant((*offset).into())),
+            Position::Varying(expression) => Some(expression.clone()),
+            Position::Unknown => None,
+        }
+    }
+}
+
+impl From<Option<i64>> for Position {
+    fn from(offset: Option<i64>) -> Self {
+        offset.map_or(Position::Unknown, Position::Fixed)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Term {
     /// Anything: uninitialised, dangling, or not tracked.
     Unknown,
     Null,
-    /// Into the root cell of a conjunct, at an offset if that is known.
-    Pointer(Symbol, Option<i64>),
+    /// Into the root cell of a conjunct.
+    Pointer(Symbol, Position),
+    /// Into the cell of a segment that holds its hole. Only the back field of the hole's target has this value.
+    Last(Symbol, i64),
+    /// A back pointer into the frame, which the callee keeps without looking at it.
+    Held(usize),
     /// A truth value. Unlike an integer, it keeps formulas apart when they are joined.
     Flag(bool),
     Integer(Linear),
 }
 
 impl Term {
+    /// The start of a conjunct's root cell.
+    pub fn to(symbol: Symbol) -> Term {
+        Term::Pointer(symbol, Position::Fixed(0))
+    }
+
     pub fn symbol(&self) -> Option<Symbol> {
         match self {
-            Term::Pointer(symbol, _) => Some(*symbol),
+            Term::Pointer(symbol, _) | Term::Last(symbol, _) => Some(*symbol),
             _ => None,
         }
     }
+
+    /// Whether it keeps a cell reachable.
+    pub fn is_reference(&self) -> bool {
+        matches!(self, Term::Pointer(..) | Term::Last(..) | Term::Held(_))
+    }
+
+    pub(crate) fn expression_mut(&mut self) -> Option<&mut Linear> {
+        match self {
+            Term::Integer(expression) | Term::Pointer(_, Position::Varying(expression)) => Some(expression),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn has_expression(&self) -> bool {
+        matches!(self, Term::Integer(_) | Term::Pointer(_, Position::Varying(_)))
+    }
 }
 
-/// What a link field inside a segment holds.
+/// What a field inside a segment holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Link {
     Unknown,
     Null,
-    /// The only pointer to another cell of the segment, of this kind, at this offset.
+    /// The only forward pointer to another cell of the segment, of this kind, at this offset.
     Child(Kind, Option<i64>),
-    /// The segment's one pointer to the outside.
+    /// A pointer to the cell whose child this one is, at this offset.
+    Parent(i64),
+    /// The segment's one forward pointer to the outside.
     Hole,
 }
 
-/// A non-empty tree of cells without sharing, of which at most one link leads out. With one link a cell it is a
-/// list or a list segment; with several, a tree, a tree with a hole, or a list whose nodes own trees.
+/// A non-empty tree of cells without sharing, of which at most one forward link leads out. With one link a cell it
+/// is a list or a list segment; with several, a tree, a tree with a hole, or a list whose nodes own trees.
 #[derive(Clone, Debug, Default)]
 pub struct Segment {
     pub hole: Option<Term>,
+    /// The back field of its root, if that kind has one.
+    pub back: Option<Term>,
     /// How many cells it has of each kind that its root kind owns.
     pub sizes: BTreeMap<Kind, Linear>,
-    /// What each link field of each kind may hold.
+    /// What each field of each kind may hold, apart from the back field of the root.
     pub links: BTreeSet<(Kind, usize, Link)>,
 }
 
 #[derive(Clone, Debug)]
 pub enum Body {
-    /// One cell, and the content of each of its link fields.
+    /// One cell, and the content of each of its fields.
     Cell(Vec<Term>),
     Segment(Segment),
 }
@@ -98,19 +136,51 @@ pub struct Conjunct<L> {
 }
 
 impl<L> Conjunct<L> {
-    /// The pointers that lead out of it.
-    pub fn pointers(&self) -> &[Term] {
+    /// The fields of a cell; the hole and the back pointer of a segment.
+    pub fn terms(&self) -> impl DoubleEndedIterator<Item = &Term> {
         match &self.body {
-            Body::Cell(fields) => fields,
-            Body::Segment(segment) => segment.hole.as_slice(),
+            Body::Cell(fields) => fields.iter().chain(&None),
+            Body::Segment(segment) => segment.hole.as_slice().iter().chain(&segment.back),
         }
     }
 
-    pub(crate) fn pointers_mut(&mut self) -> &mut [Term] {
+    pub(crate) fn terms_mut(&mut self) -> impl Iterator<Item = &mut Term> {
         match &mut self.body {
-            Body::Cell(fields) => fields,
-            Body::Segment(segment) => segment.hole.as_mut_slice(),
+            Body::Cell(fields) => fields.iter_mut().chain(None),
+            Body::Segment(segment) => segment.hole.as_mut_slice().iter_mut().chain(segment.back.as_mut()),
         }
+    }
+
+    fn back_index(&self, schema: &Schema) -> Option<usize> {
+        match &self.body {
+            Body::Cell(_) => schema[self.kind].back,
+            Body::Segment(segment) => segment.back.as_ref().map(|_| segment.hole.iter().count()),
+        }
+    }
+
+    /// The back field of its root.
+    pub(crate) fn back(&self, schema: &Schema) -> Option<&Term> {
+        self.terms().nth(self.back_index(schema)?)
+    }
+
+    pub(crate) fn back_mut(&mut self, schema: &Schema) -> Option<&mut Term> {
+        let index = self.back_index(schema)?;
+        self.terms_mut().nth(index)
+    }
+
+    /// The conjuncts that its forward pointers lead to.
+    pub(crate) fn successors(&self, schema: &Schema) -> Vec<Symbol> {
+        let back = self.back_index(schema);
+        self.terms()
+            .enumerate()
+            .filter(|&(index, _)| Some(index) != back)
+            .filter_map(|(_, term)| term.symbol())
+            .collect()
+    }
+
+    /// The fields, if it is one cell.
+    pub fn fields(&self) -> Option<&[Term]> {
+        if let Body::Cell(fields) = &self.body { Some(fields) } else { None }
     }
 
     /// How many cells of `kind` it has.
@@ -122,7 +192,7 @@ impl<L> Conjunct<L> {
     }
 
     /// A hole that no longer points anywhere is an unknown link like any other.
-    pub(crate) fn close_dangling_hole(&mut self) {
+    fn close_dangling_hole(&mut self) {
         if let Body::Segment(segment) = &mut self.body
             && segment.hole == Some(Term::Unknown)
         {
@@ -139,7 +209,7 @@ pub struct Formula<V, L> {
     /// A variable that is absent is unknown.
     pub stack: BTreeMap<Name<V>, Term>,
     pub heap: BTreeMap<Symbol, Conjunct<L>>,
-    /// For each kind that is not pinned, how many cells are allocated but unreachable.
+    /// For each allocated kind, how many cells exist outside all conjuncts.
     pub leaked: BTreeMap<Kind, Linear>,
     pub numbers: Polyhedron,
 }
@@ -147,12 +217,11 @@ pub struct Formula<V, L> {
 impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
     /// The empty heap.
     pub fn empty(schema: &Schema) -> Self {
-        let leaked =
-            (0..schema.kinds.len()).filter(|&kind| !schema.kinds[kind].pinned).map(|kind| (kind, Linear::default()));
+        let allocated = (0..schema.kinds.len()).filter(|&kind| schema[kind].is_allocated());
         Formula {
             stack: BTreeMap::new(),
             heap: BTreeMap::new(),
-            leaked: leaked.collect(),
+            leaked: allocated.map(|kind| (kind, Linear::default())).collect(),
             numbers: Polyhedron::universe(0),
         }
     }
@@ -162,7 +231,18 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
     }
 
     pub fn set(&mut self, variable: V, term: Term) {
-        self.stack.insert(Name::Var(variable), term);
+        match term {
+            Term::Unknown => self.stack.remove(&Name::Var(variable)),
+            _ => self.stack.insert(Name::Var(variable), term),
+        };
+    }
+
+    /// A field of a conjunct that is one cell.
+    pub fn field(&mut self, symbol: Symbol, index: usize) -> &mut Term {
+        match self.heap.get_mut(&symbol).map(|part| &mut part.body) {
+            Some(Body::Cell(fields)) => &mut fields[index],
+            _ => unreachable!("the cell has been unfolded"),
+        }
     }
 
     pub(crate) fn fresh_symbol(&self) -> Symbol {
@@ -175,9 +255,9 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
         symbol
     }
 
-    /// Adds a cell whose link fields all hold `content`.
+    /// Adds a cell whose fields all hold `content`.
     pub fn allocate(&mut self, schema: &Schema, kind: Kind, content: Term, labels: BTreeSet<L>) -> Symbol {
-        self.add(Conjunct { kind, body: Body::Cell(vec![content; schema.kinds[kind].links.len()]), labels })
+        self.add(Conjunct { kind, body: Body::Cell(vec![content; schema[kind].fields]), labels })
     }
 
     /// Removes a cell. The pointers to it dangle.
@@ -186,45 +266,72 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
         self.redirect(|target| (target != symbol).then_some(target));
     }
 
+    pub(crate) fn terms_mut(&mut self) -> impl Iterator<Item = &mut Term> {
+        self.stack.values_mut().chain(self.heap.values_mut().flat_map(Conjunct::terms_mut))
+    }
+
     /// Renames the symbol of every pointer; where `rename` gives none, the pointer dangles.
     pub(crate) fn redirect(&mut self, rename: impl Fn(Symbol) -> Option<Symbol>) {
-        for term in self.stack.values_mut().chain(self.heap.values_mut().flat_map(Conjunct::pointers_mut)) {
-            if let Term::Pointer(symbol, offset) = *term {
-                *term = rename(symbol).map_or(Term::Unknown, |symbol| Term::Pointer(symbol, offset));
+        for term in self.terms_mut() {
+            if let Term::Pointer(symbol, _) | Term::Last(symbol, _) = term {
+                match rename(*symbol) {
+                    Some(renamed) => *symbol = renamed,
+                    None => *term = Term::Unknown,
+                }
             }
         }
         self.heap.values_mut().for_each(Conjunct::close_dangling_hole);
     }
 
-    /// The conjuncts that `roots` lead to, in an order that depends only on the shape.
-    pub(crate) fn reachable<'a>(&self, roots: impl DoubleEndedIterator<Item = &'a Term>) -> Vec<Symbol> {
-        let mut pending: Vec<Symbol> = roots.rev().filter_map(Term::symbol).collect();
+    /// The conjuncts that `roots` lead to, in an order that depends only on the shape. With a schema, it takes no
+    /// back pointer.
+    pub(crate) fn reachable(&self, roots: impl Iterator<Item = Symbol>, forward: Option<&Schema>) -> Vec<Symbol> {
+        let mut pending: Vec<Symbol> = roots.collect();
+        pending.reverse();
         let mut order = Vec::new();
         while let Some(symbol) = pending.pop() {
             if !order.contains(&symbol) {
                 order.push(symbol);
-                pending.extend(self.heap[&symbol].pointers().iter().rev().filter_map(Term::symbol));
+                match forward {
+                    Some(schema) => pending.extend(self.heap[&symbol].successors(schema).into_iter().rev()),
+                    None => pending.extend(self.heap[&symbol].terms().rev().filter_map(Term::symbol)),
+                }
             }
         }
         order
     }
 
-    /// Every expression in the formula: the integer variables, then the sizes, then the leaks.
-    pub(crate) fn expressions_mut(&mut self) -> impl Iterator<Item = &mut Linear> {
-        let integers = self.stack.values_mut().filter_map(|term| match term {
-            Term::Integer(expression) => Some(expression),
-            _ => None,
-        });
-        let sizes = self.heap.values_mut().filter_map(|conjunct| match &mut conjunct.body {
-            Body::Segment(segment) => Some(segment.sizes.values_mut()),
-            Body::Cell(_) => None,
-        });
-        integers.chain(sizes.flatten()).chain(self.leaked.values_mut())
+    /// The conjuncts that the variables lead to, each after one that leads to it.
+    pub fn in_order(&self) -> Vec<Symbol> {
+        self.reachable(self.stack.values().filter_map(Term::symbol), None)
+    }
+
+    /// Every expression in the formula: those of the variables, then of the conjuncts, then the leaks.
+    pub(crate) fn expressions_mut(&mut self) -> Vec<&mut Linear> {
+        let mut all: Vec<&mut Linear> = self.stack.values_mut().filter_map(Term::expression_mut).collect();
+        for part in self.heap.values_mut() {
+            match &mut part.body {
+                Body::Segment(segment) => all.extend(segment.sizes.values_mut()),
+                Body::Cell(fields) => all.extend(fields.iter_mut().filter_map(Term::expression_mut)),
+            }
+        }
+        all.extend(self.leaked.values_mut());
+        all
     }
 
     /// How many cells of `kind` are in the conjuncts that `counts` accepts, or leaked.
     pub fn count(&self, kind: Kind, counts: impl Fn(&Conjunct<L>) -> bool) -> Linear {
         let leaked = self.leaked.get(&kind).cloned().unwrap_or_default();
         self.heap.values().filter(|conjunct| counts(conjunct)).fold(leaked, |sum, conjunct| sum + &conjunct.size(kind))
+    }
+
+    /// The part of the formula in which no condition is negative, unless that is empty.
+    pub fn restricted(&self, conditions: &[Linear]) -> Option<Self> {
+        if conditions.iter().any(|condition| self.numbers.upper_bound(condition).is_some_and(|most| most < 0)) {
+            return None;
+        }
+        let mut part = self.clone();
+        conditions.iter().for_each(|condition| part.numbers.assume_non_negative(condition));
+        (!part.numbers.is_empty()).then_some(part)
     }
 }

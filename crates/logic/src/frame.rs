@@ -1,7 +1,7 @@
 //! The frame rule: splits a formula into the part that a callee can reach and the frame that it cannot, and
 //! joins the callee's postcondition to that frame again.
 
-use crate::{Canonical, Conjunct, Formula, Kind, Linear, Name, Schema, Symbol, Term};
+use crate::{Canonical, Conjunct, Dimension, Formula, Linear, Name, Schema, Symbol, Term};
 use std::collections::BTreeMap;
 
 /// What a caller keeps during a call.
@@ -10,68 +10,71 @@ pub struct Frame<V, L> {
     /// Its pointers to `cutpoints` lead to conjuncts that it does not have.
     rest: Formula<V, L>,
     cutpoints: Vec<Symbol>,
+    /// What each [`Term::Held`] of the precondition stands for.
+    held: Vec<Term>,
     /// What each dimension of the precondition is, in the caller's terms.
     origins: Vec<Linear>,
 }
 
 impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
-    /// The conjuncts that `arguments` lead to.
-    pub fn footprint(&self, arguments: &BTreeMap<V, Term>) -> Vec<Symbol> {
-        self.reachable(arguments.values())
+    /// The conjuncts that `arguments` lead to, by back pointers too if the callee `climbs`.
+    pub fn footprint(&self, schema: &Schema, arguments: &BTreeMap<V, Term>, climbs: bool) -> Vec<Symbol> {
+        self.reachable(arguments.values().filter_map(Term::symbol), (!climbs).then_some(schema))
     }
 
-    /// How many cells of `kind` a callee with these arguments cannot reach.
-    pub fn count_outside(&self, kind: Kind, arguments: &BTreeMap<V, Term>) -> Linear {
-        self.footprint(arguments)
-            .iter()
-            .fold(self.count(kind, |_| true), |rest, symbol| rest - &self.heap[symbol].size(kind))
-    }
-
-    /// Splits off the folded precondition of a callee whose variables are `arguments`. It keeps the labels that
-    /// `passes` accepts.
+    /// Splits off the folded precondition of a callee whose variables are `arguments`, and which keeps to
+    /// `footprint`. It keeps the labels that `passes` accepts.
     pub fn split(
         mut self,
         schema: &Schema,
         arguments: BTreeMap<V, Term>,
+        footprint: &[Symbol],
         passes: impl Fn(&L) -> bool,
     ) -> (Canonical<V, L>, Frame<V, L>) {
-        let footprint = self.footprint(&arguments);
         let mut local = Formula::empty(schema);
         local.numbers = self.numbers.clone();
         local.stack = arguments.into_iter().map(|(variable, term)| (Name::Var(variable), term)).collect();
-        local.heap = self.heap.extract_if(.., |symbol, _| footprint.contains(symbol)).collect();
-        local.heap.values_mut().for_each(|part| part.labels.retain(&passes));
-        let held: Vec<Symbol> = self
-            .stack
-            .values()
-            .chain(self.heap.values().flat_map(Conjunct::pointers))
-            .filter_map(Term::symbol)
-            .collect();
-        let cutpoints: Vec<Symbol> = footprint.into_iter().filter(|symbol| held.contains(symbol)).collect();
-        local.stack.extend(
-            cutpoints
-                .iter()
-                .enumerate()
-                .map(|(index, &symbol)| (Name::Cutpoint(index), Term::Pointer(symbol, Some(0)))),
-        );
+        let mut held = Vec::new();
+        for (symbol, mut part) in footprint.iter().filter_map(|symbol| self.heap.remove_entry(symbol)) {
+            part.labels.retain(&passes);
+            let leads_out =
+                |back: &&mut Term| back.is_reference() && back.symbol().is_none_or(|to| !footprint.contains(&to));
+            if let Some(back) = part.back_mut(schema).filter(leads_out) {
+                held.push(std::mem::replace(back, Term::Held(held.len())));
+            }
+            local.heap.insert(symbol, part);
+        }
+        let kept = self.stack.values().chain(self.heap.values().flat_map(Conjunct::terms));
+        let kept: Vec<Symbol> = kept.filter_map(Term::symbol).collect();
+        let cutpoints: Vec<Symbol> = footprint.iter().copied().filter(|symbol| kept.contains(symbol)).collect();
+        local.stack.extend(cutpoints.iter().enumerate().map(|(index, &to)| (Name::Cutpoint(index), Term::to(to))));
         local.fold(schema);
         let (precondition, origins) = local.canonical_with_origins();
-        (precondition, Frame { rest: self, cutpoints, origins })
+        (precondition, Frame { rest: self, cutpoints, held, origins })
+    }
+
+    /// What the formula says of `value` in terms of the callee's entry: a postcondition with the one variable `name`.
+    pub fn relation(&self, name: V, value: Linear) -> Canonical<V, L> {
+        let entries = self.stack.iter().filter(|(name, _)| matches!(name, Name::Entry(_)));
+        let mut stack: BTreeMap<_, _> = entries.map(|(&name, term)| (name, term.clone())).collect();
+        stack.insert(Name::Var(name), Term::Integer(value));
+        Formula { stack, heap: BTreeMap::new(), leaked: BTreeMap::new(), numbers: self.numbers.clone() }.canonical()
     }
 }
 
 impl<V: Ord + Copy, L: Ord + Clone> Canonical<V, L> {
-    /// The state in which a callee starts. It remembers its sizes, and the integers that `matters` accepts, so that
-    /// the postcondition can refer to them.
-    pub fn enter(&self, matters: impl Fn(V) -> bool) -> Formula<V, L> {
-        let integers = self.integers();
+    /// The state in which a callee starts. It remembers its numbers, so that the postcondition can refer to them.
+    pub fn enter(&self) -> Formula<V, L> {
         let mut formula = self.0.clone();
         for index in 0..formula.numbers.dimensions() - formula.leaked.len() {
-            if !matches!(integers.get(index), Some(&Name::Var(variable)) if !matters(variable)) {
-                formula.stack.insert(Name::Entry(index), Term::Integer(Linear::dimension(index)));
-            }
+            formula.stack.insert(Name::Entry(index), Term::Integer(Linear::dimension(index)));
         }
         formula
+    }
+
+    /// Whether the variable of a [`Formula::relation`] has an upper bound for each entry.
+    pub fn is_limited(&self) -> bool {
+        self.0.numbers.limits(0)
     }
 }
 
@@ -87,19 +90,26 @@ impl<V: Ord + Copy, L: Ord + Clone> Frame<V, L> {
     ) -> Option<Formula<V, L>> {
         let mut whole = self.rest.clone();
         let mut post = postcondition.0.clone();
-        let integers = postcondition.integers();
-        let dimension = |index: usize| match integers.get(index) {
-            Some(&Name::Entry(origin)) => self.origins[origin].clone(),
+        let translate = |dimension| match dimension {
+            Dimension::Named(Name::Entry(origin)) => self.origins[origin].clone(),
             _ => whole.numbers.add_dimension(),
         };
-        let dimensions: Vec<Linear> = (0..post.numbers.dimensions()).map(dimension).collect();
+        let dimensions: Vec<Linear> = postcondition.dimensions().into_iter().map(translate).collect();
         whole.numbers.assume_within(&post.numbers, &dimensions);
         if whole.numbers.is_empty() {
             return None;
         }
-        post.expressions_mut().zip(dimensions).for_each(|(expression, translated)| *expression = translated);
+        post.expressions_mut()
+            .into_iter()
+            .zip(dimensions)
+            .for_each(|(expression, translated)| *expression = translated);
         let shift = whole.fresh_symbol();
         post.redirect(|symbol| Some(symbol + shift));
+        for term in post.terms_mut() {
+            if let Term::Held(index) = *term {
+                *term = self.held[index].clone();
+            }
+        }
         whole.redirect(|symbol| match self.cutpoints.iter().position(|&cutpoint| cutpoint == symbol) {
             Some(index) => post.stack.get(&Name::Cutpoint(index)).and_then(Term::symbol),
             None => Some(symbol),
@@ -115,7 +125,9 @@ impl<V: Ord + Copy, L: Ord + Clone> Frame<V, L> {
                 whole.set(own, term);
             }
         }
-        whole.leaked.iter_mut().for_each(|(kind, count)| *count = count.clone() + &post.leaked[kind]);
+        for (kind, more) in post.leaked {
+            whole.leaked.entry(kind).and_modify(|count| *count = count.clone() + &more);
+        }
         Some(whole)
     }
 }

@@ -8,14 +8,19 @@
 
 mod canonical;
 mod cone;
+mod fold;
 mod formula;
 mod frame;
 mod linear;
 mod polyhedron;
+mod schema;
+mod show;
+mod split;
 mod unfold;
 
-pub use canonical::{Canonical, Shape};
-pub use formula::{Body, Conjunct, Formula, Kind, KindData, Link, Name, Schema, Segment, Symbol, Term};
+pub use canonical::{Canonical, Dimension, Shape};
+pub use formula::{Body, Conjunct, Formula, Link, Name, Position, Segment, Symbol, Term};
 pub use frame::Frame;
 pub use linear::Linear;
 pub use polyhedron::Polyhedron;
+pub use schema::{CONTENT, Kind, KindData, Role, SUCCESSOR, Schema};

@@ -42,7 +42,8 @@ impl Polyhedron {
 
     /// A measure of what an operation on it costs.
     pub fn complexity(&self) -> usize {
-        self.generators.rays.len() * self.constraints.rays.len()
+        let size = self.generators.rays.len() + self.constraints.rays.len();
+        (size * size + self.dimensions * self.dimensions) * (size + self.dimensions)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -122,6 +123,11 @@ impl Polyhedron {
         self.upper_bound(&-expression).map(|bound| -bound)
     }
 
+    /// Whether a dimension has an upper bound once all others are fixed.
+    pub(crate) fn limits(&self, dimension: usize) -> bool {
+        self.constraints.halves().iter().any(|constraint| constraint[dimension + 1] < 0)
+    }
+
     /// The polyhedron whose dimensions are the values of `expressions`.
     pub fn image(&self, expressions: &[Linear]) -> Polyhedron {
         let map = |vectors: &[Vector]| -> Option<Vec<Vector>> {
@@ -149,8 +155,8 @@ impl Polyhedron {
     }
 
     /// Extrapolates from `self` to the `larger` polyhedron that includes it: a face stays only if `self` had it too.
-    /// A dimension keeps a bound that has not moved, or else the nearest of its `thresholds` that holds.
-    pub fn widen<'a>(&self, larger: &Polyhedron, thresholds: impl Fn(usize) -> &'a [i128]) -> Polyhedron {
+    /// Each template keeps a bound that has not moved, or else the nearest of its thresholds that holds.
+    pub fn widen(&self, larger: &Polyhedron, templates: &[(Linear, Vec<i128>)]) -> Polyhedron {
         let face = |constraint: &Vector| saturation(constraint, &self.generators.rays);
         let touches =
             |constraint: &&Vector| self.generators.rays.iter().any(|ray| ray[0] > 0 && dot(constraint, ray) == Some(0));
@@ -165,13 +171,12 @@ impl Polyhedron {
         {
             widened.cut(constraint.clone(), false);
         }
-        for index in 0..self.dimensions {
+        for (template, thresholds) in templates {
             for sign in [1, -1] {
-                let expression = Linear::dimension(index).scaled(sign);
+                let expression = template.scaled(sign);
                 let Some(bound) = larger.upper_bound(&expression) else { continue };
                 let stable = self.upper_bound(&expression).filter(|&old| old == bound);
-                let nearest =
-                    thresholds(index).iter().map(|threshold| threshold * sign).filter(|&limit| limit >= bound).min();
+                let nearest = thresholds.iter().map(|threshold| threshold * sign).filter(|&limit| limit >= bound).min();
                 if let Some(limit) = stable.or(nearest) {
                     widened.assume_non_negative(&(-&expression + limit));
                 }

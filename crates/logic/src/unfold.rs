@@ -1,17 +1,24 @@
 //! Unfolding: makes the root cell of a segment explicit, with one formula for each way its links can be filled.
 
-use crate::{Body, Conjunct, Formula, Kind, Linear, Link, Schema, Segment, Symbol, Term};
+use crate::{Body, Conjunct, Formula, Kind, Linear, Link, Position, Schema, Segment, Symbol, Term};
 use std::collections::BTreeSet;
 
 /// The most ways of filling one cell that are tried.
 const MAX_CASES: usize = 128;
 
-/// What one link of the root holds, and whether the hole is in it or behind it.
-type Choice = (Link, bool);
+/// What one field of the root holds.
+#[derive(Clone, Copy)]
+struct Choice {
+    link: Link,
+    /// Whether the hole is in the field or behind it.
+    has_hole: bool,
+    /// The back field of the child, if it has one.
+    back: Option<Link>,
+}
 
 impl Segment {
     /// The kinds that the part of the segment below a cell of `kind` may hold.
-    fn kinds_below(&self, kind: Kind) -> BTreeSet<Kind> {
+    pub(crate) fn kinds_below(&self, kind: Kind) -> BTreeSet<Kind> {
         let mut kinds = BTreeSet::from([kind]);
         loop {
             let before = kinds.len();
@@ -26,15 +33,53 @@ impl Segment {
         }
     }
 
-    fn choices(&self, kind: Kind, field: usize) -> Vec<Choice> {
+    fn links_of(&self, kind: Kind, field: usize) -> impl Iterator<Item = Link> {
+        self.links.iter().filter(move |&&(owner, at, _)| (owner, at) == (kind, field)).map(|&(.., link)| link)
+    }
+
+    /// What the back field of an inner cell of `kind` may hold; one `None` if it has no such field.
+    pub(crate) fn backs_of(&self, schema: &Schema, kind: Kind) -> Vec<Option<Link>> {
+        schema[kind].back.map_or(vec![None], |field| self.links_of(kind, field).map(Some).collect())
+    }
+
+    /// The part below an inner cell of `kind`, still without sizes. `parent` gives a pointer to that cell's parent.
+    pub(crate) fn below(
+        &self,
+        kind: Kind,
+        has_hole: bool,
+        back: Option<Link>,
+        parent: impl Fn(i64) -> Term,
+    ) -> Segment {
+        let kinds = self.kinds_below(kind);
+        let relevant =
+            |(owner, _, link): &&(Kind, usize, Link)| kinds.contains(owner) && (has_hole || *link != Link::Hole);
+        Segment {
+            hole: self.hole.clone().filter(|_| has_hole),
+            back: back.map(|link| match link {
+                Link::Parent(offset) => parent(offset),
+                Link::Null => Term::Null,
+                _ => Term::Unknown,
+            }),
+            links: self.links.iter().filter(relevant).copied().collect(),
+            ..Segment::default()
+        }
+    }
+
+    fn choices(&self, schema: &Schema, kind: Kind, field: usize) -> Vec<Choice> {
+        if schema[kind].back == Some(field) {
+            return vec![Choice { link: Link::Unknown, has_hole: false, back: None }];
+        }
         let mut choices = Vec::new();
-        for &(.., link) in self.links.iter().filter(|&&(owner, at, _)| (owner, at) == (kind, field)) {
-            choices.push((link, link == Link::Hole));
-            if let Link::Child(child, _) = link {
-                let below = self.kinds_below(child);
-                if self.links.iter().any(|(owner, _, link)| *link == Link::Hole && below.contains(owner)) {
-                    choices.push((link, true));
-                }
+        for link in self.links_of(kind, field) {
+            let Link::Child(child, _) = link else {
+                choices.push(Choice { link, has_hole: link == Link::Hole, back: None });
+                continue;
+            };
+            let below = self.kinds_below(child);
+            let may_have_hole = self.links.iter().any(|(owner, _, link)| *link == Link::Hole && below.contains(owner));
+            for back in self.backs_of(schema, child) {
+                choices.push(Choice { link, has_hole: false, back });
+                choices.extend(may_have_hole.then_some(Choice { link, has_hole: true, back }));
             }
         }
         choices
@@ -45,50 +90,49 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
     /// Formulas that together describe the same heaps, in each of which `symbol` is a cell. Every part keeps the
     /// labels of the whole. `None` if there would be too many.
     pub fn unfold(self, schema: &Schema, symbol: Symbol) -> Option<Vec<Self>> {
+        self.unfold_where(schema, symbol, false)
+    }
+
+    /// With `holds_hole`, only the cases in which the root itself holds the hole.
+    pub(crate) fn unfold_where(self, schema: &Schema, symbol: Symbol, holds_hole: bool) -> Option<Vec<Self>> {
         let Conjunct { kind, body: Body::Segment(segment), .. } = &self.heap[&symbol] else { return Some(vec![self]) };
+        let holes = |case: &[Choice]| case.iter().filter(|choice| choice.has_hole).count();
         let mut cases: Vec<Vec<Choice>> = vec![Vec::new()];
-        for field in 0..schema.kinds[*kind].links.len() {
-            let choices = segment.choices(*kind, field);
+        for field in 0..schema[*kind].fields {
+            let mut choices = segment.choices(schema, *kind, field);
+            choices.retain(|choice| !holds_hole || choice.has_hole == (choice.link == Link::Hole));
             cases = cases
                 .iter()
                 .flat_map(|case| choices.iter().map(|&choice| [case.as_slice(), &[choice]].concat()))
+                .filter(|case| holes(case) <= 1)
                 .collect();
             if cases.len() > MAX_CASES {
                 return None;
             }
         }
-        cases.retain(|case| {
-            case.iter().filter(|&&(_, has_hole)| has_hole).count() == usize::from(segment.hole.is_some())
-        });
+        cases.retain(|case| holes(case) == usize::from(segment.hole.is_some()));
         Some(cases.iter().filter_map(|case| self.clone().fill(schema, symbol, segment, case)).collect())
     }
 
     /// One case, unless the sizes rule it out.
     fn fill(mut self, schema: &Schema, symbol: Symbol, whole: &Segment, case: &[Choice]) -> Option<Self> {
         let Conjunct { kind: root, labels, .. } = self.heap[&symbol].clone();
-        let below = |&(link, _): &Choice| {
-            if let Link::Child(kind, _) = link { whole.kinds_below(kind) } else { BTreeSet::new() }
+        let below = |choice: &Choice| {
+            if let Link::Child(kind, _) = choice.link { whole.kinds_below(kind) } else { BTreeSet::new() }
         };
         let holds: Vec<BTreeSet<Kind>> = case.iter().map(below).collect();
         let mut left = whole.sizes.clone();
         left.entry(root).and_modify(|size| *size = size.clone() + -1);
-        let mut fields = Vec::new();
-        for (index, &(link, has_hole)) in case.iter().enumerate() {
-            let hole = whole.hole.clone().filter(|_| has_hole);
+        let (mut fields, mut child_with_hole) = (Vec::new(), None);
+        for (index, &Choice { link, has_hole, back }) in case.iter().enumerate() {
             fields.push(match link {
-                Link::Unknown => Term::Unknown,
+                _ if schema[root].back == Some(index) => whole.back.clone()?,
+                Link::Unknown | Link::Parent(_) => Term::Unknown,
                 Link::Null => Term::Null,
-                Link::Hole => hole?,
+                Link::Hole => whole.hole.clone()?,
                 Link::Child(kind, offset) => {
-                    let relevant = |(owner, _, link): &&(Kind, usize, Link)| {
-                        holds[index].contains(owner) && (has_hole || *link != Link::Hole)
-                    };
-                    let mut part = Segment {
-                        hole,
-                        links: whole.links.iter().filter(relevant).copied().collect(),
-                        ..Segment::default()
-                    };
-                    for &owned in &schema.kinds[kind].owns {
+                    let mut part = whole.below(kind, has_hole, back, |at| Term::Pointer(symbol, Position::Fixed(at)));
+                    for &owned in &schema[kind].owns {
                         let size = match holds[index..].iter().rposition(|kinds| kinds.contains(&owned)) {
                             _ if !holds[index].contains(&owned) => Linear::default(),
                             Some(0) => left.get(&owned).cloned().unwrap_or_default(),
@@ -98,15 +142,29 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
                         left.entry(owned).and_modify(|rest| *rest = rest.clone() - &size);
                         part.sizes.insert(owned, size);
                     }
-                    Term::Pointer(
-                        self.add(Conjunct { kind, body: Body::Segment(part), labels: labels.clone() }),
-                        offset,
-                    )
+                    let child = self.add(Conjunct { kind, body: Body::Segment(part), labels: labels.clone() });
+                    child_with_hole = child_with_hole.or(has_hole.then_some(child));
+                    Term::Pointer(child, offset.into())
                 }
             });
         }
         left.values().for_each(|rest| self.numbers.assume_zero(rest));
         self.heap.insert(symbol, Conjunct { kind: root, body: Body::Cell(fields), labels });
+        self.move_last(symbol, |offset| match child_with_hole {
+            Some(child) => Term::Last(child, offset),
+            None => Term::Pointer(symbol, Position::Fixed(offset)),
+        });
         (!self.numbers.is_empty()).then_some(self)
+    }
+
+    /// Rewrites the pointer to the last cell of `symbol`, given its offset.
+    pub(crate) fn move_last(&mut self, symbol: Symbol, now: impl Fn(i64) -> Term) {
+        for term in self.terms_mut() {
+            if let Term::Last(segment, offset) = *term
+                && segment == symbol
+            {
+                *term = now(offset);
+            }
+        }
     }
 }

@@ -2,12 +2,11 @@
 
 use crate::Program;
 use crate::kinds::{groups, site_classes};
-use crate::symbolic::{Heap, Label, Shapes, Variable, born_at};
+use crate::symbolic::{Shapes, born_at};
 use ir::interpret::{Access, AccessKind, Machine, Observer, Stop};
 use ir::{EntityRef, Func, Object, PortKind, SecondaryMap, Value};
-use logic::Term;
 use petgraph::unionfind::UnionFind;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The instructions that the interpreter may run to measure a program.
 const MEASURING_FUEL: u64 = 40_000_000;
@@ -63,26 +62,28 @@ fn site_groups(program: &Program, shapes: Option<&Shapes>) -> Vec<Vec<Object>> {
     for class in site_classes(program).into_iter().filter(|class| kind_of(class[0]).is_none()) {
         class.iter().for_each(|site| _ = sets.union(class[0].index(), site.index()));
     }
-    for (site, heap) in shapes.iter().flat_map(|shapes| &shapes.findings.allocations) {
-        for part in heap.heap.values().filter(|part| part.labels.contains(&Label::Born(*site))) {
-            born_at(&part.labels)
-                .filter(|&other| kind_of(other) == kind_of(*site))
-                .for_each(|other| _ = sets.union(site.index(), other.index()));
+    if let Some(Shapes { kinds, findings, .. }) = shapes {
+        findings.mixed.iter().for_each(|(site, other)| _ = sets.union(site.index(), other.index()));
+        // A site that never runs needs no memory of its own.
+        let active: BTreeSet<Object> = findings.allocations.iter().map(|&(site, ..)| site).collect();
+        for class in kinds.members.iter().filter(|class| class.first().is_some_and(|&site| program.is_heap(site))) {
+            let host = class.iter().find(|site| active.contains(site)).unwrap_or(&class[0]);
+            class
+                .iter()
+                .filter(|site| !active.contains(site))
+                .for_each(|idle| _ = sets.union(host.index(), idle.index()));
         }
     }
     groups(&sets, program.sites.iter().map(|&(site, _)| site))
 }
 
 fn proved_peak(shapes: &Shapes, sites: &[Object]) -> Option<i128> {
-    let kind = shapes.kinds.of[sites[0]]?;
-    let peak = |heap: &Heap| {
+    let kind = shapes.kinds.gauged(sites[0])?;
+    let mut states = shapes.findings.allocations.iter().filter(|(site, ..)| sites.contains(site));
+    states.try_fold(0, |most, (_, heap, in_callees)| {
         let count = heap.count(kind, |part| born_at(&part.labels).any(|site| sites.contains(&site)));
-        let count =
-            if let Term::Integer(outside) = heap.get(Variable::Outside(kind)) { count + &outside } else { count };
-        heap.numbers.upper_bound(&count)
-    };
-    let mut states = shapes.findings.allocations.iter().filter(|(site, _)| sites.contains(site));
-    states.try_fold(0, |most, (_, heap)| Some(peak(heap)?.max(most)))
+        Some(heap.numbers.upper_bound(&(count + in_callees))?.max(most))
+    })
 }
 
 fn proved(count: Option<i128>) -> Option<Bound> {
@@ -99,8 +100,9 @@ pub fn find(
 ) -> (Vec<Pool>, BTreeMap<usize, Bound>) {
     let assumed = |count| Bound { count, evidence: Evidence::Assumed };
     let pool = |sites: Vec<Object>| {
-        let bound = proved(shapes.and_then(|shapes| proved_peak(shapes, &sites))).unwrap_or(assumed(assumptions.heap));
-        Pool { block_size: program.size_of(sites[0]), sites, bound }
+        let block_size = program.size_of(sites[0]);
+        let peak = block_size.and(shapes).and_then(|shapes| proved_peak(shapes, &sites));
+        Pool { block_size, sites, bound: proved(peak).unwrap_or(assumed(assumptions.heap)) }
     };
     let mut pools: Vec<Pool> = site_groups(program, shapes).into_iter().map(pool).collect();
     let mut stacks = BTreeMap::new();

@@ -1,16 +1,14 @@
 //! Derives the types of cell that the logic reasons about from the layout and the use of the program's objects.
 //!
-//! Allocation sites of one size that link to each other are one kind. Its link fields are the offsets at which
-//! pointers into the same structure are stored.
+//! Allocation sites of one size are one kind if one field may point to both, or one instruction may access both.
 
+use crate::counters::Counters;
+use crate::layout::Layout;
 use crate::{Program, Targets};
-use ir::{EntityRef, Object, ObjectKind, Op, SecondaryMap};
-use logic::{Kind, KindData, Schema};
+use ir::{EntityRef, Object, SecondaryMap};
+use logic::{Kind, KindData, Role, Schema};
 use petgraph::unionfind::UnionFind;
 use std::collections::{BTreeMap, BTreeSet};
-
-/// The most link fields that one cell may have.
-const MAX_LINKS: usize = 16;
 
 /// Groups objects by a union-find over their indices, in the order of their first members.
 pub fn groups(sets: &UnionFind<usize>, objects: impl Iterator<Item = Object>) -> Vec<Vec<Object>> {
@@ -25,26 +23,17 @@ pub fn groups(sets: &UnionFind<usize>, objects: impl Iterator<Item = Object>) ->
 pub fn site_classes(program: &Program) -> Vec<Vec<Object>> {
     let sizes: BTreeMap<Object, Option<u64>> = program.sites.iter().copied().collect();
     let mut sets = UnionFind::new(program.module.objects.len());
-    let mut unite_alike = |objects: &mut dyn Iterator<Item = &Object>| {
+    let mut unite_alike = |targets: &Targets| {
         let mut first_of_size = BTreeMap::new();
-        for (object, size) in objects.filter_map(|object| Some((object, sizes.get(object)?))) {
+        for (object, size) in targets.keys().filter_map(|object| Some((object, sizes.get(object)?))) {
             sets.union(*first_of_size.entry(size).or_insert(object.index()), object.index());
         }
     };
     for object in program.module.objects.keys() {
-        for (.., targets) in program.points_to.fields(object) {
-            // A field links its owner to its own kind only if the structure can go on from there.
-            let recursive = targets
-                .keys()
-                .any(|&target| program.module.objects[target].name == program.module.objects[object].name);
-            unite_alike(&mut targets.keys().chain(recursive.then_some(&object)));
-        }
+        program.points_to.fields(object).for_each(|(.., targets)| unite_alike(targets));
     }
-    // A block that grows is one thing, wherever it was allocated.
     for (func, function) in &program.module.functions {
-        for targets in function.instructions().filter_map(|inst| program.operand_targets(func, inst)) {
-            unite_alike(&mut targets.keys().filter(|object| sizes.get(object) == Some(&None)));
-        }
+        function.instructions().filter_map(|inst| program.operand_targets(func, inst)).for_each(&mut unite_alike);
     }
     groups(&sets, sizes.keys().copied())
 }
@@ -54,83 +43,113 @@ pub fn structures(program: &Program) -> Vec<Vec<Object>> {
     let module = &program.module;
     let leads_to_heap =
         |&object: &Object| program.points_to.closure([object]).into_iter().any(|found| program.is_heap(found));
-    let members: BTreeSet<Object> = module.objects.keys().filter(leads_to_heap).collect();
+    let mut members: BTreeSet<Object> = module.objects.keys().filter(leads_to_heap).collect();
     let mut sets = UnionFind::new(module.objects.len());
-    let mut connect = |owner: Option<Object>, targets: &Targets| {
-        let mut connected = targets.keys().filter(|target| members.contains(target)).copied().chain(owner);
-        if let Some(first) = connected.next() {
-            connected.for_each(|other| _ = sets.union(first.index(), other.index()));
-        }
-    };
     for &object in &members {
-        program.points_to.fields(object).for_each(|(.., targets)| connect(Some(object), targets));
+        let targets = program.points_to.fields(object).flat_map(|(.., targets)| targets.keys());
+        targets
+            .filter(|target| members.contains(target))
+            .for_each(|target| _ = sets.union(object.index(), target.index()));
     }
     for (func, function) in &module.functions {
-        function
-            .instructions()
-            .chain(function.params.iter().copied())
-            .for_each(|value| connect(None, program.points_to.of(func, value)));
+        for targets in function.instructions().filter_map(|inst| program.operand_targets(func, inst)) {
+            // Whatever one access may reach is followed together or not at all.
+            if let Some(first) = targets.keys().find(|target| members.contains(target)) {
+                targets.keys().for_each(|other| _ = sets.union(first.index(), other.index()));
+                members.extend(targets.keys());
+            }
+        }
     }
     groups(&sets, members.iter().copied())
 }
 
-/// The kinds of the objects that the shape analysis follows.
+/// What one attempt of the shape analysis takes on.
+#[derive(Default)]
+pub struct Scope {
+    pub followed: BTreeSet<Object>,
+    /// The objects whose integers are not followed, and the sites whose blocks are not even counted.
+    pub excluded: BTreeSet<Object>,
+    /// By the first site of a kind: the offsets that are still to be tried as its back field, the present one last.
+    pub backs: BTreeMap<Object, Vec<i64>>,
+    /// Whether memory safety is to be proved, rather than assumed.
+    pub strict: bool,
+}
+
+/// The kinds of the objects that the shape analysis follows or counts.
 #[derive(Default)]
 pub struct Kinds {
     pub schema: Schema,
+    /// Of the followed objects.
     pub of: SecondaryMap<Object, Option<Kind>>,
+    /// Of the sites whose blocks are only counted.
+    counted: SecondaryMap<Object, Option<Kind>>,
     pub members: Vec<Vec<Object>>,
+    pub layouts: Vec<Layout>,
 }
 
 impl Kinds {
     /// Fails with an object that cannot be a cell, and the reason.
-    pub fn new(program: &Program, followed: &BTreeSet<Object>) -> Result<Kinds, (Object, &'static str)> {
-        if let Some(&(site, _)) = program.sites.iter().find(|(site, size)| size.is_none() && followed.contains(site)) {
-            return Err((site, "the size of a block is known only at run time"));
+    pub fn new(program: &Program, scope: &Scope, counters: &Counters) -> Result<Kinds, (Object, &'static str)> {
+        let is_followed = |object: &Object| scope.followed.contains(object) || counters.fields.contains_key(object);
+        let mut kinds = Kinds::default();
+        let variables = program.module.objects.keys().filter(|&object| !program.is_heap(object));
+        for class in site_classes(program).into_iter().chain(variables.filter(is_followed).map(|object| vec![object])) {
+            let map = match class.iter().any(is_followed) {
+                true => &mut kinds.of,
+                false if program.size_of(class[0]).is_some() && !scope.excluded.contains(&class[0]) => {
+                    &mut kinds.counted
+                }
+                false => continue,
+            };
+            class.iter().for_each(|&object| map[object] = Some(kinds.members.len()));
+            kinds.members.push(class);
         }
-        let mut kinds = Kinds { members: site_classes(program), ..Kinds::default() };
-        kinds.members.retain(|class| class.iter().any(|site| followed.contains(site)));
-        kinds.members.extend(followed.iter().filter(|&&object| !program.is_heap(object)).map(|&object| vec![object]));
+        let mut arrays = Vec::new();
         for (kind, members) in kinds.members.iter().enumerate() {
-            members.iter().for_each(|&object| kinds.of[object] = Some(kind));
-        }
-        for members in &kinds.members {
-            let mut links = BTreeSet::new();
-            for &object in members {
-                if matches!(program.module.objects[object].kind, ObjectKind::Port(_)) {
-                    return Err((object, "a pointer is stored outside the circuit"));
-                }
-                for (offset, size, _) in
-                    program.points_to.fields(object).filter(|(.., targets)| kinds.follows_any(targets))
-                {
-                    if size != 8 {
-                        return Err((object, "a pointer is stored in pieces"));
-                    }
-                    let step = if offset.modulus() == 0 { usize::MAX } else { offset.modulus() as usize };
-                    links.extend(
-                        (offset.remainder()..program.size_of(object).unwrap_or(0) as i64)
-                            .step_by(step)
-                            .take(MAX_LINKS + 1),
-                    );
-                }
+            let mut layout = Layout::default();
+            let singular = members.iter().all(|&object| program.is_singular(object));
+            if kinds.of[members[0]].is_some() {
+                let integers = members.iter().filter_map(|object| counters.fields.get(object)).flatten().copied();
+                let (integers, next_kind) =
+                    (integers.filter(|_| singular).collect(), kinds.members.len() + arrays.len());
+                layout = Layout::new(program, members, |targets| kinds.follows_any(targets), integers, next_kind)
+                    .map_err(|reason| (members[0], reason))?;
+                layout.follows_size = scope.strict && singular && layout.size.is_none();
             }
-            if links.len() > MAX_LINKS {
-                return Err((members[0], "an array holds the pointers"));
-            }
-            let is_cell = |object: &Object| program.is_heap(*object);
-            let owns = program
-                .points_to
-                .closure(members.iter().copied())
-                .into_iter()
-                .filter(is_cell)
-                .filter_map(|site| kinds.of[site]);
-            let name = program.module.objects[members[0]].name.to_string();
+            arrays.extend(layout.slots.map(|_| kind));
+            let keeps_more =
+                layout.slots.is_some() || layout.follows_size || layout.fields.iter().any(|field| !field.is_link);
+            let back = scope.backs.get(&members[0]).and_then(|offsets| offsets.last());
             kinds.schema.kinds.push(KindData {
-                name,
-                links: links.into_iter().collect(),
-                pinned: !is_cell(&members[0]),
-                owns: owns.collect(),
+                name: program.module.objects[members[0]].name.to_string(),
+                role: match program.is_heap(members[0]) {
+                    false => Role::Variable,
+                    true if keeps_more => Role::Header,
+                    true => Role::Node,
+                },
+                fields: layout.size_field() + usize::from(layout.follows_size),
+                back: layout.fields.iter().position(|field| Some(&field.offset) == back),
+                owns: BTreeSet::new(),
             });
+            kinds.layouts.push(layout);
+        }
+        for (kind, members) in kinds.members.iter().enumerate() {
+            let below =
+                program.points_to.closure(members.iter().copied()).into_iter().filter_map(|site| kinds.of[site]);
+            kinds.schema.kinds[kind].owns = below.filter(|&owned| kinds.schema[owned].role == Role::Node).collect();
+        }
+        for array in arrays {
+            let mut owns = kinds.schema[array].owns.clone();
+            owns.insert(kinds.members.len());
+            kinds.schema.kinds.push(KindData {
+                name: "slot".to_owned(),
+                role: Role::Slot,
+                fields: 2,
+                back: None,
+                owns,
+            });
+            kinds.members.push(Vec::new());
+            kinds.layouts.push(Layout::default());
         }
         Ok(kinds)
     }
@@ -139,10 +158,8 @@ impl Kinds {
         targets.keys().any(|&object| self.of[object].is_some())
     }
 
-    /// The kinds that a call of `callee` may allocate.
-    pub fn allocated_by(&self, program: &Program, callee: ir::Func) -> BTreeSet<Kind> {
-        let functions = program.calls.reached_from(callee).into_iter().map(|func| &program.module.functions[func]);
-        let insts = functions.flat_map(|function| function.instructions().map(move |value| &function[value]));
-        insts.filter_map(|inst| if let Op::Malloc { site, .. } = inst.op { self.of[site] } else { None }).collect()
+    /// The kind of an object that is followed or counted.
+    pub fn gauged(&self, object: Object) -> Option<Kind> {
+        self.of[object].or(self.counted[object])
     }
 }

@@ -8,7 +8,11 @@
 
 mod audit;
 mod bounds;
+mod counters;
+mod formulas;
 mod kinds;
+mod layout;
+mod non_null;
 mod offset;
 mod points_to;
 mod print;
@@ -17,6 +21,7 @@ mod symbolic;
 
 pub use audit::Audit;
 pub use bounds::{Assumptions, Bound, Evidence, GRANULE, Pool};
+pub use formulas::Summary;
 pub use offset::Offset;
 pub use points_to::{PointsTo, Targets};
 pub use program::{Flow, Program};
@@ -25,7 +30,10 @@ pub use symbolic::Obstacle;
 use ir::cfg::Loop;
 use ir::{Func, Module, Object, SecondaryMap, Value};
 use std::collections::{BTreeMap, BTreeSet};
-use symbolic::Shapes;
+use symbolic::{Dead, Gauge, Shapes};
+
+/// The steps that the shape analysis may take on one program.
+const BUDGET: usize = 1_000_000;
 
 pub struct Facts {
     pub program: Program,
@@ -35,8 +43,7 @@ pub struct Facts {
     /// Where the shape analysis gave up, and why.
     pub obstacles: Vec<Obstacle>,
     shapes: Option<Shapes>,
-    /// The sites and locals that hold nothing at each loop header of the top function, and between calls.
-    dead: BTreeMap<Option<Loop>, BTreeSet<Object>>,
+    dead: Dead,
     /// The sites that allocate in each loop of the top function.
     allocated_in: SecondaryMap<Loop, BTreeSet<Object>>,
 }
@@ -53,12 +60,23 @@ pub fn analyze(module: Module, assumptions: Assumptions) -> Facts {
         dead.insert(point, sites().filter(|site| !reachable.contains(site)).chain(locals).collect::<BTreeSet<_>>());
         point.into_iter().for_each(|id| allocated_in[id] = program.allocated_in(id));
     }
-    let (shapes, obstacles) = symbolic::analyze(&program, &dead);
-    if let Some(Shapes { kinds, findings }) = &shapes {
+    let mut budget = BUDGET;
+    let (mut shapes, mut obstacles) = symbolic::analyze(&program, &dead, None, &mut budget);
+    if let Some(Shapes { kinds, findings, .. }) = &shapes {
+        let coarse = dead.clone();
         for (point, live) in &findings.live_at {
             dead.entry(*point)
                 .or_default()
                 .extend(sites().filter(|&site| kinds.of[site].is_some() && !live.contains(&site)));
+        }
+        // Blocks that are never freed stop counting where their pool is emptied, and that is known only now.
+        let leaks = |heap: &symbolic::Heap| heap.leaked.values().any(|count| heap.numbers.upper_bound(count).is_none());
+        if dead != coarse
+            && findings.allocations.iter().any(|(_, heap, _)| leaks(heap))
+            && let (Some(finer), again) = symbolic::analyze(&program, &dead, None, &mut budget)
+            && again.len() <= obstacles.len()
+        {
+            (shapes, obstacles) = (Some(finer), again);
         }
     }
     let (pools, stacks) = bounds::find(&program, shapes.as_ref(), assumptions);
@@ -87,15 +105,16 @@ impl Facts {
     /// Whether a load or store is proved never to go through a null pointer.
     pub fn is_never_null(&self, func: Func, inst: Value) -> bool {
         let targets = self.program.operand_targets(func, inst);
-        self.shapes.as_ref().is_some_and(|Shapes { kinds, findings }| {
+        let by_shape = |Shapes { kinds, findings, .. }: &Shapes| {
             targets.is_some_and(|targets| kinds.follows_any(targets)) && !findings.may_be_null.contains(&(func, inst))
-        })
+        };
+        self.program.non_null.contains(&(func, inst)) || self.shapes.as_ref().is_some_and(by_shape)
     }
 
     /// The pairs of instructions of the top function that may touch one cell of a followed object, the earlier
     /// first, each with the loop whose next trip has begun in between.
     pub fn cell_dependences(&self) -> impl Iterator<Item = (Value, Value, Option<Loop>)> {
-        self.shapes.iter().flat_map(|shapes| shapes.findings.dependences.iter().copied())
+        self.shapes.iter().flat_map(|shapes| shapes.findings.dependences[self.module().top].iter().copied())
     }
 
     /// Whether a site or a local holds nothing that is still needed when a trip of this loop of the top function
@@ -113,16 +132,27 @@ impl Facts {
     /// Whether a loop is proved to end once its inner loops and its calls do.
     pub fn loop_ends(&self, func: Func, id: Loop) -> bool {
         let flow = &self.program.flows[func];
-        let by_shape =
-            |shapes: &Shapes| shapes.findings.shrinking.get(&(func, id)).is_none_or(|kinds| !kinds.is_empty());
+        let by_shape = |shapes: &Shapes| {
+            shapes.relevant[func] && shapes.findings.shrinking.get(&(func, id)).is_none_or(|kinds| !kinds.is_empty())
+        };
         flow.inductions[id].terminates || flow.loops[id].reducible && self.shapes.as_ref().is_some_and(by_shape)
+    }
+
+    /// Whether the depth of a recursive function is bounded by the numbers that it is entered with.
+    fn recursion_ends(&self, func: Func) -> bool {
+        let gauge = Gauge::Frames(self.program.calls.component_of[func]);
+        self.shapes.as_ref().is_some_and(|shapes| {
+            let readings =
+                shapes.summaries.iter().filter(|summary| summary.func == func).map(|summary| &summary.readings[&gauge]);
+            readings.flat_map(|readings| readings.0.values()).all(|reading| reading.formula.is_limited())
+        })
     }
 
     /// Whether every loop and every recursion that a call of `func` may run is proved to end.
     pub fn call_ends(&self, func: Func) -> bool {
         let calls = &self.program.calls;
         calls.reached_from(func).into_iter().all(|func| {
-            self.stacks.get(&calls.component_of[func]).is_none_or(|bound| bound.evidence == Evidence::Proved)
+            (!calls.recursive[func] || self.recursion_ends(func))
                 && self.program.flows[func].loops.loops.keys().all(|id| self.loop_ends(func, id))
         })
     }

@@ -42,6 +42,12 @@ impl Offset {
         self.overlaps(1, Offset::exact(offset), 1)
     }
 
+    /// Shrinks a range until both of its ends are among the offsets. One offset leaves it as it is.
+    pub(crate) fn tighten(self, low: i128, high: i128) -> (i128, i128) {
+        let (remainder, modulus) = (i128::from(self.remainder), i128::from(self.modulus.max(1)));
+        (low + (remainder - low).rem_euclid(modulus), high - (high - remainder).rem_euclid(modulus))
+    }
+
     pub fn join(self, other: Offset) -> Offset {
         let modulus = gcd(gcd(self.modulus, other.modulus), self.remainder.abs_diff(other.remainder));
         Offset::new(self.remainder.into(), modulus.into())

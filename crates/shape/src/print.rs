@@ -23,12 +23,12 @@ impl Display for Facts {
             for (id, data) in &self.program.flows[func].loops.loops {
                 let verdict = if self.loop_ends(func, id) { "ends" } else { "may not end" };
                 writeln!(out, "loop {id} of {} at {}: {verdict}", function.name, place(function[data.header].span))?;
-                for shapes in self.shapes.iter().filter(|_| func == module.top) {
-                    shapes
-                        .invariant(&self.program, data.header)
-                        .iter()
-                        .try_for_each(|disjunct| writeln!(out, "    {disjunct}"))?;
-                }
+                self.invariant(func, id).iter().try_for_each(|disjunct| writeln!(out, "    {disjunct}"))?;
+            }
+            for summary in self.summaries(func) {
+                writeln!(out, "  {} requires {}", function.name, summary.precondition)?;
+                summary.postconditions.iter().try_for_each(|disjunct| writeln!(out, "    ensures {disjunct}"))?;
+                summary.peaks.iter().try_for_each(|peak| writeln!(out, "    peak of {peak}"))?;
             }
         }
         Ok(())

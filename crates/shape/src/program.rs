@@ -2,7 +2,7 @@
 
 use crate::{PointsTo, Targets};
 use ir::cfg::{Cfg, Dominators, Liveness, Loop, Loops};
-use ir::{Func, Module, Object, ObjectKind, Op, PrimaryMap, SecondaryMap, Value};
+use ir::{Func, Function, Module, Object, ObjectKind, Op, PrimaryMap, SecondaryMap, Value};
 use opt::call_graph::CallGraph;
 use opt::induction::{self, Induction};
 use std::collections::BTreeSet;
@@ -22,6 +22,44 @@ pub struct Program {
     pub points_to: PointsTo,
     /// The allocation sites, each with the size of its blocks where that is constant.
     pub sites: Vec<(Object, Option<u64>)>,
+    /// The loads, stores and frees whose pointer plainly is not null.
+    pub(crate) non_null: BTreeSet<(Func, Value)>,
+    /// The constant offsets, with their sizes, at which something other than a pointer is accessed.
+    pub(crate) narrow_accesses: SecondaryMap<Object, BTreeSet<(i64, u64)>>,
+    /// The sites whose blocks may be elements of a list, a tree or an array.
+    plural: BTreeSet<Object>,
+}
+
+fn narrow_accesses(module: &Module, points_to: &PointsTo) -> SecondaryMap<Object, BTreeSet<(i64, u64)>> {
+    let mut accesses: SecondaryMap<Object, BTreeSet<_>> = SecondaryMap::new();
+    for (func, function) in &module.functions {
+        for value in function.instructions().filter(|&value| matches!(function[value].op, Op::Load | Op::Store)) {
+            let size = access_size(function, value);
+            for (&object, offset) in points_to.of(func, function[value].args[0]).iter().filter(|_| size < 8) {
+                accesses[object].extend(offset.as_exact().map(|offset| (offset, size)));
+            }
+        }
+    }
+    accesses
+}
+
+/// The bytes that a load or a store moves.
+pub(crate) fn access_size(function: &Function, inst: Value) -> u64 {
+    u64::from(function[function[inst].args.get(1).copied().unwrap_or(inst)].width / 8)
+}
+
+fn plural_sites(module: &Module, points_to: &PointsTo) -> BTreeSet<Object> {
+    let is_heap = |object: &Object| matches!(module.objects[*object].kind, ObjectKind::Heap);
+    let mut elements = Vec::new();
+    for object in module.objects.keys() {
+        for (offset, _, targets) in points_to.fields(object).filter(|&(_, size, _)| size == 8) {
+            let recurs = || is_heap(&object) && points_to.closure(targets.keys().copied()).contains(&object);
+            if offset.as_exact().is_none() || recurs() {
+                elements.extend(targets.keys());
+            }
+        }
+    }
+    points_to.closure(elements).into_iter().filter(is_heap).collect()
 }
 
 impl Program {
@@ -40,7 +78,34 @@ impl Program {
             }
         }
         sites.sort();
-        Program { calls: CallGraph::new(&module), points_to: PointsTo::new(&module), module, flows, sites }
+        let points_to = PointsTo::new(&module);
+        Program {
+            calls: CallGraph::new(&module),
+            non_null: crate::non_null::find(&module, &flows),
+            narrow_accesses: narrow_accesses(&module, &points_to),
+            plural: plural_sites(&module, &points_to),
+            points_to,
+            module,
+            flows,
+            sites,
+        }
+    }
+
+    /// Whether the variables of the program lead to only a fixed number of such objects.
+    pub(crate) fn is_singular(&self, object: Object) -> bool {
+        !self.plural.contains(&object)
+    }
+
+    /// Whether `object` is a variable of the C library.
+    pub(crate) fn is_built_in(&self, object: Object) -> bool {
+        let span = self.module.objects[object].span;
+        !self.is_heap(object) && span.line > 0 && !self.module.sources.is_users(span)
+    }
+
+    /// Whether `pointer` leads to nothing but variables of the C library.
+    pub(crate) fn is_librarys(&self, func: Func, pointer: Value) -> bool {
+        let targets = self.points_to.of(func, pointer);
+        !targets.is_empty() && targets.keys().all(|&object| self.is_built_in(object))
     }
 
     pub fn is_heap(&self, object: Object) -> bool {

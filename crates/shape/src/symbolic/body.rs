@@ -1,19 +1,18 @@
-//! Runs one function body from a set of states to a fixed point.
+//! Runs one function body from a state to a fixed point.
 //!
 //! States of one shape are joined where paths meet. At a loop's header they are folded first, and kept as the
 //! loop's invariant. An edge that repeats or leaves a loop ages the labels, which is how a later access can tell a
 //! loop-carried dependence from one within a trip.
 
-use super::instructions::{At, flag};
-use super::state::{Disjunct, Disjunction, Label, State, Trip, Variable};
+use super::instructions::At;
+use super::integers::{self, flag};
+use super::state::{Disjunct, Disjunction, Label, State, Thresholds, Trip, Variable};
 use super::{Analyzer, Obstacle, Outcome};
 use ir::cfg::Loop;
-use ir::{Block, Func, Op, Span, Terminator};
+use ir::{Block, Func, Span, Terminator, Value};
 use logic::{Linear, Name, Term};
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
-
-/// The most conjuncts that no variable names. A folded heap with more is no forest of lists and trees.
-const MAX_ANONYMOUS: usize = 6;
 
 /// The states that wait at each block, by its position in reverse postorder.
 #[derive(Default)]
@@ -21,8 +20,10 @@ struct Worklist {
     /// At blocks with one predecessor, where nothing is joined.
     passing: BTreeMap<usize, Vec<State>>,
     joined: BTreeMap<usize, Disjunction>,
+    /// At loop headers, the invariants of earlier entries.
+    settled: BTreeMap<usize, Disjunction>,
     /// Deeper loops come first, so that each settles before the code after it runs.
-    ready: BTreeSet<(std::cmp::Reverse<usize>, usize)>,
+    ready: BTreeSet<(Reverse<usize>, usize)>,
 }
 
 impl Analyzer<'_> {
@@ -30,16 +31,10 @@ impl Analyzer<'_> {
     pub(super) fn run_body(&mut self, func: Func, mut entry: State) -> Outcome<Vec<State>> {
         let program = self.program;
         let (function, flow) = (&program.module.functions[func], &program.flows[func]);
-        for &local in &function.locals {
-            if let Some(kind) = self.kinds.of[local] {
-                let cell =
-                    entry.heap.allocate(&self.kinds.schema, kind, Term::Unknown, BTreeSet::from([Label::Born(local)]));
-                entry.heap.set(Variable::Address(local), Term::Pointer(cell, Some(0)));
-            }
-        }
+        function.locals.iter().for_each(|&local| self.renew(&mut entry.heap, local, true));
         let mut work = Worklist::default();
         work.passing.insert(0, vec![entry]);
-        work.ready.insert((std::cmp::Reverse(0), 0));
+        work.ready.insert((Reverse(0), 0));
         let mut returns = Vec::new();
         while let Some((_, position)) = work.ready.pop_first() {
             let block = flow.cfg.order[position];
@@ -49,56 +44,78 @@ impl Analyzer<'_> {
                 work.joined.remove(&position);
             }
             for &inst in &function[block].insts[function.phis(block).len()..] {
-                self.spend(states.len(), function[inst].span)?;
-                let results = states.into_iter().map(|state| self.execute(state, At { func, block, inst }));
-                states = results.collect::<Outcome<Vec<_>>>()?.into_iter().flatten().collect();
+                let mut results = Vec::new();
+                for state in states {
+                    let next = self.execute(state, At { func, block, inst })?;
+                    self.spend(1, function[inst].span)?;
+                    if next.len() > 1 {
+                        next.iter().try_for_each(|state| self.charge(&state.heap, function[inst].span))?;
+                    }
+                    results.extend(next);
+                }
+                states = results;
             }
             for state in states {
-                match &function[block].terminator {
-                    &Terminator::Jump(next) => self.take_edge(func, block, next, state, &mut work)?,
-                    &Terminator::Branch(condition, [yes, no]) => {
-                        let known = flag(&state.heap, function, condition);
-                        for (next, _) in
-                            [(yes, true), (no, false)].into_iter().filter(|&(_, taken)| known != Some(!taken))
-                        {
-                            self.take_edge(func, block, next, state.clone(), &mut work)?;
-                        }
-                    }
-                    Terminator::Return(values) => returns.push(self.leave(func, values.first().copied(), state)),
-                    Terminator::Exit(_) if func == program.module.top => returns.push(self.leave(func, None, state)),
-                    Terminator::Exit(_) => self.findings.exits_deep = true,
-                    Terminator::Halt(_) => {}
-                }
+                returns.extend(self.terminate(func, block, state, &mut work)?);
             }
         }
-        for (position, invariant) in work.joined.into_iter().filter(|_| func == program.module.top) {
-            self.findings.invariants.insert(flow.cfg.order[position], invariant);
+        for (position, invariant) in work.joined {
+            self.findings
+                .invariants
+                .entry((func, flow.cfg.order[position]))
+                .or_default()
+                .extend(invariant.0.into_values());
         }
         Ok(returns)
     }
 
-    fn leave(&self, func: Func, result: Option<ir::Value>, mut state: State) -> State {
+    /// Runs the terminator of `block`. Returns the state if it ends the call.
+    fn terminate(&mut self, func: Func, block: Block, state: State, work: &mut Worklist) -> Outcome<Option<State>> {
         let function = &self.program.module.functions[func];
-        if let Some(result) = result {
-            let term = match self.result_is_followed[func] {
-                true => Term::Integer(super::integers::expression_or_any(&mut state.heap, function, result)),
-                false if function[result].width == ir::POINTER => self.pointer(&state.heap, func, result),
-                false => Term::Unknown,
+        let span = function[block].span;
+        match &function[block].terminator {
+            &Terminator::Jump(next) => self.take_edge(func, block, next, state, work)?,
+            &Terminator::Branch(condition, targets) => match flag(&state.heap, function, condition) {
+                Some(bit) => self.take_edge(func, block, targets[usize::from(!bit)], state, work)?,
+                None => {
+                    for (next, bit) in targets.into_iter().zip([true, false]) {
+                        let mut state = state.clone();
+                        state.heap.set(Variable::Value(condition), Term::Flag(bit));
+                        self.take_edge(func, block, next, state, work)?;
+                    }
+                }
+            },
+            Terminator::Return(values) => return self.leave(func, values.first().copied(), state, span).map(Some),
+            Terminator::Exit(_) if func == self.program.module.top => {
+                return self.leave(func, None, state, span).map(Some);
+            }
+            Terminator::Exit(_) if self.scope.strict && !self.program.sites.is_empty() => {
+                return Err(Obstacle { objects: Vec::new(), span, reason: "a block may be leaked before exit" }.into());
+            }
+            Terminator::Exit(_) | Terminator::Halt(_) => {}
+        }
+        Ok(None)
+    }
+
+    fn leave(&self, func: Func, result: Option<Value>, mut state: State, span: Span) -> Outcome<State> {
+        let function = &self.program.module.functions[func];
+        if let Some(result) = result.filter(|_| func != self.program.module.top) {
+            let term = match function[result].width {
+                _ if self.result_is_followed[func] => {
+                    Term::Integer(integers::expression_or_any(&mut state.heap, function, result))
+                }
+                1 => flag(&state.heap, function, result).map_or(Term::Unknown, Term::Flag),
+                ir::POINTER => self.pointer(&state.heap, func, result),
+                _ => Term::Unknown,
             };
             state.heap.set(Variable::Result, term);
         }
-        for &local in &function.locals {
-            if let Some(cell) = state.heap.get(Variable::Address(local)).symbol() {
-                state.heap.dispose(cell);
-            }
-        }
-        state
-            .heap
-            .stack
-            .retain(|name, _| !matches!(name, Name::Var(Variable::Value(_) | Variable::Outside(_) | Variable::Depth)));
+        function.locals.iter().for_each(|&local| self.renew(&mut state.heap, local, false));
+        self.find_back_links(&state.heap)?;
+        state.heap.stack.retain(|name, _| !matches!(name, Name::Var(Variable::Value(_))));
         state.heap.heap.values_mut().for_each(|part| part.labels.retain(|label| matches!(label, Label::Born(_))));
-        state.heap.fold(&self.kinds.schema);
-        state
+        self.fold(&mut state.heap, span)?;
+        Ok(state)
     }
 
     fn take_edge(&mut self, func: Func, from: Block, to: Block, mut state: State, work: &mut Worklist) -> Outcome<()> {
@@ -129,29 +146,31 @@ impl Analyzer<'_> {
         }
         state.trips.resize(flow.loops.depth(to), Trip::new(self.kinds.members.len()));
 
-        let position = flow.cfg.position(to);
-        if let Some(id) = flow.loops.headed_by(to) {
+        let (position, headed) = (flow.cfg.position(to), flow.loops.headed_by(to));
+        // A header waits for the rest of its loop, so that one round of its body's states is joined at once.
+        let turn = (Reverse(flow.loops.depth(to) * 2 - usize::from(headed.is_some())), position);
+        if let Some(id) = headed {
             self.begin_trip(func, id, &mut state)?;
+            // Each entry gets an invariant of its own. Widening then cannot lose what the outer loop knows.
+            if repeated.is_none() && flow.loops[id].reducible && !work.ready.contains(&turn) {
+                let earlier = work.joined.remove(&position).unwrap_or_default().0;
+                self.findings.invariants.entry((func, to)).or_default().extend(earlier.values().cloned());
+                work.settled.entry(position).or_default().0.extend(earlier);
+            }
         }
         if flow.cfg.predecessors[to].len() == 1 {
             work.passing.entry(position).or_default().push(state);
         } else {
-            self.spend(4 + state.heap.numbers.complexity() / 16, function[to].span)?;
-            let thresholds = repeated.map(|_| self.counters.thresholds.as_slice());
-            if !work
-                .joined
-                .entry(position)
-                .or_default()
-                .add(Disjunct::new(state.heap.canonical(), state.trips), thresholds)
+            self.charge(&state.heap, function[to].span)?;
+            let disjunct = Disjunct::new(state.heap.canonical(), state.trips);
+            let thresholds: Thresholds = &self.thresholds(func);
+            if work.settled.get(&position).is_some_and(|settled| settled.covers(&disjunct))
+                || !work.joined.entry(position).or_default().add(disjunct, repeated.and(Some(thresholds)))
             {
                 return Ok(());
             }
         }
-        // A header waits for the rest of its loop, so that one round of its body's states is joined at once.
-        work.ready.insert((
-            std::cmp::Reverse(flow.loops.depth(to) * 2 - usize::from(flow.loops.headed_by(to).is_some())),
-            position,
-        ));
+        work.ready.insert(turn);
         Ok(())
     }
 
@@ -166,46 +185,17 @@ impl Analyzer<'_> {
 
     fn begin_trip(&mut self, func: Func, id: Loop, state: &mut State) -> Outcome<()> {
         let program = self.program;
-        state.heap.fold(&self.kinds.schema);
-        self.check_size(&state.heap, program.module.functions[func][program.flows[func].loops[id].header].span)?;
-        if func == program.module.top {
+        let is_top = func == program.module.top;
+        if is_top && !self.scope.strict {
+            let reborn =
+                program.module.functions[func].locals.iter().filter(|local| self.dead[&Some(id)].contains(local));
+            reborn.for_each(|&local| self.renew(&mut state.heap, local, true));
+        }
+        self.fold(&mut state.heap, program.module.functions[func][program.flows[func].loops[id].header].span)?;
+        if is_top {
             self.findings.live_at.entry(Some(id)).or_default().extend(super::origins(&state.heap));
             self.released[id].iter().for_each(|&kind| _ = state.heap.leaked.insert(kind, Linear::default()));
         }
         Ok(())
-    }
-
-    /// Blames a kind that has too many conjuncts in a folded heap.
-    pub(super) fn check_size(&self, heap: &super::state::Heap, span: Span) -> Outcome<()> {
-        let is_named = |symbol| {
-            heap.stack.iter().any(|(name, term)| matches!(name, Name::Var(_)) && term.symbol() == Some(symbol))
-        };
-        let pinned = heap.heap.values().filter(|part| self.kinds.schema.kinds[part.kind].pinned);
-        let from_pinned: Vec<_> = pinned.flat_map(|part| part.pointers()).filter_map(Term::symbol).collect();
-        let mut anonymous = heap.heap.iter().filter(|&(&symbol, part)| {
-            !is_named(symbol) && (self.kinds.schema.kinds[part.kind].pinned || !from_pinned.contains(&symbol))
-        });
-        match anonymous.nth(MAX_ANONYMOUS) {
-            Some((_, part)) => Err(Obstacle {
-                objects: self.kinds.members[part.kind].clone(),
-                span,
-                reason: "its nodes are shared, so it is no list or tree",
-            }),
-            None => Ok(()),
-        }
-    }
-
-    /// The offsets whose result is used for more than the address of an access.
-    pub(super) fn find_copied_offsets(program: &crate::Program) -> BTreeSet<(Func, ir::Value)> {
-        let mut copied = BTreeSet::new();
-        for (func, function) in &program.module.functions {
-            let used = function.instructions().flat_map(|value| {
-                let is_access = matches!(function[value].op, Op::Load | Op::Store);
-                &function[value].args[usize::from(is_access)..]
-            });
-            let returned = function.blocks.values().flat_map(|block| block.terminator.args());
-            copied.extend(used.chain(returned).filter(|&&arg| function[arg].op == Op::Offset).map(|&arg| (func, arg)));
-        }
-        copied
     }
 }

@@ -1,31 +1,87 @@
 //! Calls and recursion, by the frame rule.
 //!
 //! A callee is analysed on the part of the heap that its arguments reach, once for each shape of that part. Its
-//! summary relates the sizes on return to those on entry. The caller's labels never enter the callee: all that it
-//! could reach gets their union, and the call's own label.
+//! summary relates the sizes on return, and the peaks in between, to the sizes on entry. The caller's labels never
+//! enter the callee: all that it could reach gets their union, and the call's own label.
 
 use super::instructions::At;
-use super::state::{Disjunct, Disjunction, Label, State, Trip, Variable};
+use super::state::{Disjunct, Disjunction, Gauge, Heap, Label, State, Thresholds, Trip, Variable};
 use super::{Analyzer, Outcome, integers};
-use ir::{Func, ObjectKind, Op};
+use crate::kinds::Kinds;
+use crate::{Offset, Program};
+use ir::{Func, Object, ObjectKind, Op, SecondaryMap, Span};
 use logic::{Canonical, Linear, Name, Term};
 use std::collections::{BTreeMap, BTreeSet};
 
+/// The readings of each gauge, relative to the numbers on entry.
+pub type Readings = BTreeMap<Gauge, Disjunction>;
+
 /// A function, for one shape of its precondition.
 pub struct Summary {
-    func: Func,
-    precondition: Disjunct,
-    postconditions: Disjunction,
+    pub func: Func,
+    pub precondition: Disjunct,
+    pub postconditions: Disjunction,
+    pub readings: Readings,
     /// The summaries whose bodies use this one within one recursion.
     users: BTreeSet<usize>,
 }
 
+/// What a call of a function may do, as its text and that of its callees show.
+#[derive(Clone, Default)]
+pub struct Callee {
+    pub sites: BTreeSet<Object>,
+    /// The followed statics and ports that it names.
+    globals: BTreeSet<Object>,
+    /// Whether it may load a back field.
+    climbs: bool,
+}
+
+impl Callee {
+    pub fn all(program: &Program, kinds: &Kinds) -> SecondaryMap<Func, Callee> {
+        let mut all: SecondaryMap<Func, Callee> = SecondaryMap::new();
+        let is_back = |(&object, offset): (&Object, &Offset)| {
+            let field = kinds.of[object].and_then(|kind| Some(kinds.layouts[kind].fields[kinds.schema[kind].back?]));
+            field.is_some_and(|field| offset.contains(field.offset))
+        };
+        for component in &program.calls.components {
+            let mut callee = Callee::default();
+            for (func, function) in component.iter().map(|&func| (func, &program.module.functions[func])) {
+                for inst in function.values.values() {
+                    if let Op::Address(object) = inst.op
+                        && kinds.of[object].is_some()
+                        && !matches!(program.module.objects[object].kind, ObjectKind::Local)
+                    {
+                        callee.globals.insert(object);
+                    }
+                }
+                for inst in function.instructions().map(|value| &function[value]) {
+                    match inst.op {
+                        Op::Malloc { site, .. } => _ = callee.sites.insert(site),
+                        Op::Load if inst.width == ir::POINTER => {
+                            callee.climbs |= program.points_to.of(func, inst.args[0]).iter().any(is_back)
+                        }
+                        Op::Call(inner) => {
+                            callee.sites.extend(&all[inner].sites);
+                            callee.globals.extend(&all[inner].globals);
+                            callee.climbs |= all[inner].climbs;
+                        }
+                        _ => {}
+                    }
+                }
+            }
+            component.iter().for_each(|&func| all[func] = callee.clone());
+        }
+        all
+    }
+}
+
 impl Analyzer<'_> {
     pub(super) fn call(&mut self, mut state: State, at: At, callee: Func) -> Outcome<Vec<State>> {
-        let program = self.program;
+        let (program, schema) = (self.program, &self.kinds.schema);
         let function = &program.module.functions[at.func];
-        let recurs = program.calls.recurs(at.func, callee);
-        let mut arguments = self.arguments(&mut state, at, callee);
+        let (recurs, span) = (program.calls.recurs(at.func, callee), function[at.inst].span);
+        let arguments = self.arguments(&mut state.heap, at, callee);
+        self.find_back_links(&state.heap)?;
         let index =
             function[at.block].insts.iter().position(|&inst| inst == at.inst).expect("the call is in its block");
         let live = program.flows[at.func].liveness.before(function, at.block, index + 1);
@@ -33,31 +89,27 @@ impl Analyzer<'_> {
             |name, _| !matches!(name, Name::Var(Variable::Value(value)) if !live.contains(value) || *value == at.inst),
         );
 
-        let mut labels = BTreeSet::new();
-        for symbol in state.heap.footprint(&arguments) {
-            labels
-                .extend(state.heap.heap[&symbol].labels.iter().filter(|label| matches!(label, Label::Touched { .. })));
-        }
+        let footprint = state.heap.footprint(schema, &arguments, self.callees[callee].climbs);
+        let labels = footprint.iter().flat_map(|symbol| &state.heap.heap[symbol].labels);
+        let labels: BTreeSet<Label> = labels.filter(|label| matches!(label, Label::Touched { .. })).copied().collect();
         self.record_dependences(&labels, at);
         let labels: Vec<Label> = labels.into_iter().chain([self.label(at)]).collect();
-        let inherited =
-            |variable| if let Term::Integer(count) = state.heap.get(variable) { count } else { Linear::default() };
-        for &kind in &self.allocated_by[callee] {
-            let outside = state.heap.count_outside(kind, &arguments) + &inherited(Variable::Outside(kind));
-            arguments.insert(Variable::Outside(kind), Term::Integer(outside));
-        }
-        if program.calls.recursive[callee] {
-            let depth = if recurs { inherited(Variable::Depth) + 1 } else { Linear::default() };
-            let deepest = self.findings.depths.entry(program.calls.component_of[callee]).or_insert(Some(0));
-            *deepest = deepest.zip(state.heap.numbers.upper_bound(&depth)).map(|(a, b)| a.max(b));
-            arguments.insert(Variable::Depth, Term::Integer(depth));
-        }
-        self.allocated_by[callee].iter().for_each(|&kind| state.grow(kind, Trip::UNBOUNDED));
+        self.callees[callee].sites.clone().into_iter().for_each(|site| self.note_mixing(&state.heap, site));
+        let before: Vec<_> = state.heap.leaked.keys().map(|&kind| (kind, state.heap.count(kind, |_| true))).collect();
 
+        self.charge(&state.heap, span)?;
         let (precondition, frame) =
-            state.heap.split(&self.kinds.schema, arguments, |label| matches!(label, Label::Born(_)));
-        self.check_size(precondition.formula(), function[at.inst].span)?;
+            state.heap.split(schema, arguments, &footprint, |label| matches!(label, Label::Born(_)));
+        self.check_size(precondition.formula(), span)?;
         let summary = self.summarize(callee, precondition, recurs)?;
+        for (gauge, readings) in self.summaries[summary].readings.clone() {
+            let passes = |variable| (variable == Variable::Reading).then_some(variable);
+            for heap in readings.0.values().filter_map(|reading| frame.restore(&reading.formula, passes, &[])) {
+                let Term::Integer(inside) = heap.get(Variable::Reading) else { unreachable!("a reading is a number") };
+                let suspends = recurs && gauge == Gauge::Frames(program.calls.component_of[callee]);
+                self.observe(gauge, &heap, inside + i128::from(suspends), span)?;
+            }
+        }
         let mut states = Vec::new();
         for postcondition in self.summaries[summary].postconditions.0.values() {
             let receives = |variable| (variable == Variable::Result).then_some(Variable::Value(at.inst));
@@ -65,78 +117,124 @@ impl Analyzer<'_> {
             if self.counters.followed[at.func][at.inst] {
                 let result = integers::expression_or_any(&mut heap, function, at.inst);
                 heap.set(Variable::Value(at.inst), Term::Integer(result));
+            } else if matches!(heap.get(Variable::Value(at.inst)), Term::Integer(_)) {
+                heap.set(Variable::Value(at.inst), Term::Unknown);
             }
-            states.push(State { heap, trips: state.trips.clone() });
+            let mut after = State { heap, trips: state.trips.clone() };
+            for (kind, count) in &before {
+                let growth = after.heap.numbers.upper_bound(&(after.heap.count(*kind, |_| true) - count));
+                after.grow(
+                    *kind,
+                    growth.map_or(Trip::UNBOUNDED, |growth| growth.clamp(-1, Trip::UNBOUNDED.into()) as i8),
+                );
+            }
+            states.push(after);
         }
-        self.spend(4 * states.len() + 4, function[at.inst].span)?;
+        states.iter().try_for_each(|state| self.charge(&state.heap, span))?;
         Ok(states)
     }
 
     /// The callee's parameters, and the statics that it names.
-    fn arguments(&self, state: &mut State, at: At, callee: Func) -> BTreeMap<Variable, Term> {
-        let module = &self.program.module;
+    fn arguments(&self, heap: &mut Heap, at: At, callee: Func) -> BTreeMap<Variable, Term> {
+        let functions = &self.program.module.functions;
         let mut arguments = BTreeMap::new();
-        for (&param, &arg) in module.functions[callee].params.iter().zip(&module.functions[at.func][at.inst].args) {
-            arguments.insert(Variable::Value(param), self.copied(&mut state.heap, (at.func, arg), (callee, param)));
+        for (&param, &arg) in functions[callee].params.iter().zip(&functions[at.func][at.inst].args) {
+            arguments.insert(Variable::Value(param), self.copied(heap, (at.func, arg), (callee, param)));
         }
-        for function in self.program.calls.reached_from(callee).into_iter().map(|func| &module.functions[func]) {
-            for inst in function.values.values() {
-                if let Op::Address(object) = inst.op
-                    && matches!(module.objects[object].kind, ObjectKind::Static(_))
-                {
-                    arguments.insert(Variable::Address(object), state.heap.get(Variable::Address(object)));
-                }
+        let addresses = self.callees[callee].globals.iter().map(|&object| Variable::Address(object));
+        arguments.extend(addresses.map(|address| (address, heap.get(address))));
+        arguments
+    }
+
+    /// Records that `gauge` reads what `heap` holds of it, and `more`.
+    pub(super) fn observe(&mut self, gauge: Gauge, heap: &Heap, more: Linear, span: Span) -> Outcome<()> {
+        self.charge(heap, span)?;
+        match (self.running.last_mut(), gauge) {
+            (Some((_, readings)), _) => {
+                let kind = if let Gauge::Blocks(site) = gauge { self.kinds.gauged(site) } else { None };
+                let reading = kind.map_or(Linear::default(), |kind| heap.count(kind, |_| true)) + &more;
+                readings
+                    .entry(gauge)
+                    .or_default()
+                    .add(Disjunct::new(heap.relation(Variable::Reading, reading), Vec::new()), None);
+            }
+            (None, Gauge::Blocks(site)) => self.findings.allocations.push((site, heap.clone(), more)),
+            (None, Gauge::Frames(component)) => {
+                let deepest = self.findings.depths.entry(component).or_insert(Some(0));
+                *deepest = deepest.zip(heap.numbers.upper_bound(&more)).map(|(a, b)| a.max(b));
             }
         }
-        arguments
+        Ok(())
     }
 
     /// The index of a summary that covers `precondition`. Outside a recursion it is complete; inside, the caller is
     /// run again whenever it grows.
-    fn summarize(&mut self, func: Func, precondition: Canonical<Variable, Label>, recurs: bool) -> Outcome<usize> {
+    fn summarize(&mut self, func: Func, mut precondition: Canonical<Variable, Label>, recurs: bool) -> Outcome<usize> {
+        let calls = &self.program.calls;
+        if calls.recursive[func] {
+            precondition.generalize();
+        }
         let precondition = Disjunct::new(precondition, Vec::new());
         let next = self.summaries.len();
         let index = *self.summary_index.entry((func, precondition.formula.shape())).or_insert(next);
-        if index == next {
-            self.summaries.push(Summary {
-                func,
-                precondition,
-                postconditions: Disjunction::default(),
-                users: BTreeSet::new(),
-            });
+        let thresholds = self.thresholds(func);
+        let grew = if index == next {
+            let (postconditions, readings, users) = Default::default();
+            self.summaries.push(Summary { func, precondition, postconditions, readings, users });
+            true
         } else {
-            self.summaries[index].precondition.absorb(&precondition, recurs.then_some(&self.counters.thresholds));
+            self.summaries[index].precondition.absorb(&precondition, recurs.then_some(&thresholds))
+        };
+        // What was extrapolated from fewer cases says little about how the new ones behave.
+        for summary in self.summaries.iter_mut().filter(|summary| grew && calls.recurs(summary.func, func)) {
+            let results = summary.readings.values_mut().chain([&mut summary.postconditions]);
+            results.flat_map(|results| results.0.values_mut()).for_each(Disjunct::regain_patience);
+            if !recurs {
+                summary.precondition.regain_patience();
+            }
         }
         if recurs {
-            self.summaries[index].users.extend(self.running.last());
+            self.summaries[index].users.extend(self.running.last().map(|&(user, _)| user));
             return Ok(index);
         }
-        let calls = &self.program.calls;
-        while let Some(stale) =
-            self.summaries.iter().rposition(|summary| summary.precondition.pending && calls.recurs(summary.func, func))
-        {
-            self.refresh(stale)?;
+        // Taking turns lets each case of a recursion take part before any is widened.
+        let is_stale = |summary: &Summary| summary.precondition.pending && calls.recurs(summary.func, func);
+        while self.summaries.iter().any(is_stale) {
+            for stale in (0..self.summaries.len()).rev() {
+                if is_stale(&self.summaries[stale]) {
+                    self.refresh(stale)?;
+                }
+            }
         }
         Ok(index)
     }
 
     fn refresh(&mut self, index: usize) -> Outcome<()> {
         let summary = &mut self.summaries[index];
-        summary.precondition.pending = false;
-        let func = summary.func;
-        let heap = summary.precondition.formula.enter(|variable| matches!(variable, Variable::Value(_)));
-        self.running.push(index);
+        summary.precondition.settle();
+        let (func, heap) = (summary.func, summary.precondition.formula.enter());
+        let (recursive, span) = (self.program.calls.recursive[func], self.program.module.functions[func].span);
+        self.running.push((index, Readings::new()));
+        if recursive {
+            self.observe(Gauge::Frames(self.program.calls.component_of[func]), &heap, Linear::default(), span)?;
+        }
         let returns = self.run_body(func, State { heap, trips: Vec::new() })?;
-        self.running.pop();
+        let (_, readings) = self.running.pop().expect("this call is the innermost");
         let mut round = Disjunction::default();
         for state in returns {
-            self.check_size(&state.heap, self.program.module.functions[func].span)?;
+            self.charge(&state.heap, span)?;
             round.add(Disjunct::new(state.heap.canonical(), Vec::new()), None);
         }
-        let thresholds = self.program.calls.recursive[func].then_some(self.counters.thresholds.as_slice());
-        let mut grew = false;
-        round.0.into_values().for_each(|post| grew |= self.summaries[index].postconditions.add(post, thresholds));
-        for user in self.summaries[index].users.clone().into_iter().filter(|_| grew) {
+        // The numbers of a recursion mostly grow with its entry, so that a constant is no likely bound.
+        let small: Thresholds = &|_| vec![0, 1];
+        let thresholds = recursive.then_some(small);
+        let summary = &mut self.summaries[index];
+        let results_grew = summary.postconditions.extend(round, thresholds);
+        let mut grew = results_grew;
+        for (gauge, round) in readings {
+            grew |= summary.readings.entry(gauge).or_default().extend(round, thresholds.filter(|_| !results_grew));
+        }
+        for user in summary.users.clone().into_iter().filter(|_| grew) {
             self.summaries[user].precondition.pending = true;
         }
         Ok(())

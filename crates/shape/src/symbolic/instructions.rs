@@ -1,11 +1,10 @@
-//! Symbolic execution of one instruction. An access unfolds the cell that it needs, reads the labels that are on
-//! it as dependences, and leaves its own.
+//! Symbolic execution of the instructions that do not access memory.
 
-use super::state::{Heap, Label, State, Variable, born_at};
-use super::{Analyzer, Obstacle, Outcome, integers};
-use ir::{BinOp, Block, Cmp, Func, Object, Op, Value};
-use logic::{Body, Symbol, Term};
-use std::collections::BTreeSet;
+use super::integers::{self, flag};
+use super::state::{Heap, State, Variable};
+use super::{Analyzer, Outcome};
+use ir::{BinOp, Block, Cmp, Func, Op, Value};
+use logic::{Position, Term};
 
 /// The instruction that runs.
 #[derive(Clone, Copy)]
@@ -46,229 +45,127 @@ impl Analyzer<'_> {
         }
     }
 
-    fn obstacle<T>(&self, at: At, culprit: Value, reason: &'static str) -> Outcome<T> {
-        let objects = self
-            .program
-            .points_to
-            .of(at.func, culprit)
-            .keys()
-            .copied()
-            .filter(|&object| self.kinds.of[object].is_some());
-        Err(Obstacle { objects: objects.collect(), span: self.program.module.functions[at.func][at.inst].span, reason })
-    }
-
     /// The states that may follow `state`.
     pub(super) fn execute(&mut self, mut state: State, at: At) -> Outcome<Vec<State>> {
         let function = &self.program.module.functions[at.func];
         let inst = &function[at.inst];
-        let result = Variable::Value(at.inst);
-        let pointer = |index: usize| self.pointer(&state.heap, at.func, inst.args[index]);
+        let is_followed = self.counters.followed[at.func][at.inst];
         let term = match inst.op {
-            Op::Load | Op::Store | Op::Free if self.is_pointer(at.func, inst.args[0]) => return self.access(state, at),
-            Op::Call(callee) => return self.call(state, at, callee),
-            Op::Compare(cmp) => return Ok(self.compare(state, at, cmp)),
-            Op::Malloc { site, zeroed } if self.kinds.of[site].is_some() => self.allocate(&mut state, at, site, zeroed),
-            Op::Offset => match (pointer(0), function.as_constant(inst.args[1])) {
-                (Term::Pointer(symbol, offset), bytes) => {
-                    Term::Pointer(symbol, offset.zip(bytes).map(|(offset, bytes)| offset.wrapping_add(bytes as i64)))
+            Op::Load | Op::Store | Op::Free if self.is_checked(at) => return self.access(state, at),
+            Op::Call(callee) if self.relevant[callee] => return self.call(state, at, callee),
+            Op::Compare(cmp) => return self.compare(state, at, cmp),
+            Op::Select if is_followed || self.is_pointer(at.func, at.inst) => return Ok(self.select(state, at)),
+            Op::Malloc { site, zeroed } => self.allocate(&mut state, at, site, zeroed)?,
+            Op::Offset => self.offset(&mut state.heap, at),
+            Op::Binary(op) if inst.width == 1 => {
+                let bits = [0, 1].map(|side| flag(&state.heap, function, inst.args[side]));
+                match (op, bits) {
+                    (BinOp::Xor, [Some(a), Some(b)]) => Term::Flag(a != b),
+                    (BinOp::And, [Some(false), _] | [_, Some(false)]) => Term::Flag(false),
+                    (BinOp::Or, [Some(true), _] | [_, Some(true)]) => Term::Flag(true),
+                    (BinOp::And | BinOp::Or, [Some(a), Some(_)]) => Term::Flag(a),
+                    _ => Term::Unknown,
                 }
-                // An access through it faults, like one through the null pointer itself.
-                (Term::Null, _) if self.is_only_accessed(at) => Term::Null,
-                _ => Term::Unknown,
-            },
-            Op::Binary(BinOp::Xor) if inst.width == 1 => flag(&state.heap, function, inst.args[0])
-                .zip(flag(&state.heap, function, inst.args[1]))
-                .map_or(Term::Unknown, |(a, b)| Term::Flag(a != b)),
-            Op::Distance | Op::BlockSize | Op::Fresh(_) => Term::Unknown,
-            _ => match inst.args.iter().find(|&&arg| self.pointer(&state.heap, at.func, arg).symbol().is_some()) {
+            }
+            Op::Free => {
+                self.count_free(&mut state, at);
+                Term::Unknown
+            }
+            Op::Fresh(local) | Op::Release(local) => {
+                self.renew(&mut state.heap, local, matches!(inst.op, Op::Fresh(_)));
+                Term::Unknown
+            }
+            Op::Distance | Op::BlockSize | Op::Call(_) => Term::Unknown,
+            _ => match inst.args.iter().find(|&&arg| self.pointer(&state.heap, at.func, arg).is_reference()) {
+                Some(&arg) if inst.op == Op::Store => {
+                    return self.obstacle(at, arg, "a pointer to it is stored where the analysis cannot follow");
+                }
                 Some(&arg) => return self.obstacle(at, arg, "a pointer is used as a number"),
                 None => Term::Unknown,
             },
         };
-        let term = if self.counters.followed[at.func][at.inst] {
-            Term::Integer(integers::evaluate(&mut state.heap, function, at.inst))
-        } else {
-            term
-        };
-        state.heap.set(result, term);
+        let term =
+            if is_followed { Term::Integer(integers::evaluate(&mut state.heap, function, at.inst)) } else { term };
+        state.heap.set(Variable::Value(at.inst), term);
         Ok(vec![state])
     }
 
-    fn is_only_accessed(&self, at: At) -> bool {
-        !self.copied_offsets.contains(&(at.func, at.inst))
+    /// Whether a load, a store or a free runs on the formula. A proof of safety leaves out only the accesses to the
+    /// C library's own variables.
+    fn is_checked(&self, at: At) -> bool {
+        let pointer = self.program.module.functions[at.func][at.inst].args[0];
+        self.is_pointer(at.func, pointer) || self.scope.strict && !self.program.is_librarys(at.func, pointer)
     }
 
-    fn allocate(&mut self, state: &mut State, at: At, site: Object, zeroed: bool) -> Term {
-        let kind = self.kinds.of[site].expect("the site is followed");
-        let labels = BTreeSet::from([Label::Born(site), self.label(at)]);
-        let symbol =
-            state.heap.allocate(&self.kinds.schema, kind, if zeroed { Term::Null } else { Term::Unknown }, labels);
-        state.grow(kind, 1);
-        self.findings.allocations.push((site, state.heap.clone()));
-        Term::Pointer(symbol, Some(0))
-    }
-
-    pub(super) fn label(&self, at: At) -> Label {
-        Label::Touched { inst: at.inst, level: self.program.flows[at.func].loops.depth(at.block), carried: false }
-    }
-
-    fn compare(&self, state: State, at: At, cmp: Cmp) -> Vec<State> {
+    fn offset(&self, heap: &mut Heap, at: At) -> Term {
         let function = &self.program.module.functions[at.func];
-        let [a, b] = [0, 1].map(|side| function[at.inst].args[side]);
-        let outcome = |mut heap: Heap, term: Term| {
-            heap.set(Variable::Value(at.inst), term);
-            State { heap, trips: state.trips.clone() }
-        };
-        if let Some((a, b)) =
-            integers::expression(&state.heap, function, a).zip(integers::expression(&state.heap, function, b))
-        {
-            let holds =
-                integers::assume(&state.heap, cmp, &a, &b).into_iter().map(|heap| outcome(heap, Term::Flag(true)));
-            let fails = integers::assume(&state.heap, cmp.negated_swapped(), &b, &a)
-                .into_iter()
-                .map(|heap| outcome(heap, Term::Flag(false)));
-            return holds.chain(fails).collect();
-        }
-        let equal = match (self.pointer(&state.heap, at.func, a), self.pointer(&state.heap, at.func, b)) {
-            (Term::Unknown, _) | (_, Term::Unknown) => None,
-            (Term::Pointer(a, first), Term::Pointer(b, second)) if a == b => {
-                first.zip(second).map(|(first, second)| first == second)
-            }
-            (a, b) => Some(a == b),
-        };
-        let term = equal
-            .filter(|_| matches!(cmp, Cmp::Eq | Cmp::Ne))
-            .map_or(Term::Unknown, |equal| Term::Flag(equal == (cmp == Cmp::Eq)));
-        vec![outcome(state.heap.clone(), term)]
-    }
-
-    fn access(&mut self, state: State, at: At) -> Outcome<Vec<State>> {
-        let inst = &self.program.module.functions[at.func][at.inst];
-        let (symbol, offset) = match self.pointer(&state.heap, at.func, inst.args[0]) {
-            Term::Pointer(symbol, offset) => (symbol, offset),
-            Term::Null if inst.op == Op::Free => return Ok(vec![state]),
-            Term::Null => {
-                self.findings.may_be_null.insert((at.func, at.inst));
-                return Ok(Vec::new());
-            }
-            _ => {
-                return self.obstacle(
-                    at,
-                    inst.args[0],
-                    "the pointer may be uninitialised, dangling, or lead outside the structure",
-                );
-            }
-        };
-        let Some(cases) = state.heap.unfold(&self.kinds.schema, symbol) else {
-            return self.obstacle(at, inst.args[0], "a node has too many links");
-        };
-        let mut states = Vec::new();
-        for heap in cases {
-            let mut state = State { heap, trips: state.trips.clone() };
-            self.touch(&mut state, at, symbol);
-            self.access_cell(&mut state, at, symbol, offset)?;
-            states.push(state);
-        }
-        Ok(states)
-    }
-
-    /// Records what the labels on the cell tell, and adds the instruction's own.
-    fn touch(&mut self, state: &mut State, at: At, symbol: Symbol) {
-        let labels = &state.heap.heap[&symbol].labels;
-        self.record_dependences(labels, at);
-        self.findings.accessed.entry((at.func, at.inst)).or_default().extend(born_at(labels));
-        let function = &self.program.module.functions[at.func];
-        let spoils = |inst: Value| match function[inst].op {
-            Op::Call(callee) => !self.allocated_by[callee].is_empty(),
-            ref op => inst == at.inst || matches!(op, Op::Malloc { .. }),
-        };
-        let level = |label: &Label| {
-            if let Label::Touched { inst, level, .. } = *label { spoils(inst).then_some(level) } else { None }
-        };
-        let spoiled = labels.iter().filter_map(level).max().unwrap_or(0);
-        // A local is a new cell in each activation, and in each trip that declares it.
-        if !self.kinds.schema.kinds[state.heap.heap[&symbol].kind].pinned {
-            state.trips.iter_mut().skip(spoiled).for_each(|trip| trip.advanced = true);
-        }
-        let label = self.label(at);
-        state.heap.heap.entry(symbol).and_modify(|cell| _ = cell.labels.insert(label));
-    }
-
-    pub(super) fn record_dependences(&mut self, labels: &BTreeSet<Label>, at: At) {
-        if at.func != self.program.module.top {
-            return;
-        }
-        let loops = &self.program.flows[at.func].loops;
-        for label in labels {
-            if let Label::Touched { inst, level, carried } = *label {
-                let carrier = loops.around(at.block).find(|&id| carried && loops[id].depth == level);
-                self.findings.dependences.insert((inst, at.inst, carrier));
-            }
-        }
-    }
-
-    fn access_cell(&mut self, state: &mut State, at: At, symbol: Symbol, offset: Option<i64>) -> Outcome<()> {
-        let function = &self.program.module.functions[at.func];
-        let inst = &function[at.inst];
-        let kind = state.heap.heap[&symbol].kind;
-        let data = &self.kinds.schema.kinds[kind];
-        if inst.op == Op::Free {
-            if data.pinned || offset != Some(0) {
-                return self.obstacle(at, inst.args[0], "the pointer that is freed may not come from malloc");
-            }
-            state.heap.dispose(symbol);
-            state.grow(kind, -1);
-            return Ok(());
-        }
-        let size = u64::from(inst.args.get(1).map_or(inst.width, |&stored| function[stored].width) / 8);
-        let possible = self
-            .program
-            .points_to
-            .of(at.func, inst.args[0])
-            .iter()
-            .filter(|(object, _)| self.kinds.of[**object] == Some(kind));
-        let place = offset
-            .map(crate::Offset::exact)
-            .or(possible.map(|(_, &offset)| offset).reduce(crate::Offset::join))
-            .unwrap_or(crate::Offset::ANY);
-        let hit: Vec<usize> = (0..data.links.len())
-            .filter(|&field| place.overlaps(size, crate::Offset::exact(data.links[field]), 8))
-            .collect();
-        let link =
-            hit.first().copied().filter(|&field| hit.len() == 1 && size == 8 && offset == Some(data.links[field]));
-        let stored = inst.args.get(1).map(|&stored| self.pointer(&state.heap, at.func, stored));
-        let Some(Body::Cell(fields)) = state.heap.heap.get_mut(&symbol).map(|cell| &mut cell.body) else {
-            unreachable!("it was unfolded")
-        };
-        match (stored, link) {
-            (Some(stored), Some(field)) => fields[field] = stored,
-            (Some(Term::Pointer(..)), None) => {
-                return self.obstacle(at, inst.args[0], "a pointer is stored at an index that is not constant");
-            }
-            (_, None) if hit.iter().any(|&field| fields[field].symbol().is_some()) => {
-                return self.obstacle(at, inst.args[0], "an access at an index that is not constant may hit a link");
-            }
-            (Some(_), None) => hit.iter().for_each(|&field| fields[field] = Term::Unknown),
-            (None, _) => {
-                let loaded = match link {
-                    _ if self.counters.followed[at.func][at.inst] => {
-                        Term::Integer(integers::evaluate(&mut state.heap, function, at.inst))
-                    }
-                    Some(field) => fields[field].clone(),
-                    None => Term::Unknown,
+        let [base, bytes] = [0, 1].map(|index| function[at.inst].args[index]);
+        match self.pointer(heap, at.func, base) {
+            Term::Pointer(symbol, position) => {
+                let sum = position.expression().zip(integers::expression(heap, function, bytes)).map(|(a, b)| a + &b);
+                let fixed =
+                    position.fixed().zip(function.as_constant(bytes)).map(|(at, by)| at.wrapping_add(by as i64));
+                // A pointer that walks along an array would otherwise have a new shape at each step.
+                let walks = self.offsets(at.func, at.inst, heap.heap[&symbol].kind).as_exact().is_none();
+                let position = match fixed.filter(|_| !walks) {
+                    Some(offset) => Position::Fixed(offset),
+                    None => sum.map_or(Position::Unknown, Position::Varying),
                 };
-                state.heap.set(Variable::Value(at.inst), loaded);
+                Term::Pointer(symbol, position)
             }
+            // An access through it faults, like one through the null pointer itself.
+            Term::Null if !self.copied_offsets.contains(&(at.func, at.inst)) => Term::Null,
+            _ => Term::Unknown,
         }
-        Ok(())
     }
-}
 
-/// The value of a bit, where it is known.
-pub fn flag(heap: &Heap, function: &ir::Function, value: Value) -> Option<bool> {
-    match (function.as_constant(value), heap.get(Variable::Value(value))) {
-        (Some(bit), _) => Some(bit == 1),
-        (_, Term::Flag(flag)) => Some(flag),
-        _ => None,
+    fn select(&self, state: State, at: At) -> Vec<State> {
+        let function = &self.program.module.functions[at.func];
+        let args = &function[at.inst].args;
+        let known = flag(&state.heap, function, args[0]);
+        let choose = |(arg, _): (Value, bool)| {
+            let mut state = state.clone();
+            let term = self.copied(&mut state.heap, (at.func, arg), (at.func, at.inst));
+            state.heap.set(Variable::Value(at.inst), term);
+            state
+        };
+        [(args[1], true), (args[2], false)].into_iter().filter(|&(_, bit)| known != Some(!bit)).map(choose).collect()
+    }
+
+    fn compare(&self, mut state: State, at: At, cmp: Cmp) -> Outcome<Vec<State>> {
+        let function = &self.program.module.functions[at.func];
+        let sides = [0, 1].map(|side| function[at.inst].args[side]);
+        let pointers = sides.map(|side| self.pointer(&state.heap, at.func, side));
+        let (mut cmp, mut numbers) = (cmp, sides.map(|side| integers::expression(&state.heap, function, side)));
+        let is_lost = |&side: &usize| pointers[side] == Term::Unknown && self.is_pointer(at.func, sides[side]);
+        if let Some(side) = (0..2).find(is_lost).filter(|_| self.scope.strict) {
+            return self.obstacle(at, sides[side], "a pointer that is compared may be uninitialised or dangling");
+        }
+        let mut term = Term::Unknown;
+        match &pointers {
+            [Term::Pointer(a, first), Term::Pointer(b, second)] if a == b => {
+                numbers = [first.expression(), second.expression()];
+                // An offset may be negative where an address is not.
+                cmp = match cmp {
+                    Cmp::ULt => Cmp::SLt,
+                    Cmp::ULe => Cmp::SLe,
+                    other => other,
+                };
+            }
+            [Term::Unknown, _] | [_, Term::Unknown] => {}
+            [a, b] if matches!(cmp, Cmp::Eq | Cmp::Ne) => term = Term::Flag((a == b) == (cmp == Cmp::Eq)),
+            _ => {}
+        }
+        let [Some(a), Some(b)] = numbers else {
+            state.heap.set(Variable::Value(at.inst), term);
+            return Ok(vec![state]);
+        };
+        let holds = integers::assume(&state.heap, cmp, &a, &b).into_iter().map(|heap| (heap, true));
+        let fails = integers::assume(&state.heap, cmp.negated_swapped(), &b, &a).into_iter().map(|heap| (heap, false));
+        let outcome = |(mut heap, bit): (Heap, bool)| {
+            heap.set(Variable::Value(at.inst), Term::Flag(bit));
+            state.with(heap)
+        };
+        Ok(holds.chain(fails).map(outcome).collect())
     }
 }

@@ -5,7 +5,12 @@
 use super::state::{Heap, Variable};
 use ir::eval::{self, mask};
 use ir::{BinOp, Cmp, Function, Op, Value};
-use logic::{Linear, Term};
+use logic::{Linear, Name, Term};
+
+/// The largest coefficient of an expression.
+const STEEPEST: i128 = 1 << 16;
+/// A bound further from zero than this says nothing useful about a number that is otherwise unknown.
+const LARGEST_RANGE: i128 = 1 << 24;
 
 /// The expression of a constant or a followed integer.
 pub fn expression(heap: &Heap, function: &Function, value: Value) -> Option<Linear> {
@@ -22,15 +27,49 @@ fn signed_range(width: u32) -> (i128, i128) {
     (-1 << (width - 1), mask(width - 1) as i128)
 }
 
-fn within(heap: &Heap, expression: &Linear, (low, high): (i128, i128)) -> bool {
-    heap.numbers.lower_bound(expression).is_some_and(|least| least >= low)
-        && heap.numbers.upper_bound(expression).is_some_and(|most| most <= high)
+/// How many bits the signed reading of `value` needs, as far as its instruction and a few operands show.
+fn bits(function: &Function, value: Value, depth: u32) -> u32 {
+    let inst = &function[value];
+    let arg = |index: usize| bits(function, inst.args[index], depth + 1).min(function[inst.args[index]].width);
+    let shift =
+        || function.as_constant(inst.args[1]).and_then(|by| u32::try_from(by).ok()).filter(|&by| by < inst.width);
+    match inst.op {
+        Op::Const(constant) => 129 - eval::signed(constant, inst.width).unsigned_abs().leading_zeros(),
+        _ if depth > 4 => u32::MAX,
+        Op::SExt => arg(0),
+        Op::ZExt => function[inst.args[0]].width + 1,
+        Op::Binary(BinOp::Add | BinOp::Sub) => arg(0).max(arg(1)) + 1,
+        Op::Binary(BinOp::Mul) => arg(0) + arg(1),
+        Op::Binary(BinOp::Shl) => shift().map_or(u32::MAX, |by| arg(0) + by),
+        _ => u32::MAX,
+    }
+}
+
+/// Whether `expression` is a signed number of `width` bits. The polyhedron does not hold the ranges of the types,
+/// which would give it a corner for each subset of its dimensions. But no variable lies outside its own.
+fn fits(heap: &Heap, function: &Function, expression: &Linear, width: u32) -> bool {
+    let (low, high) = signed_range(width);
+    let never_positive = |difference: Linear| heap.numbers.upper_bound(&difference).is_some_and(|most| most <= 0);
+    let variables = || {
+        heap.stack.iter().filter_map(|entry| match entry {
+            (&Name::Var(Variable::Value(value)), Term::Integer(other)) if function[value].width <= width => Some(other),
+            _ => None,
+        })
+    };
+    let above = |limit: &Linear| never_positive(limit.clone() - expression);
+    let below = |limit: &Linear| never_positive(expression.clone() - limit);
+    (above(&Linear::constant(low)) || variables().any(above))
+        && (below(&Linear::constant(high)) || variables().any(below))
 }
 
 fn any_between(heap: &mut Heap, (low, high): (i128, i128)) -> Linear {
     let fresh = heap.numbers.add_dimension();
-    heap.numbers.assume_non_negative(&(fresh.clone() + -low));
-    heap.numbers.assume_non_negative(&(-&fresh + high));
+    if low >= -LARGEST_RANGE {
+        heap.numbers.assume_non_negative(&(fresh.clone() + -low));
+    }
+    if high <= LARGEST_RANGE {
+        heap.numbers.assume_non_negative(&(-&fresh + high));
+    }
     fresh
 }
 
@@ -43,33 +82,54 @@ pub fn expression_or_any(heap: &mut Heap, function: &Function, value: Value) -> 
 pub fn evaluate(heap: &mut Heap, function: &Function, value: Value) -> Linear {
     let inst = &function[value];
     let arg = |index: usize| expression(heap, function, inst.args[index]);
-    let full = signed_range(inst.width);
-    let constant = inst
-        .args
-        .get(1)
-        .and_then(|&arg| function.as_constant(arg))
-        .map(|bits| bits as i128)
-        .filter(|&c| c >= 0 && c <= full.1);
-    let exact = match inst.op {
-        Op::Binary(BinOp::Add) => arg(0).zip(arg(1)).map(|(a, b)| a + &b),
-        Op::Binary(BinOp::Sub) => arg(0).zip(arg(1)).map(|(a, b)| a - &b),
-        Op::SExt | Op::Trunc => arg(0),
-        Op::ZExt => arg(0).filter(|a| within(heap, a, (0, full.1))),
+    let constant =
+        inst.args.get(1).and_then(|&arg| Some(eval::signed(function.as_constant(arg)?, function[arg].width)));
+    let natural = arg_is_natural(heap, function, value);
+    let exact = match (&inst.op, constant) {
+        (Op::Binary(BinOp::Add), _) => arg(0).zip(arg(1)).map(|(a, b)| a + &b),
+        (Op::Binary(BinOp::Sub), _) => arg(0).zip(arg(1)).map(|(a, b)| a - &b),
+        (Op::Binary(BinOp::Mul), Some(factor)) if factor.abs() <= STEEPEST => arg(0).map(|a| a.scaled(factor)),
+        (Op::Binary(BinOp::Shl), Some(by @ 0..16)) if by < inst.width.into() => arg(0).map(|a| a.scaled(1 << by)),
+        (Op::ZExt, _) if function[inst.args[0]].width == 1 => {
+            flag(heap, function, inst.args[0]).map(|bit| Linear::constant(bit.into()))
+        }
+        (Op::ZExt, _) => arg(0).filter(|_| natural),
+        (Op::SExt | Op::Trunc, _) => arg(0),
         _ => None,
     };
-    if let Some(exact) = exact.filter(|exact| exact.steepness() < 1 << 16 && within(heap, exact, full)) {
+    let is_valid = |exact: &Linear| bits(function, value, 0) <= inst.width || fits(heap, function, exact, inst.width);
+    if let Some(exact) = exact.filter(|exact| exact.steepness() <= STEEPEST as u128 && is_valid(exact)) {
         return exact;
     }
     let range = match (&inst.op, constant) {
         (Op::ZExt, _) => (0, mask(function[inst.args[0]].width) as i128),
-        (Op::SExt, _) => signed_range(function[inst.args[0]].width),
-        (Op::Binary(BinOp::And), Some(bits)) => (0, bits),
+        (Op::SExt, _) if function[inst.args[0]].width <= 64 => signed_range(function[inst.args[0]].width),
+        (Op::Binary(BinOp::And), Some(bits @ 0..)) => (0, bits),
         (Op::Binary(BinOp::URem), Some(divisor @ 1..)) => (0, divisor - 1),
-        (Op::Binary(BinOp::SRem), Some(divisor @ 1..)) => (1 - divisor, divisor - 1),
+        (Op::Binary(BinOp::SRem), Some(divisor @ 1..)) => (if natural { 0 } else { 1 - divisor }, divisor - 1),
         (Op::Binary(BinOp::LShr), Some(by @ 1..)) if by < inst.width.into() => (0, (mask(inst.width) >> by) as i128),
-        _ => full,
+        _ => signed_range(inst.width),
     };
     any_between(heap, range)
+}
+
+/// Whether the first operand of `value` is known not to be negative.
+fn arg_is_natural(heap: &Heap, function: &Function, value: Value) -> bool {
+    function[value].args.first().is_some_and(|&arg| {
+        function[arg].op == Op::ZExt
+            || expression(heap, function, arg)
+                .and_then(|it| heap.numbers.lower_bound(&it))
+                .is_some_and(|least| least >= 0)
+    })
+}
+
+/// The value of a bit, where it is known.
+pub fn flag(heap: &Heap, function: &Function, value: Value) -> Option<bool> {
+    match (function.as_constant(value), heap.get(Variable::Value(value))) {
+        (Some(bit), _) => Some(bit == 1),
+        (_, Term::Flag(flag)) => Some(flag),
+        _ => None,
+    }
 }
 
 /// The parts of `heap` in which `a cmp b` holds.
@@ -87,10 +147,5 @@ pub fn assume(heap: &Heap, cmp: Cmp, a: &Linear, b: &Linear) -> Vec<Heap> {
             vec![vec![a.clone(), ordered.clone()], vec![negative(b), ordered], vec![a.clone(), negative(b)]]
         }
     };
-    let restrict = |conditions: &Vec<Linear>| {
-        let mut part = heap.clone();
-        conditions.iter().for_each(|condition| part.numbers.assume_non_negative(condition));
-        (!part.numbers.is_empty()).then_some(part)
-    };
-    cases.iter().filter_map(restrict).collect()
+    cases.iter().filter_map(|conditions| heap.restricted(conditions)).collect()
 }

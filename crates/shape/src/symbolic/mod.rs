@@ -1,29 +1,33 @@
 //! The shape analysis: abstract interpretation of the whole program over labelled symbolic heaps.
-//!
-//! It follows the structures that it can. When it meets an [`Obstacle`], it drops the structures concerned and
-//! starts again with the rest, so one hash table does not cost a program its proofs about a list.
 
+mod accesses;
+mod attempts;
 mod body;
 mod calls;
-mod counters;
+mod cells;
+mod folding;
 mod instructions;
 mod integers;
+mod places;
 mod state;
 
-pub use state::{Heap, Label, Variable, born_at};
+pub use attempts::analyze;
+pub use calls::Summary;
+pub use state::{Disjunct, Disjunction, Gauge, Heap, Label, Variable, born_at};
 
 use crate::Program;
-use crate::kinds::{Kinds, structures};
-use counters::Counters;
+use crate::counters::{Counters, Holder, Relevance};
+use crate::kinds::{Kinds, Scope};
+use calls::{Callee, Readings};
+use instructions::At;
 use ir::cfg::Loop;
-use ir::{Block, Func, Object, ObjectKind, SecondaryMap, Span, Terminator, Value};
-use logic::{Kind, Linear, Shape, Term};
-use state::{Disjunct, Disjunction, State};
+use ir::{Block, Func, Object, ObjectKind, Op, SecondaryMap, Span, Terminator, Value};
+use logic::{Dimension, Kind, Linear, Name, Shape, Term};
+use state::State;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// The steps that all attempts on one program may take together. A step is one instruction on one state; an
-/// operation on polyhedra counts as several.
-const BUDGET: usize = 600_000;
+/// The sites and locals that hold nothing at each loop header of the top function, and between calls.
+pub type Dead = BTreeMap<Option<Loop>, BTreeSet<Object>>;
 
 /// Why the analysis stopped following some objects.
 #[derive(Clone, Debug)]
@@ -33,7 +37,20 @@ pub struct Obstacle {
     pub reason: &'static str,
 }
 
-type Outcome<T> = Result<T, Obstacle>;
+/// Why an attempt ended early.
+enum Setback {
+    Obstacle(Obstacle),
+    /// The kind of this site is doubly linked, through the fields at these offsets.
+    BackLinks(Object, Vec<i64>),
+}
+
+impl From<Obstacle> for Setback {
+    fn from(obstacle: Obstacle) -> Self {
+        Setback::Obstacle(obstacle)
+    }
+}
+
+type Outcome<T> = Result<T, Setback>;
 
 /// What a finished run has shown. Each set covers every execution.
 #[derive(Default)]
@@ -41,40 +58,48 @@ pub struct Findings {
     /// The objects that each access to a followed structure may touch.
     pub accessed: BTreeMap<(Func, Value), BTreeSet<Object>>,
     pub may_be_null: BTreeSet<(Func, Value)>,
-    /// Pairs of instructions of the top function that may touch one cell, with the loop that carries the pair.
-    pub dependences: BTreeSet<(Value, Value, Option<Loop>)>,
+    /// Pairs of instructions of a function that may touch one cell, with the loop that carries the pair.
+    pub dependences: SecondaryMap<Func, BTreeSet<(Value, Value, Option<Loop>)>>,
     /// For a loop with trips that do not advance: the kinds of which each such trip leaves fewer cells.
     pub shrinking: BTreeMap<(Func, Loop), BTreeSet<Kind>>,
     /// The origins of the cells that are reachable at each loop header of the top function, and between calls.
     pub live_at: BTreeMap<Option<Loop>, BTreeSet<Object>>,
-    /// The states just after each allocation.
-    pub allocations: Vec<(Object, Heap)>,
+    /// The top function's states just after each allocation, and how many more blocks of the kind its callees hold.
+    pub allocations: Vec<(Object, Heap, Linear)>,
+    /// Pairs of sites whose cells lie in one structure when the first allocates.
+    pub mixed: BTreeSet<(Object, Object)>,
     /// For each component of the call graph, the most suspended calls, if there is a bound.
     pub depths: BTreeMap<usize, Option<i128>>,
-    invariants: BTreeMap<Block, Disjunction>,
-    /// Whether a callee may call `exit`, after which the next call starts from a heap that was not followed.
-    exits_deep: bool,
+    /// The states at each loop header.
+    pub invariants: BTreeMap<(Func, Block), Vec<Disjunct>>,
 }
 
 /// The result of the analysis.
 pub struct Shapes {
     pub kinds: Kinds,
     pub findings: Findings,
+    pub summaries: Vec<Summary>,
+    /// The functions that were analysed. The others use nothing that is followed.
+    pub relevant: SecondaryMap<Func, bool>,
 }
 
 struct Analyzer<'a> {
     program: &'a Program,
+    scope: &'a Scope,
     kinds: &'a Kinds,
     counters: &'a Counters,
-    allocated_by: SecondaryMap<Func, BTreeSet<Kind>>,
+    dead: &'a Dead,
+    relevant: SecondaryMap<Func, bool>,
+    callees: SecondaryMap<Func, Callee>,
     result_is_followed: SecondaryMap<Func, bool>,
+    /// The offsets whose result is used for more than the address of an access.
     copied_offsets: BTreeSet<(Func, Value)>,
     /// The kinds whose pools the circuit empties at the header of each loop of the top function.
     released: SecondaryMap<Loop, Vec<Kind>>,
-    summaries: Vec<calls::Summary>,
+    summaries: Vec<Summary>,
     summary_index: BTreeMap<(Func, Shape<Variable>), usize>,
-    /// The summaries that are being computed, innermost last.
-    running: Vec<usize>,
+    /// The summaries that are being computed, innermost last, with their readings so far.
+    running: Vec<(usize, Readings)>,
     steps_left: usize,
     findings: Findings,
 }
@@ -84,83 +109,84 @@ fn origins(heap: &Heap) -> impl Iterator<Item = Object> {
     heap.heap.values().flat_map(|part| born_at(&part.labels))
 }
 
-/// Analyses as many structures as it can. `unreachable` gives the sites that have no reachable block at the header
-/// of each loop of the top function, and between calls.
-pub fn analyze(
-    program: &Program,
-    unreachable: &BTreeMap<Option<Loop>, BTreeSet<Object>>,
-) -> (Option<Shapes>, Vec<Obstacle>) {
-    let counters = Counters::new(program);
-    let mut structures = structures(program);
-    let mut obstacles = Vec::new();
-    let mut budget = BUDGET;
-    // Without a heap or a recursion there is nothing to find.
-    while !structures.is_empty() || program.calls.recursive.values().any(|&recursive| recursive) {
-        let followed = structures.iter().flatten().copied().collect();
-        let mut obstacle = match Kinds::new(program, &followed) {
-            Err((object, reason)) => {
-                Obstacle { objects: vec![object], span: program.module.objects[object].span, reason }
-            }
-            Ok(kinds) => {
-                let mut analyzer = Analyzer::new(program, &kinds, &counters, unreachable, budget / 2);
-                let outcome = analyzer.run(unreachable);
-                budget -= budget / 2 - analyzer.steps_left;
-                let findings = analyzer.findings;
-                match outcome {
-                    Ok(()) => return (Some(Shapes { kinds, findings }), obstacles),
-                    Err(obstacle) => obstacle,
-                }
-            }
-        };
-        let before = structures.len();
-        let blamed =
-            structures.extract_if(.., |structure| structure.iter().any(|object| obstacle.objects.contains(object)));
-        obstacle.objects = blamed.flatten().collect();
-        obstacles.push(obstacle);
-        if structures.len() == before {
-            break;
-        }
-    }
-    (None, obstacles)
-}
-
 impl<'a> Analyzer<'a> {
     fn new(
         program: &'a Program,
+        scope: &'a Scope,
         kinds: &'a Kinds,
         counters: &'a Counters,
-        unreachable: &BTreeMap<Option<Loop>, BTreeSet<Object>>,
+        dead: &'a Dead,
         steps: usize,
     ) -> Self {
-        let (mut allocated_by, mut result_is_followed, mut released) =
-            (SecondaryMap::new(), SecondaryMap::new(), SecondaryMap::new());
+        let (mut result_is_followed, mut copied_offsets) = (SecondaryMap::new(), BTreeSet::new());
+        let mut relevant = Relevance::new(program, |object| kinds.gauged(object).is_some()).functions;
         for (func, function) in &program.module.functions {
-            allocated_by[func] = kinds.allocated_by(program, func);
-            let returns = function.blocks.values().filter(|block| matches!(block.terminator, Terminator::Return(_)));
-            result_is_followed[func] = returns
-                .filter_map(|block| block.terminator.args().first())
-                .any(|&value| counters.followed[func][value]);
+            relevant[func] |= scope.strict;
+            let mut used: Vec<Value> =
+                function.blocks.values().flat_map(|block| block.terminator.args()).copied().collect();
+            for (value, inst) in function.instructions().map(|value| (value, &function[value])) {
+                used.extend(&inst.args[usize::from(matches!(inst.op, Op::Load | Op::Store))..]);
+                if let Op::Call(callee) = inst.op {
+                    result_is_followed[callee] |= counters.followed[func][value];
+                }
+            }
+            copied_offsets
+                .extend(used.into_iter().filter(|&arg| function[arg].op == Op::Offset).map(|arg| (func, arg)));
         }
-        for id in program.flows[program.module.top].loops.loops.keys() {
-            let emptied = &unreachable[&Some(id)] & &program.allocated_in(id);
-            released[id] = (0..kinds.members.len())
-                .filter(|&kind| kinds.members[kind].iter().all(|site| emptied.contains(site)))
-                .collect();
-        }
-        Analyzer {
+        let mut this = Analyzer {
             program,
+            scope,
             kinds,
             counters,
-            allocated_by,
+            dead,
+            relevant,
+            callees: Callee::all(program, kinds),
             result_is_followed,
-            copied_offsets: Self::find_copied_offsets(program),
-            released,
+            copied_offsets,
+            released: SecondaryMap::new(),
             summaries: Vec::new(),
             summary_index: BTreeMap::new(),
             running: Vec::new(),
             steps_left: steps,
             findings: Findings::default(),
+        };
+        for id in program.flows[program.module.top].loops.loops.keys() {
+            this.released[id] = this.kinds_within(&(&dead[&Some(id)] & &program.allocated_in(id)));
         }
+        this
+    }
+
+    /// The allocated kinds that have no site but these.
+    fn kinds_within(&self, sites: &BTreeSet<Object>) -> Vec<Kind> {
+        let within = |&kind: &Kind| self.kinds.members[kind].iter().all(|site| sites.contains(site));
+        (0..self.kinds.members.len()).filter(|&kind| self.kinds.schema[kind].is_allocated()).filter(within).collect()
+    }
+
+    fn thresholds(&self, func: Func) -> impl Fn(Dimension<Variable>) -> Vec<i128> + use<'a> {
+        let (counters, kinds) = (self.counters, self.kinds);
+        move |dimension| match dimension {
+            Dimension::Named(Name::Var(Variable::Value(value))) => {
+                counters.thresholds(Some(Holder::Value(func, value)))
+            }
+            Dimension::Field(kind, index) => {
+                let Some(field) = kinds.layouts[kind].fields.get(index) else { return Vec::new() };
+                let holders = kinds.members[kind].iter().map(|&object| Holder::Field(object, field.offset, field.size));
+                holders.flat_map(|holder| counters.thresholds(Some(holder))).collect()
+            }
+            Dimension::Size(_) | Dimension::Leak(_) => counters.thresholds(None),
+            Dimension::Named(_) => vec![0, 1],
+        }
+    }
+
+    fn obstacle<T>(&self, at: At, culprit: Value, reason: &'static str) -> Outcome<T> {
+        let targets = self.program.points_to.of(at.func, culprit).keys().copied();
+        let objects = targets.filter(|&object| self.kinds.of[object].is_some()).collect();
+        Err(Obstacle { objects, span: self.program.module.functions[at.func][at.inst].span, reason }.into())
+    }
+
+    /// Pays for one copy of `heap`, and for one conversion of its polyhedron.
+    fn charge(&mut self, heap: &Heap, span: Span) -> Outcome<()> {
+        self.spend(4 + heap.heap.len() + heap.numbers.complexity() / 128, span)
     }
 
     fn spend(&mut self, steps: usize, span: Span) -> Outcome<()> {
@@ -169,109 +195,63 @@ impl<'a> Analyzer<'a> {
             return Ok(());
         }
         self.steps_left = 0;
-        // The kind with the most links is the likeliest to have multiplied the states.
-        let weight = |&kind: &Kind| (!self.kinds.schema.kinds[kind].pinned, self.kinds.schema.kinds[kind].links.len());
-        let objects = (0..self.kinds.members.len()).max_by_key(weight).map(|kind| self.kinds.members[kind].clone());
-        Err(Obstacle { objects: objects.unwrap_or_default(), span, reason: "the analysis ran out of steps" })
+        // The followed kind with the most links is the likeliest to have multiplied the states.
+        let followed = self.kinds.members.iter().zip(&self.kinds.layouts);
+        let followed =
+            followed.filter(|(members, _)| members.first().is_some_and(|&object| self.kinds.of[object].is_some()));
+        let heaviest = followed.max_by_key(|(members, layout)| {
+            (layout.slots.is_some(), self.program.is_heap(members[0]), layout.fields.len())
+        });
+        let objects = heaviest.map(|(members, _)| members.clone()).unwrap_or_default();
+        Err(Obstacle { objects, span, reason: "the analysis ran out of steps" }.into())
     }
 
     /// Runs the top function call after call, until the heap that the statics keep is stable.
-    fn run(&mut self, unreachable: &BTreeMap<Option<Loop>, BTreeSet<Object>>) -> Outcome<()> {
+    fn run(&mut self) -> Outcome<()> {
         let top = self.program.module.top;
         let function = &self.program.module.functions[top];
+        self.check_exits()?;
+        let (released, thresholds) = (self.kinds_within(&self.dead[&None]), self.thresholds(top));
         let mut between_calls = Disjunction::default();
-        between_calls.add(Disjunct::new(self.loaded_statics().canonical(), Vec::new()), None);
-        while let Some(disjunct) = between_calls.0.values_mut().find(|disjunct| disjunct.pending) {
-            disjunct.pending = false;
-            let mut entry = disjunct.state();
-            self.findings.live_at.entry(None).or_default().extend(origins(&entry.heap));
-            for &param in function.params.iter().filter(|&&param| self.counters.followed[top][param]) {
-                let any = integers::expression_or_any(&mut entry.heap, function, param);
-                entry.heap.set(Variable::Value(param), Term::Integer(any));
-            }
-            for State { mut heap, .. } in self.run_body(top, entry)? {
-                self.check_size(&heap, function.span)?;
-                heap.set(Variable::Result, Term::Unknown);
-                for (kind, leaked) in &mut heap.leaked {
-                    if self.kinds.members[*kind].iter().all(|site| unreachable[&None].contains(site)) {
-                        *leaked = Linear::default();
-                    }
+        between_calls.add(Disjunct::new(self.loaded().canonical(), Vec::new()), None);
+        while let entries = between_calls.take_pending()
+            && !entries.is_empty()
+        {
+            for mut entry in entries {
+                self.findings.live_at.entry(None).or_default().extend(origins(&entry.heap));
+                for &param in function.params.iter().filter(|&&param| self.counters.followed[top][param]) {
+                    let any = integers::expression_or_any(&mut entry.heap, function, param);
+                    entry.heap.set(Variable::Value(param), Term::Integer(any));
                 }
-                between_calls.add(Disjunct::new(heap.canonical(), Vec::new()), Some(&[]));
+                for State { mut heap, .. } in self.run_body(top, entry)? {
+                    self.charge(&heap, function.span)?;
+                    released.iter().for_each(|&kind| _ = heap.leaked.insert(kind, Linear::default()));
+                    between_calls.add(Disjunct::new(heap.canonical(), Vec::new()), Some(&thresholds));
+                }
             }
-        }
-        let kept: Vec<Object> = self
-            .kinds
-            .members
-            .iter()
-            .flatten()
-            .copied()
-            .filter(|&site| self.program.is_heap(site) && !unreachable[&None].contains(&site))
-            .collect();
-        if self.findings.exits_deep && !kept.is_empty() {
-            return Err(Obstacle { objects: kept, span: function.span, reason: "it outlives a call of exit" });
         }
         Ok(())
     }
 
-    fn loaded_statics(&self) -> Heap {
-        let mut heap = Heap::empty(&self.kinds.schema);
-        let followed = |(object, data): (Object, &'a ir::ObjectData)| match &data.kind {
-            ObjectKind::Static(initializer) => Some((object, self.kinds.of[object]?, initializer)),
-            _ => None,
-        };
-        let statics: Vec<_> = self.program.module.objects.iter().filter_map(followed).collect();
-        for &(object, kind, _) in &statics {
-            let cell = heap.allocate(&self.kinds.schema, kind, Term::Unknown, BTreeSet::from([Label::Born(object)]));
-            heap.set(Variable::Address(object), Term::Pointer(cell, Some(0)));
-        }
-        for &(object, kind, initializer) in &statics {
-            let content = |&offset: &i64| {
-                let bytes =
-                    std::array::from_fn(|index| initializer.bytes.get(offset as usize + index).copied().unwrap_or(0));
-                let target = initializer.pointers.iter().find(|&&(at, _)| at as i64 == offset);
-                match (target.map(|&(_, target)| heap.get(Variable::Address(target))), i64::from_le_bytes(bytes)) {
-                    (Some(Term::Pointer(cell, _)), addend) => Term::Pointer(cell, Some(addend)),
-                    (None, 0) => Term::Null,
-                    _ => Term::Unknown,
-                }
-            };
-            let fields = self.kinds.schema.kinds[kind].links.iter().map(content).collect();
-            let cell = heap.get(Variable::Address(object)).symbol().expect("the static has a cell");
-            heap.heap.entry(cell).and_modify(|cell| cell.body = logic::Body::Cell(fields));
-        }
-        heap
-    }
-}
-
-impl Shapes {
-    /// The disjuncts of the invariant at a loop header of the top function, in C names. A label is the line of an
-    /// access, with a prime if an earlier trip made it.
-    pub fn invariant(&self, program: &Program, header: Block) -> Vec<String> {
-        let function = &program.module.functions[program.module.top];
-        let name = |variable| match variable {
-            Variable::Value(value) => {
-                Some(function[value].name.as_ref().map_or(value.to_string(), |name| format!("{name}.{value}")))
+    /// If a callee may call `exit`, the next call starts from a heap that no summary describes.
+    fn check_exits(&self) -> Outcome<()> {
+        let module = &self.program.module;
+        let callees = module.functions.iter().filter(|&(func, _)| func != module.top);
+        let mut blocks = callees
+            .flat_map(|(func, function)| self.program.flows[func].cfg.order.iter().map(|&block| &function[block]));
+        let Some(exit) = blocks.find(|block| matches!(block.terminator, Terminator::Exit(_))) else { return Ok(()) };
+        let outlives = |&object: &Object| match (&module.objects[object].kind, self.kinds.gauged(object)) {
+            (ObjectKind::Static(initializer), Some(kind)) => {
+                !initializer.constant && self.kinds.schema[kind].fields > 0
             }
-            Variable::Address(object) => Some(format!("&{}", program.module.objects[object].name)),
-            _ => None,
+            (ObjectKind::Heap, Some(_)) => !self.dead[&None].contains(&object),
+            _ => false,
         };
-        let labels = |labels: &BTreeSet<Label>| {
-            let line = |label: &Label| {
-                if let Label::Touched { inst, carried, .. } = *label {
-                    Some((function[inst].span.line, carried))
-                } else {
-                    None
-                }
-            };
-            let lines: BTreeSet<(u32, bool)> = labels.iter().filter_map(line).collect();
-            lines
-                .iter()
-                .map(|&(line, carried)| format!("{line}{}", if carried { "'" } else { "" }))
-                .collect::<Vec<_>>()
-                .join(" ")
-        };
-        let disjuncts = self.findings.invariants.get(&header).into_iter().flat_map(|invariant| invariant.0.values());
-        disjuncts.map(|disjunct| disjunct.formula.show(&self.kinds.schema, name, labels)).collect()
+        let objects: Vec<Object> = module.objects.keys().filter(outlives).collect();
+        if objects.is_empty() {
+            Ok(())
+        } else {
+            Err(Obstacle { objects, span: exit.span, reason: "it outlives a call of exit" }.into())
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The abstract state, and sets of states at one point of the program.
 
 use ir::{Object, Value};
-use logic::{Canonical, Formula, Kind, Shape};
+use logic::{Canonical, Dimension, Formula, Kind, Shape};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// How often the numbers of a state may grow by plain joins before they are widened.
@@ -15,11 +15,21 @@ pub enum Variable {
     /// The address of a static or a local.
     Address(Object),
     Result,
-    /// How many cells of a kind the callers hold, or have leaked.
-    Outside(Kind),
-    /// How many calls of the present recursion are suspended.
-    Depth,
+    /// The reading of a [`Gauge`].
+    Reading,
 }
+
+/// A quantity whose peak is wanted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Gauge {
+    /// How many blocks of its kind exist when this site has just allocated.
+    Blocks(Object),
+    /// How many calls are suspended in this component of the call graph.
+    Frames(usize),
+}
+
+/// The numbers at which a widened bound on each dimension stops.
+pub type Thresholds<'a> = &'a dyn Fn(Dimension<Variable>) -> Vec<i128>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Label {
@@ -71,6 +81,11 @@ pub struct State {
 }
 
 impl State {
+    /// The same point of the same trips, with another heap.
+    pub fn with(&self, heap: Heap) -> State {
+        State { heap, trips: self.trips.clone() }
+    }
+
     pub fn grow(&mut self, kind: Kind, by: i8) {
         for growth in
             self.trips.iter_mut().map(|trip| &mut trip.growth[kind]).filter(|growth| **growth != Trip::UNBOUNDED)
@@ -98,42 +113,54 @@ pub struct Disjunct {
     pub trips: Vec<Trip>,
     /// How often its numbers have grown around a cycle.
     growths: u32,
+    /// Whether they have grown since it was last executed.
+    grown: bool,
     /// Whether it has changed since it was last executed.
     pub pending: bool,
 }
 
 impl Disjunct {
     pub fn new(formula: Canonical<Variable, Label>, trips: Vec<Trip>) -> Self {
-        Disjunct { formula, trips, growths: 0, pending: true }
+        Disjunct { formula, trips, growths: 0, grown: false, pending: true }
     }
 
     pub fn state(&self) -> State {
         State { heap: self.formula.formula().clone(), trips: self.trips.clone() }
     }
 
+    fn covers(&self, other: &Disjunct) -> bool {
+        self.trips.iter().zip(&other.trips).all(|(old, new)| old.join(new, false) == *old)
+            && other.formula.entails(&self.formula)
+    }
+
     /// Takes in another disjunct of the same shape. With `thresholds` it comes around a cycle, and may be widened.
     /// Returns whether anything changed.
-    pub fn absorb(&mut self, other: &Disjunct, thresholds: Option<&[i128]>) -> bool {
-        let trips: Vec<Trip> =
-            self.trips.iter().zip(&other.trips).map(|(old, new)| old.join(new, thresholds.is_some())).collect();
-        if trips == self.trips && other.formula.entails(&self.formula) {
+    pub fn absorb(&mut self, other: &Disjunct, thresholds: Option<Thresholds>) -> bool {
+        if self.covers(other) {
             return false;
         }
-        self.trips = trips;
+        self.trips =
+            self.trips.iter().zip(&other.trips).map(|(old, new)| old.join(new, thresholds.is_some())).collect();
         let grew = match thresholds {
-            Some(all) if self.growths >= PATIENCE => {
-                let thresholds = if self.growths < PATIENCE + THRESHOLD_STEPS { all } else { &[] };
-                self.formula.widen(&other.formula, |variable| {
-                    if matches!(variable, Variable::Value(_)) { thresholds } else { &[] }
-                })
-            }
+            Some(_) if self.growths >= PATIENCE + THRESHOLD_STEPS => self.formula.widen(&other.formula, |_| vec![0]),
+            Some(thresholds) if self.growths >= PATIENCE => self.formula.widen(&other.formula, thresholds),
             _ => self.formula.join(&other.formula),
         };
-        if grew {
-            self.growths = if thresholds.is_some() { self.growths + 1 } else { self.growths.min(PATIENCE - 1) };
-        }
-        self.pending = true;
+        // What grows several times before it runs again has gone round the cycle only once.
+        self.growths += u32::from(grew && thresholds.is_some() && !self.grown);
+        (self.pending, self.grown) = (true, self.grown || grew);
         true
+    }
+
+    /// Marks it as executed. Returns whether that was due.
+    pub fn settle(&mut self) -> bool {
+        self.grown = false;
+        std::mem::take(&mut self.pending)
+    }
+
+    /// Lets it grow by plain joins again.
+    pub fn regain_patience(&mut self) {
+        self.growths = 0;
     }
 }
 
@@ -142,8 +169,12 @@ impl Disjunct {
 pub struct Disjunction(pub BTreeMap<Shape<Variable>, Disjunct>);
 
 impl Disjunction {
+    pub fn covers(&self, other: &Disjunct) -> bool {
+        !self.0.is_empty() && self.0.get(&other.formula.shape()).is_some_and(|old| old.covers(other))
+    }
+
     /// Returns whether the disjunction got weaker.
-    pub fn add(&mut self, new: Disjunct, thresholds: Option<&[i128]>) -> bool {
+    pub fn add(&mut self, new: Disjunct, thresholds: Option<Thresholds>) -> bool {
         let shape = new.formula.shape();
         match self.0.get_mut(&shape) {
             Some(old) => old.absorb(&new, thresholds),
@@ -151,11 +182,14 @@ impl Disjunction {
         }
     }
 
+    /// Adds all of `others`, as one trip around a cycle. Returns whether the disjunction got weaker.
+    pub fn extend(&mut self, others: Disjunction, thresholds: Option<Thresholds>) -> bool {
+        self.0.values_mut().for_each(|old| _ = old.settle());
+        others.0.into_values().fold(false, |grew, new| self.add(new, thresholds) | grew)
+    }
+
     /// The states that have changed since the last time.
     pub fn take_pending(&mut self) -> Vec<State> {
-        self.0
-            .values_mut()
-            .filter_map(|disjunct| std::mem::take(&mut disjunct.pending).then(|| disjunct.state()))
-            .collect()
+        self.0.values_mut().filter_map(|disjunct| disjunct.settle().then(|| disjunct.state())).collect()
     }
 }

@@ -1,0 +1,162 @@
+//! Folding: forgets the cells that nothing distinguishes.
+//!
+//! It leaves a conjunct only where a variable points, where paths meet, and where paths to such places part. So a
+//! heap of lists and trees has finitely many shapes.
+
+use crate::{Body, CONTENT, Conjunct, Formula, Linear, Link, Position, Role, Schema, Segment, Symbol, Term};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// What survives a fold.
+struct Landmarks {
+    /// The roots of the conjuncts.
+    tops: BTreeSet<Symbol>,
+    /// The tops that stay single cells.
+    cells: BTreeSet<Symbol>,
+    /// For each conjunct whose back field points to a cell that links to it: that conjunct, and the offset.
+    parents: BTreeMap<Symbol, (Symbol, i64)>,
+}
+
+/// A segment while it takes in its parts.
+struct Growing<L> {
+    segment: Segment,
+    labels: BTreeSet<L>,
+    /// The target of the hole, if that points back to the hole's cell, and at which offset.
+    attached: Option<(Symbol, i64)>,
+}
+
+impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
+    /// Counts the cells that no variable leads to as leaked.
+    pub fn collect_garbage(&mut self) {
+        let reachable = self.in_order();
+        for (_, lost) in self.heap.extract_if(.., |symbol, _| !reachable.contains(symbol)) {
+            self.leaked.iter_mut().for_each(|(&kind, count)| *count = count.clone() + &lost.size(kind));
+        }
+    }
+
+    /// Weakens the formula by folding cells into segments. Labels unite.
+    pub fn fold(&mut self, schema: &Schema) {
+        self.collect_garbage();
+        let landmarks = self.landmarks(schema);
+        for &top in landmarks.tops.difference(&landmarks.cells) {
+            let (kind, back) = (self.heap[&top].kind, self.heap[&top].back(schema).cloned());
+            let sizes = schema[kind].owns.iter().map(|&owned| (owned, Linear::default())).collect();
+            let segment = Segment { sizes, back, ..Segment::default() };
+            let mut growing = Growing { segment, labels: BTreeSet::new(), attached: None };
+            self.absorb(schema, top, &landmarks, &mut growing);
+            self.heap.insert(top, Conjunct { kind, body: Body::Segment(growing.segment), labels: growing.labels });
+            if let Some((target, offset)) = growing.attached
+                && let Some(back) = self.heap.get_mut(&target).and_then(|part| part.back_mut(schema))
+            {
+                *back = Term::Last(top, offset);
+            }
+        }
+    }
+
+    fn landmarks(&self, schema: &Schema) -> Landmarks {
+        let mut tops: BTreeSet<Symbol> = self.stack.values().filter_map(Term::symbol).collect();
+        let (mut cells, mut parents, mut references) = (BTreeSet::new(), BTreeMap::new(), BTreeMap::new());
+        for target in self.heap.values().flat_map(|part| part.successors(schema)) {
+            *references.entry(target).or_insert(0) += 1;
+        }
+        for (&symbol, part) in &self.heap {
+            let count = references.get(&symbol).copied().unwrap_or(0);
+            let data = &schema[part.kind];
+            if part.fields().is_some() && (data.is_pinned() || data.role == Role::Slot && count > 1) {
+                cells.insert(symbol);
+            }
+            tops.extend((count != 1).then_some(symbol));
+            let links_here = |parent| self.heap[parent].successors(schema).contains(&symbol);
+            match part.back(schema) {
+                Some(&Term::Last(parent, offset)) => _ = parents.insert(symbol, (parent, offset)),
+                Some(Term::Pointer(parent, Position::Fixed(offset)))
+                    if self.heap[parent].fields().is_some() && links_here(parent) =>
+                {
+                    parents.insert(symbol, (*parent, *offset));
+                }
+                Some(back) if back.is_reference() => tops.extend(back.symbol().into_iter().chain([symbol])),
+                _ => {}
+            }
+        }
+        tops.extend(&cells);
+        // A cycle that only back pointers lead to needs a top of its own.
+        while let below = self.reachable(tops.iter().copied(), Some(schema))
+            && let Some(stray) = self.in_order().into_iter().find(|symbol| !below.contains(symbol))
+        {
+            tops.insert(stray);
+        }
+        tops.iter().for_each(|&top| _ = self.find_forks(schema, top, &tops, &mut cells));
+        tops.extend(&cells);
+        tops.extend(cells.iter().flat_map(|cell| self.heap[cell].successors(schema)));
+        Landmarks { tops, cells, parents }
+    }
+
+    /// Collects the cells with two links that lead to tops, and the slots whose content does. Returns whether any
+    /// link of `symbol` does.
+    fn find_forks(
+        &self,
+        schema: &Schema,
+        symbol: Symbol,
+        tops: &BTreeSet<Symbol>,
+        forks: &mut BTreeSet<Symbol>,
+    ) -> bool {
+        let part = &self.heap[&symbol];
+        let mut ways = part.successors(schema);
+        ways.retain(|target| tops.contains(target) || self.find_forks(schema, *target, tops, forks));
+        let slot = part.fields().filter(|_| schema[part.kind].role == Role::Slot);
+        if ways.len() > 1 || slot.and_then(|fields| fields[CONTENT].symbol()).is_some_and(|to| ways.contains(&to)) {
+            forks.insert(symbol);
+        }
+        !ways.is_empty()
+    }
+
+    /// Moves `symbol`, and all below it down to the next tops, into a segment.
+    fn absorb(&mut self, schema: &Schema, symbol: Symbol, landmarks: &Landmarks, into: &mut Growing<L>) {
+        let part = self.heap.remove(&symbol).expect("only one pointer leads to a conjunct that is no top");
+        into.segment.sizes.iter_mut().for_each(|(&kind, size)| *size = size.clone() + &part.size(kind));
+        into.labels.extend(part.labels.iter().cloned());
+        let back = schema[part.kind].back;
+        if let Some(field) = back.filter(|_| !landmarks.tops.contains(&symbol)) {
+            let plain = if part.back(schema) == Some(&Term::Null) { Link::Null } else { Link::Unknown };
+            let link = landmarks.parents.get(&symbol).map_or(plain, |&(_, offset)| Link::Parent(offset));
+            into.segment.links.insert((part.kind, field, link));
+        }
+        match &part.body {
+            Body::Cell(fields) => {
+                for (field, term) in fields.iter().enumerate().filter(|&(field, _)| Some(field) != back) {
+                    let link = self.absorb_link(schema, symbol, term, landmarks, into);
+                    into.segment.links.insert((part.kind, field, link));
+                }
+            }
+            Body::Segment(inner) => {
+                let filling = inner.hole.as_ref().map(|hole| self.absorb_link(schema, symbol, hole, landmarks, into));
+                let fill = |&(kind, field, link)| Some((kind, field, if link == Link::Hole { filling? } else { link }));
+                into.segment.links.extend(inner.links.iter().filter_map(fill));
+            }
+        }
+    }
+
+    fn absorb_link(
+        &mut self,
+        schema: &Schema,
+        from: Symbol,
+        term: &Term,
+        landmarks: &Landmarks,
+        into: &mut Growing<L>,
+    ) -> Link {
+        match term {
+            Term::Null => Link::Null,
+            Term::Pointer(target, _) if landmarks.tops.contains(target) => {
+                into.segment.hole = Some(term.clone());
+                let parent = landmarks.parents.get(target).filter(|&&(parent, _)| parent == from);
+                into.attached = parent.map(|&(_, offset)| (*target, offset));
+                Link::Hole
+            }
+            Term::Pointer(target, position) => {
+                let kind = self.heap[target].kind;
+                self.absorb(schema, *target, landmarks, into);
+                Link::Child(kind, position.fixed())
+            }
+            _ => Link::Unknown,
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Runs the shape analysis until it succeeds on what is left.
+//!
+//! When an attempt meets an [`Obstacle`], the structures concerned are dropped and their blocks only counted. So one
+//! graph does not cost a program its proofs about a list.
+
+use super::{Analyzer, Dead, Obstacle, Outcome, Setback, Shapes};
+use crate::Program;
+use crate::counters::Counters;
+use crate::kinds::{Kinds, Scope, structures};
+use ir::Object;
+
+/// What it costs to set up an attempt, in steps for each instruction of the program.
+const SETUP_STEPS: usize = 2;
+
+/// Analyses as much as it can, within `budget` steps. A step is one instruction on one state; an operation on
+/// polyhedra counts as several. With `strict` objects it follows just those, and either proves every access safe or
+/// gives up.
+pub fn analyze(
+    program: &Program,
+    dead: &Dead,
+    strict: Option<Vec<Object>>,
+    budget: &mut usize,
+) -> (Option<Shapes>, Vec<Obstacle>) {
+    let mut scope = Scope { strict: strict.is_some(), ..Scope::default() };
+    let mut structures = strict.map_or_else(|| structures(program), |objects| vec![objects]);
+    let mut obstacles = Vec::new();
+    // Without a heap or a recursion there is nothing to find.
+    if !scope.strict && program.sites.is_empty() && !program.calls.recursive.values().any(|&recursive| recursive) {
+        return (None, obstacles);
+    }
+    // The first obstacle of a doubly linked structure comes from the likelier reading of its links.
+    let mut first_try: Option<Obstacle> = None;
+    loop {
+        scope.followed = structures.iter().flatten().copied().collect();
+        let mut obstacle = match attempt(program, &scope, dead, budget) {
+            Ok(shapes) => return (Some(shapes), obstacles),
+            Err(Setback::BackLinks(site, offsets)) => {
+                scope.backs.insert(site, offsets);
+                continue;
+            }
+            Err(Setback::Obstacle(obstacle)) => obstacle,
+        };
+        let is_blamed =
+            |structure: &Vec<Object>| scope.strict || structure.iter().any(|object| obstacle.objects.contains(object));
+        let blamed: Vec<Object> =
+            structures.iter().filter(|structure| is_blamed(structure)).flatten().copied().collect();
+        if let Some((_, offsets)) =
+            scope.backs.iter_mut().find(|(site, offsets)| blamed.contains(site) && offsets.len() > 1)
+        {
+            offsets.pop();
+            first_try.get_or_insert(obstacle);
+            continue;
+        }
+        structures.retain(|structure| !is_blamed(structure));
+        let before = scope.excluded.len();
+        if blamed.is_empty() {
+            scope.excluded.extend(&obstacle.objects);
+        } else {
+            obstacle = Obstacle { objects: blamed, ..first_try.take().unwrap_or(obstacle) };
+        }
+        let is_stuck =
+            scope.excluded.len() == before && !obstacle.objects.iter().any(|object| scope.followed.contains(object));
+        obstacles.push(obstacle);
+        if scope.strict || is_stuck || *budget == 0 {
+            return (None, obstacles);
+        }
+    }
+}
+
+/// One attempt, which may use half of the budget.
+fn attempt(program: &Program, scope: &Scope, dead: &Dead, budget: &mut usize) -> Outcome<Shapes> {
+    let instructions: usize = program.module.functions.values().map(|function| function.instructions().count()).sum();
+    *budget = budget.saturating_sub(SETUP_STEPS * instructions);
+    let counters = Counters::new(program, &scope.followed, &scope.excluded, scope.strict);
+    let kinds = Kinds::new(program, scope, &counters).map_err(|(object, reason)| Obstacle {
+        objects: vec![object],
+        span: program.module.objects[object].span,
+        reason,
+    })?;
+    let mut analyzer = Analyzer::new(program, scope, &kinds, &counters, dead, *budget / 2);
+    let outcome = analyzer.run();
+    let Analyzer { findings, summaries, relevant, steps_left, .. } = analyzer;
+    *budget -= *budget / 2 - steps_left;
+    outcome.map(|()| Shapes { kinds, findings, summaries, relevant })
+}

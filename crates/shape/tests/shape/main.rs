@@ -1,0 +1,4 @@
+//! Tests of the analyses, on C programs.
+
+mod examples;
+mod support;
