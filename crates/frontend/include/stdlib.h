@@ -1,5 +1,6 @@
 /* Allocation, conversion, sorting and other utilities. */
 #pragma once
+#include <alloca.h>
 #include <stddef.h>
 
 #define EXIT_SUCCESS 0

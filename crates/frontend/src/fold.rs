@@ -75,6 +75,23 @@ impl Expr {
         }
     }
 
+    /// The bits that arithmetic on this integer has, after the promotions.
+    pub fn precision(&self) -> u32 {
+        match (&self.kind, self.bit_field()) {
+            (ExprKind::Wrap(bits, _), _) => *bits,
+            (_, Some(field)) => field.width.max(32),
+            _ => self.ty.width().max(32),
+        }
+    }
+
+    pub fn wrap(self, precision: u32) -> Expr {
+        let (ty, span) = (self.ty.clone(), self.span);
+        match ty.is_integer() && precision < ty.width() {
+            true => Expr::new(ExprKind::Wrap(precision, Box::new(self)), ty, span),
+            false => self,
+        }
+    }
+
     /// The expression before any conversions between pointers, or between integers of 64 bits.
     pub fn uncast(&self) -> &Expr {
         match &self.kind {
@@ -180,21 +197,21 @@ impl Expr {
     /// Converts a scalar's value as a cast does.
     pub fn convert(self, ty: &Type) -> Expr {
         let (from, to, span) = (self.ty.width(), ty.width(), self.span);
-        if self.ty.matches(ty) && self.bit_field().is_none() || ty.is_aggregate() {
+        if self.ty.matches(ty) && self.bit_field().is_none() && self.precision() >= from || ty.is_aggregate() {
             return Expr { ty: ty.unqualified(), ..self };
         } else if ty.is_bool() {
             return self.truth().resize(ty);
         }
         let constant = |bits| Expr::constant(bits, ty.unqualified(), span);
         let call = |name: String, value: Expr, ty: Type| Expr::runtime(format!("__hlsc_{name}"), vec![value], ty, span);
-        let helper_type = |ty: &Type| Type::integer_of(ty.size().max(8), ty.is_signed() || ty.size() < 8);
+        let helper_type = |ty: &Type| Type::integer_of(ty.size().max(4), ty.is_signed() || ty.size() < 4);
         let letter = |ty: &Type| if ty.is_signed() { 'i' } else { 'u' };
         match (self.ty.is_float(), ty.is_float(), self.bits()) {
             _ if ty.is_void() => self.resize(ty),
             (false, false, _) => self.resize(ty),
             (true, true, _) if from == to => self.resize(ty),
             (true, true, Some(bits)) => constant(float::encode(float::decode(bits, from), to)),
-            (true, true, None) => call(format!("f{from}_to_f{to}"), self, ty.unqualified()),
+            (true, true, None) => call(format!("f{to}_from_f{from}"), self, ty.unqualified()),
             (false, true, Some(bits)) => match self.integer() {
                 Some(value) if self.ty.is_signed() => {
                     constant(float::from_integer(value.unsigned_abs(), value < 0, to))
@@ -203,7 +220,7 @@ impl Expr {
             },
             (false, true, None) => {
                 let wide = helper_type(&self.ty);
-                call(format!("{}{}_to_f{to}", letter(&wide), wide.width()), self.resize(&wide), ty.unqualified())
+                call(format!("f{to}_from_{}{}", letter(&wide), wide.width()), self.resize(&wide), ty.unqualified())
             }
             (true, false, Some(bits)) => match float::decode(bits, from) {
                 value if value < 0.0 => constant(value as i128 as u128),

@@ -2,6 +2,8 @@
 
 use crate::error::Error;
 use ir::Span;
+use std::collections::HashMap;
+use std::sync::LazyLock;
 
 macro_rules! embed {
     ($folder:literal: $($name:literal)*) => { &[$(($name, include_str!(concat!("../", $folder, "/", $name)))),*] };
@@ -9,26 +11,44 @@ macro_rules! embed {
 
 /// Where two headers declare a name, a message recommends the first.
 pub const HEADERS: &[(&str, &str)] = embed!("include":
-    "stddef.h" "stdlib.h" "assert.h" "hlsc.h" "hlsc_predefined.h"
+    "stddef.h" "stdint.h" "stdlib.h" "stdio.h" "string.h" "alloca.h" "assert.h" "ctype.h" "errno.h" "float.h" "hlsc.h"
+    "hlsc_predefined.h" "inttypes.h" "iso646.h" "limits.h" "malloc.h" "math.h" "memory.h" "setjmp.h" "signal.h"
+    "stdalign.h" "stdarg.h" "stdbool.h" "stdnoreturn.h" "strings.h" "sys/time.h" "sys/types.h" "time.h" "uchar.h"
+    "unistd.h" "wchar.h"
 );
 
-const FILES: &[(&str, &str)] = embed!("libc": "heap.c");
+/// The headers that only the library's own files see.
+pub const PRIVATE_HEADERS: &[(&str, &str)] = embed!("libc":
+    "hlsc_decimal.h" "hlsc_float.h" "hlsc_format.h" "hlsc_real.h" "hlsc_scan.h" "hlsc_specifier.h" "hlsc_wide.h"
+);
 
-/// Whether a line that begins at the margin names `name` before any parenthesis, initialiser or comment.
-fn introduces(line: &str, name: &str) -> bool {
-    let head = line.split(['(', '=', ';', '[']).next().unwrap_or_default().trim_end();
+const FILES: &[File] = embed!("libc":
+    "bits.c" "ctype.c" "decimal.c" "double.c" "errno.c" "files.c" "float.c" "heap.c" "math_exact.c"
+    "math_exponential.c" "math_trigonometry.c" "print.c" "print_to_string.c" "random.c" "scan.c" "scan_string.c"
+    "sort.c" "stdlib.c" "string.c" "wide.c"
+);
+
+/// A name and a text.
+type File = (&'static str, &'static str);
+
+/// The name that a line at the margin has before any parenthesis, bracket or initialiser.
+fn introduced(line: &str) -> Option<&str> {
+    let head = line.split(['(', '=', ';', '[']).next()?.trim_end();
     let is_margin = line.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') && !line.starts_with("static");
-    is_margin && head.strip_suffix(name).is_some_and(|before| before.ends_with([' ', '*']))
+    head.rsplit_once([' ', '*']).map(|(_, name)| name).filter(|_| is_margin)
 }
 
-/// The name and the text of the file that defines `name`.
-pub fn file_defining(name: &str) -> Option<(&'static str, &'static str)> {
-    // The formatter is compiled twice, for `stdout` and for buffers, with a prefix on its names.
-    let has_prefix = |line: &str| {
-        let prefix = line.strip_prefix("#define FORMAT(name) ").and_then(|rest| rest.strip_suffix("##name"));
-        prefix.is_some_and(|prefix| name.starts_with(prefix))
-    };
-    FILES.iter().copied().find(|(_, text)| text.lines().any(|line| introduces(line, name) || has_prefix(line)))
+/// The file that defines `name`.
+pub fn file_defining(name: &str) -> Option<File> {
+    static DEFINERS: LazyLock<HashMap<&str, File>> = LazyLock::new(|| {
+        // A private header that is compiled into several files gets a prefix for its names from each.
+        let prefix = |line: &'static str| line.strip_prefix("#define NAME(name) ")?.strip_suffix("##name");
+        let names =
+            |file: File| file.1.lines().filter_map(move |line| Some((prefix(line).or(introduced(line))?, file)));
+        FILES.iter().copied().flat_map(names).collect()
+    });
+    let prefixes = name.match_indices('_').map(|(at, _)| &name[..=at]);
+    [name].into_iter().chain(prefixes).find_map(|key| DEFINERS.get(key).copied())
 }
 
 fn header_with(declares: impl Fn(&str) -> bool) -> Option<&'static str> {
@@ -43,13 +63,13 @@ fn defines_macro(line: &str, name: &str) -> bool {
 }
 
 pub fn header_declaring(name: &str) -> Option<&'static str> {
-    header_with(|line| introduces(line, name) || defines_macro(line, name))
+    header_with(|line| introduced(line) == Some(name) || defines_macro(line, name))
 }
 
 pub fn header_declaring_type(name: &str) -> Option<&'static str> {
     let is_type_macro = matches!(name, "bool" | "HLSC_IN" | "HLSC_OUT");
     header_with(|line| {
-        line.starts_with("typedef") && introduces(line, name) || is_type_macro && defines_macro(line, name)
+        line.starts_with("typedef") && introduced(line) == Some(name) || is_type_macro && defines_macro(line, name)
     })
 }
 

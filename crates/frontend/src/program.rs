@@ -24,6 +24,8 @@ pub struct Program {
     pub cleanups: PrimaryMap<CleanupId, Cleanup>,
     /// External names, and whether they are the library's: the user may define the same ones.
     pub externals: HashMap<(Name, bool), GlobalId>,
+    /// Whether any call has a floating-point number among its variable arguments.
+    pub passes_reals: bool,
     strings: HashMap<(Vec<u8>, String), GlobalId>,
     preprocessor: Preprocessor,
     linked: HashSet<&'static str>,
@@ -39,6 +41,7 @@ impl Program {
             labels: PrimaryMap::new(),
             cleanups: PrimaryMap::new(),
             externals: HashMap::new(),
+            passes_reals: false,
             strings: HashMap::new(),
             preprocessor: Preprocessor::new()?,
             linked: HashSet::new(),

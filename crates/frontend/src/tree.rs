@@ -35,6 +35,8 @@ pub enum ExprKind {
     AddressOf(Box<Expr>),
     /// Extends, truncates, reinterprets or discards the bits.
     Resize(Box<Expr>),
+    /// Wraps an integer to this many bits, as GCC does in arithmetic on a bit-field wider than `int`.
+    Wrap(u32, Box<Expr>),
     Binary(BinOp, Box<[Expr; 2]>),
     /// A pointer, and a number of bytes.
     Offset(Box<[Expr; 2]>),

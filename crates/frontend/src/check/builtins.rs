@@ -50,6 +50,8 @@ impl Checker<'_> {
                 Type::SIZE,
                 span,
             ),
+            ("arguments", []) if self.flow.variadic => variable_arguments(span),
+            ("passes_reals", []) => Expr::int(self.program.passes_reals.into(), span),
             ("assertion_failed", []) => halt(Fault::Assertion, span),
             ("alignof", [operand]) => {
                 let member = match &operand.node {
@@ -125,7 +127,7 @@ impl Checker<'_> {
                 require_modifiable(&list)?;
                 let start = match name {
                     "va_copy" => self.value(source)?,
-                    _ => Expr::intrinsic(Intrinsic::VariableArguments, Vec::new(), Type::VOID.pointer(), span),
+                    _ => variable_arguments(span),
                 };
                 let start = self.assignable(start, &list.ty)?;
                 list.assign(start).resize(&Type::VOID)
@@ -233,6 +235,10 @@ fn stream_of(direction: Direction, element: &Type) -> Type {
     let mut element = element.unqualified();
     element.qualifiers.stream = Some(direction);
     element.pointer()
+}
+
+fn variable_arguments(span: Span) -> Expr {
+    Expr::intrinsic(Intrinsic::VariableArguments, Vec::new(), Type::VOID.pointer(), span)
 }
 
 fn halt(fault: Fault, span: Span) -> Expr {

@@ -62,6 +62,7 @@ impl Checker<'_> {
             return fail(span, message, format!("its type is `{function}`"));
         }
         super::expressions::require_size(&signature.result, span)?;
+        self.program.passes_reals |= arguments.iter().skip(wanted).any(|argument| argument.ty.is_float());
         let convert = |(index, argument): (usize, Expr)| match signature.params.get(index) {
             Some(ty) => self.assignable(argument, ty),
             None if argument.ty.is_void() => fail(argument.span, "this argument has no value", "remove it"),

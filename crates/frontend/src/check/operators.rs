@@ -8,6 +8,7 @@ use crate::tree::{Expr, ExprKind};
 use crate::types::{Kind, Type};
 use ir::{BinOp, Cmp, Span};
 use lang_c::ast::{BinaryOperator as Operator, *};
+use std::cmp::Ordering;
 
 impl Checker<'_> {
     pub(super) fn unary(&mut self, unary: &UnaryOperatorExpression) -> Result<Expr> {
@@ -31,13 +32,16 @@ impl Checker<'_> {
             Address => return Ok(operand.address()),
             _ => self.read(operand)?.at(span),
         };
+        let precision = value.precision();
         match (operator, value.ty.pointee().cloned()) {
             (Indirection, Some(ty)) => self.dereference(value, ty),
             (Indirection, None) => fail(span, format!("cannot dereference `{}`", value.ty), "`*` needs a pointer"),
             (Negate, _) => require_scalar(&value).map(|()| value.truth().not()),
-            (Plus, _) if value.ty.is_arithmetic() => Ok(value.promote()),
-            (Minus, _) if value.ty.is_arithmetic() => Ok(value.promote().negate()),
-            (Complement, _) if value.ty.is_integer() => Ok(value.promote().binary_with(BinOp::Xor, u128::MAX)),
+            (Plus, _) if value.ty.is_arithmetic() => Ok(value.promote().wrap(precision)),
+            (Minus, _) if value.ty.is_arithmetic() => Ok(value.promote().negate().wrap(precision)),
+            (Complement, _) if value.ty.is_integer() => {
+                Ok(value.promote().binary_with(BinOp::Xor, u128::MAX).wrap(precision))
+            }
             _ => fail(span, format!("this operator does not apply to `{}`", value.ty), "convert the operand first"),
         }
     }
@@ -89,12 +93,13 @@ impl Checker<'_> {
         let (ty, span) = (target.ty.unqualified(), target.span);
         let (old, saved) = (self.temp(), self.temp());
         let current = Expr::new(ExprKind::Temp(old), ty.clone(), span).convert(&target.promoted_type());
+        let (current, precision) = (current.wrap(target.precision()), operand.precision());
         let operand = operand.promote();
         let stand_in = match operand.bits() {
             Some(_) => operand.clone(),
             None => Expr::new(ExprKind::Temp(saved), operand.ty.clone(), operand.span),
         };
-        let value = self.operate(current, operator, stand_in)?;
+        let value = self.operate(current, operator, stand_in.wrap(precision))?;
         let operands = Box::new([target, self.assignable(value, &ty)?]);
         Ok(operand.bind(saved, |_| Expr::new(ExprKind::Update { operands, old, yields_old }, ty, span)))
     }
@@ -125,7 +130,8 @@ impl Checker<'_> {
                 return fail(span, format!("this operator does not apply to `{x}` and `{y}`"), help);
             }
         };
-        let (a, b) = (a.convert(&ty), b.convert(&ty));
+        let precision = a.precision().max(if matches!(operator, ShiftLeft | ShiftRight) { 0 } else { b.precision() });
+        let (a, b) = (a.convert(&ty).wrap(precision), b.convert(&ty).wrap(precision));
         let (less, at_most) = if ty.is_signed() { (Cmp::SLt, Cmp::SLe) } else { (Cmp::ULt, Cmp::ULe) };
         let by_sign = |signed, unsigned| if ty.is_signed() { signed } else { unsigned };
         let op = match operator {
@@ -152,7 +158,7 @@ impl Checker<'_> {
             BitwiseOr => BinOp::Or,
             _ => BinOp::Xor,
         };
-        Ok(a.binary(op, b))
+        Ok(a.binary(op, b).wrap(precision))
     }
 
     pub(super) fn conditional(&mut self, syntax: &ConditionalExpression, span: Span) -> Result<Expr> {
@@ -190,12 +196,17 @@ fn without_assignment(operator: &Operator) -> Option<Operator> {
 
 /// The usual arithmetic conversions.
 pub fn common_type(a: &Expr, b: &Expr) -> Type {
+    let precisions = [a.precision(), b.precision()];
     let (a, b) = (a.promoted_type(), b.promoted_type());
     match (&a.kind, &b.kind) {
         (Kind::Float(x), Kind::Float(y)) => Type::new(Kind::Float(*x.max(y))),
         (Kind::Integer { rank: x, .. }, Kind::Integer { rank: y, .. }) => {
-            let (high, low) = if x >= y { (&a, &b) } else { (&b, &a) };
-            Type::integer(*x.max(y), high.is_signed() && (low.is_signed() || high.size() > low.size()))
+            let signed = match precisions[0].cmp(&precisions[1]) {
+                Ordering::Less => b.is_signed(),
+                Ordering::Equal => a.is_signed() && b.is_signed(),
+                Ordering::Greater => a.is_signed(),
+            };
+            Type::integer(*x.max(y), signed)
         }
         (Kind::Float(_), _) => a,
         _ => b,

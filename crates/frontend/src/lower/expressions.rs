@@ -62,6 +62,11 @@ impl Lowering<'_, '_> {
                 let value = self.allocate_as(inner, ty).unwrap_or_else(|| self.value(inner));
                 self.code.resize(value, ty.width(), inner.ty.is_signed())
             }
+            ExprKind::Wrap(bits, inner) => {
+                let value = self.value(inner);
+                let low = self.code.resize(value, *bits, false);
+                self.code.resize(low, ty.width(), ty.is_signed())
+            }
             ExprKind::Binary(op, operands) => {
                 let [a, b] = self.pair(operands);
                 self.code.binary(*op, a, b)

@@ -1,6 +1,7 @@
 //! Translates the functions and statics that the top function reaches into an IR module.
 
 mod calls;
+mod elements;
 mod expressions;
 mod format;
 mod known_calls;

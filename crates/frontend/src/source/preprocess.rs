@@ -57,7 +57,7 @@ impl Preprocessor {
         let create = || {
             let folder = tempfile::tempdir()?;
             fs::create_dir_all(folder.path().join("include/sys"))?;
-            for (name, text) in library::HEADERS {
+            for (name, text) in library::HEADERS.iter().chain(library::PRIVATE_HEADERS) {
                 fs::write(folder.path().join("include").join(name), text)?;
             }
             Ok(Preprocessor { folder })
@@ -199,8 +199,10 @@ fn advice(message: &str) -> Option<&'static str> {
             _ if !header.contains('.') => "this looks like a C++ header, but hlsc compiles only C",
             _ => "name its folder with `-I`; the headers of an operating system have no meaning in a circuit",
         })
+    } else if message.contains("nested") {
+        Some("a file includes itself; give it an include guard")
     } else {
-        message.contains("nested").then_some("a file includes itself; give it an include guard")
+        message.starts_with("#error").then_some("check the conditions around it, and the macros that `-D` defines")
     }
 }
 

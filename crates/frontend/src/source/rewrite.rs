@@ -187,7 +187,11 @@ impl<'a> Rewriter<'a, '_> {
                 return false;
             }
             // A label gets an empty statement, as the parser takes no declaration or `}` after one.
-            _ if in_block && self.peek(1) == ":" && (self.is_name(0) || token.text == "default") => {
+            _ if in_block
+                && self.peek(1) == ":"
+                && self.peek(2) != ":"
+                && (self.is_name(0) || token.text == "default") =>
+            {
                 self.copy(2);
                 self.insert(";", token.span);
             }
@@ -326,7 +330,7 @@ impl<'a> Rewriter<'a, '_> {
             && group.iter().all(only_reads);
         self.skip(start + group.len());
         if is_statement && !is_idle && !self.open.is_empty() {
-            self.insert("asm (", span);
+            self.insert("__asm__ (", span);
             self.output.push(Token { text: "\"\"", kind: TokenKind::String, span });
             self.insert(")", span);
         } else if self.open.is_empty() && is_statement {

@@ -82,6 +82,8 @@ pub struct Machine<'a> {
     pub fuel: u64,
     /// The position of the last instruction that ran.
     pub span: Span,
+    /// Whether a load outside its object yields 0 and goes on, much as in a circuit. Observers do not see it.
+    pub forgives_stray_loads: bool,
 }
 
 impl<'a> Machine<'a> {
@@ -119,6 +121,7 @@ impl<'a> Machine<'a> {
             streams: vec![VecDeque::new(); ports.len()],
             fuel,
             span: Span::default(),
+            forgives_stray_loads: false,
         })
     }
 
@@ -238,9 +241,14 @@ impl<'a> Machine<'a> {
         frame.values[value.index()] = match inst.op {
             Op::Load => {
                 let size = u64::from(inst.width / 8);
-                let place = self.memory.locate(first as u64, size)?;
-                report(AccessKind::Read, place, size);
-                self.memory.load(place, size as usize)
+                match self.memory.locate(first as u64, size) {
+                    Ok(place) => {
+                        report(AccessKind::Read, place, size);
+                        self.memory.load(place, size as usize)
+                    }
+                    Err(Stop::Undefined(_)) if self.forgives_stray_loads => 0,
+                    Err(stop) => return Err(stop),
+                }
             }
             Op::Store => {
                 let size = u64::from(function[inst.args[1]].width / 8);

@@ -3,7 +3,7 @@
 use hlsc_frontend::{Options, compile};
 use ir::interpret::{Machine, Stop};
 use ir::{Direction, Module, PortKind};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub const FUEL: u64 = 50_000_000;
 
@@ -15,9 +15,49 @@ pub fn try_compile(options: &Options) -> Result<hlsc_frontend::Output, String> {
     Ok(output)
 }
 
-pub fn compile_file(path: &Path) -> Module {
-    let options = Options { files: vec![path.to_owned()], ..Options::default() };
-    try_compile(&options).unwrap_or_else(|errors| panic!("{errors}")).module
+pub fn options(files: &[&Path], flags: &[&str]) -> Options {
+    let (files, preprocessor) = (files.iter().map(Into::into).collect(), flags.iter().map(Into::into).collect());
+    Options { files, preprocessor, top: None }
+}
+
+pub fn compile_with(options: &Options) -> Module {
+    try_compile(options).unwrap_or_else(|errors| panic!("{errors}")).module
+}
+
+pub fn compile_file(path: &Path, flags: &[&str]) -> Module {
+    compile_with(&options(&[path], flags))
+}
+
+pub fn compile_text(text: &str) -> Module {
+    compile_file(&Project::new().add("test.c", text), &[])
+}
+
+/// The messages for a file `test.c` that must be refused.
+pub fn refusal(content: impl AsRef<[u8]>) -> String {
+    match try_compile(&options(&[&Project::new().add("test.c", &content)], &[])) {
+        Ok(_) => panic!("this compiled: {:.300}", String::from_utf8_lossy(content.as_ref())),
+        Err(messages) => messages,
+    }
+}
+
+/// A temporary folder of source files.
+pub struct Project(tempfile::TempDir);
+
+impl Project {
+    pub fn new() -> Self {
+        Project(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn add(&self, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
+        let path = self.path(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(&path, content).unwrap();
+        path
+    }
 }
 
 /// Calls the top function with `stdin` as its input, before and after optimisation. Returns the status and what it

@@ -1,0 +1,5 @@
+/* Memory that is freed when the function returns. */
+#pragma once
+#include <stddef.h>
+
+#define alloca(size) __builtin_alloca(size)

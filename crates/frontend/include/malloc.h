@@ -1,0 +1,3 @@
+/* An old name for the allocation functions. */
+#pragma once
+#include <stdlib.h>

@@ -1,0 +1,9 @@
+/* Variable arguments. */
+#pragma once
+
+typedef __builtin_va_list va_list;
+
+#define va_start(list, last) __builtin_va_start(list, last)
+#define va_arg(list, type) __builtin_va_arg(list, type)
+#define va_copy(target, source) __builtin_va_copy(target, source)
+#define va_end(list) __builtin_va_end(list)
