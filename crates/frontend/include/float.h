@@ -6,7 +6,7 @@
 #define FLT_EVAL_METHOD 0
 #define DECIMAL_DIG 17
 
-#define FLT_MANT_DIG 24
+#define FLT_MANT_DIG __FLT_MANT_DIG__
 #define FLT_DIG 6
 #define FLT_DECIMAL_DIG 9
 #define FLT_HAS_SUBNORM 1
@@ -14,12 +14,12 @@
 #define FLT_MIN_10_EXP (-37)
 #define FLT_MAX_EXP 128
 #define FLT_MAX_10_EXP 38
-#define FLT_MAX 0x1.fffffep127F
-#define FLT_MIN 0x1p-126F
+#define FLT_MAX __FLT_MAX__
+#define FLT_MIN __FLT_MIN__
 #define FLT_TRUE_MIN 0x1p-149F
-#define FLT_EPSILON 0x1p-23F
+#define FLT_EPSILON __FLT_EPSILON__
 
-#define DBL_MANT_DIG 53
+#define DBL_MANT_DIG __DBL_MANT_DIG__
 #define DBL_DIG 15
 #define DBL_DECIMAL_DIG 17
 #define DBL_HAS_SUBNORM 1
@@ -27,10 +27,10 @@
 #define DBL_MIN_10_EXP (-307)
 #define DBL_MAX_EXP 1024
 #define DBL_MAX_10_EXP 308
-#define DBL_MAX 0x1.fffffffffffffp1023
-#define DBL_MIN 0x1p-1022
+#define DBL_MAX __DBL_MAX__
+#define DBL_MIN __DBL_MIN__
 #define DBL_TRUE_MIN 0x1p-1074
-#define DBL_EPSILON 0x1p-52
+#define DBL_EPSILON __DBL_EPSILON__
 
 #define LDBL_MANT_DIG 53
 #define LDBL_DIG 15

@@ -39,6 +39,14 @@
 #define __LONG_MAX__ 0x7fffffffffffffffL
 #define __LONG_LONG_MAX__ 0x7fffffffffffffffLL
 #define __SIZE_MAX__ 0xffffffffffffffffUL
+#define __FLT_MANT_DIG__ 24
+#define __FLT_MAX__ 0x1.fffffep127F
+#define __FLT_MIN__ 0x1p-126F
+#define __FLT_EPSILON__ 0x1p-23F
+#define __DBL_MANT_DIG__ 53
+#define __DBL_MAX__ 0x1.fffffffffffffp1023
+#define __DBL_MIN__ 0x1p-1022
+#define __DBL_EPSILON__ 0x1p-52
 #define __SIZE_TYPE__ unsigned long
 #define __PTRDIFF_TYPE__ long
 #define __WCHAR_TYPE__ int
@@ -81,6 +89,14 @@
 #define __alignof _Alignof
 #define __alignof__ _Alignof
 #define __builtin_types_compatible_p(a, b) __hlsc_compatible(sizeof(a), sizeof(b))
+
+/* No comparison raises an exception, so the quiet ones are the plain ones. */
+#define __builtin_isgreater(x, y) ((x) > (y))
+#define __builtin_isgreaterequal(x, y) ((x) >= (y))
+#define __builtin_isless(x, y) ((x) < (y))
+#define __builtin_islessequal(x, y) ((x) <= (y))
+#define __builtin_islessgreater(x, y) ({ double __x = (x), __y = (y); (__x < __y) | (__x > __y); })
+#define __builtin_isunordered(x, y) (__builtin_isnan(x) | __builtin_isnan(y))
 
 typedef __int128 __int128_t;
 typedef unsigned __int128 __uint128_t;

@@ -222,9 +222,10 @@ impl Expr {
                 let wide = helper_type(&self.ty);
                 call(format!("f{to}_from_{}{}", letter(&wide), wide.width()), self.resize(&wide), ty.unqualified())
             }
-            (true, false, Some(bits)) => match float::decode(bits, from) {
-                value if value < 0.0 => constant(value as i128 as u128),
-                value => constant(value as u128),
+            // Out of range, GCC folds to the nearest integer of the type.
+            (true, false, Some(bits)) => match (float::decode(bits, from), eval::mask(to - 1) as i128) {
+                (value, most) if ty.is_signed() => constant((value as i128).clamp(-most - 1, most) as u128),
+                (value, _) => constant((value as u128).min(eval::mask(to))),
             },
             (true, false, None) => {
                 let wide = helper_type(ty);

@@ -12,7 +12,7 @@ macro_rules! embed {
 /// Where two headers declare a name, a message recommends the first.
 pub const HEADERS: &[(&str, &str)] = embed!("include":
     "stddef.h" "stdint.h" "stdlib.h" "stdio.h" "string.h" "alloca.h" "assert.h" "ctype.h" "errno.h" "float.h" "hlsc.h"
-    "hlsc_predefined.h" "inttypes.h" "iso646.h" "limits.h" "malloc.h" "math.h" "memory.h" "setjmp.h" "signal.h"
+    "hlsc_predefined.h" "inttypes.h" "iso646.h" "limits.h" "locale.h" "malloc.h" "math.h" "memory.h" "setjmp.h" "signal.h"
     "stdalign.h" "stdarg.h" "stdbool.h" "stdnoreturn.h" "strings.h" "sys/time.h" "sys/types.h" "time.h" "uchar.h"
     "unistd.h" "wchar.h"
 );

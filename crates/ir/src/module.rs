@@ -55,6 +55,8 @@ pub struct Initializer {
     pub pointers: Vec<(u64, Object)>,
     /// Whether C forbids writing to the object.
     pub constant: bool,
+    /// Whether it was declared `volatile`, which asks that its value not be worked out at compile time.
+    pub volatile: bool,
 }
 
 /// The signature of the top function, as ports.

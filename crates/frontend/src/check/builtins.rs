@@ -98,11 +98,21 @@ impl Checker<'_> {
         self.assignable(value, ty)
     }
 
+    /// A hint means nothing to a circuit, but it may have side effects.
+    fn hinted(&mut self, value: &Node<Expression>, ty: &Type, hints: &[Node<Expression>]) -> Result<Expr> {
+        let mut value = self.argument(value, ty)?;
+        for hint in hints {
+            let hint = self.value(hint)?;
+            value = if hint.bits().is_some() { value } else { hint.then(value) };
+        }
+        Ok(value)
+    }
+
     fn gcc_builtin(&mut self, name: &str, arguments: &[Node<Expression>], span: Span) -> Result<Option<Expr>> {
         let special = |bits: fn(u32) -> u128, ty: Type| Expr::constant(bits(ty.width()), ty, span);
         Ok(Some(match (name, arguments) {
-            ("expect" | "expect_with_probability", [value, ..]) => self.argument(value, &Type::LONG)?,
-            ("assume_aligned", [pointer, ..]) => self.argument(pointer, &Type::VOID.pointer())?,
+            ("expect" | "expect_with_probability", [value, hints @ ..]) => self.hinted(value, &Type::LONG, hints)?,
+            ("assume_aligned", [pointer, hints @ ..]) => self.hinted(pointer, &Type::VOID.pointer(), hints)?,
             ("prefetch", [pointer, ..]) | ("va_end", [pointer]) => self.value(pointer)?.resize(&Type::VOID),
             ("constant_p", [value]) => Expr::int(self.value(value)?.bits().is_some().into(), span),
             ("object_size", [_, kind]) => {
@@ -134,6 +144,7 @@ impl Checker<'_> {
             }
             ("inf" | "huge_val", []) => special(float::infinity, Type::DOUBLE),
             ("inff" | "huge_valf", []) => special(float::infinity, Type::FLOAT),
+            ("infl" | "huge_vall", []) => special(float::infinity, Type::LONG_DOUBLE),
             ("nan", [_]) => special(float::quiet_nan, Type::DOUBLE),
             ("nanf", [_]) => special(float::quiet_nan, Type::FLOAT),
             ("isnan" | "isinf" | "isinf_sign" | "isfinite" | "isnormal" | "signbit", [value]) => {

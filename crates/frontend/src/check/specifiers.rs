@@ -124,7 +124,7 @@ impl Checker<'_> {
             TypeSpecifier::Enum(enumeration) => self.enumeration(enumeration, attributes)?,
             TypeSpecifier::Atomic(name) => self.type_name(name)?,
             TypeSpecifier::TypeOf(operand) => match &operand.node {
-                TypeOf::Expression(expression) => self.expression(expression)?.ty,
+                TypeOf::Expression(expression) => self.type_argument(expression)?,
                 TypeOf::Type(name) => self.type_name(name)?,
             },
             TypeSpecifier::TypedefName(name) => match self.lookup(&name.node.name) {

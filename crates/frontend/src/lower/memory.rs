@@ -182,8 +182,11 @@ impl Lowering<'_, '_> {
             return address;
         }
         self.zero_the_rest(address, &ty, parts);
-        for part in parts.iter().filter(|part| part.offset < ty.size()) {
+        for part in parts {
             let value = self.value(&part.value);
+            if part.offset >= ty.size() {
+                continue;
+            }
             let at = self.code.offset(address, part.offset as i64);
             self.write(&Place { address: at, bits: part.bits, member: part.member.clone() }, value, &part.value.ty);
         }
@@ -219,7 +222,7 @@ impl Lowering<'_, '_> {
             bytes.resize(bytes.len().max(start + size).min(local.ty.size() as usize), 0);
             bytes.get_mut(start..start + size)?.copy_from_slice(&bits.to_le_bytes()[..size]);
         }
-        let kind = ObjectKind::Static(Initializer { bytes, pointers: Vec::new(), constant: true });
+        let kind = ObjectKind::Static(Initializer { bytes, constant: true, ..Initializer::default() });
         let object =
             self.linker.add_object(format!("{}_initial", local.name).into(), kind, local.ty.size(), local.span);
         Some(self.code.function.address(object))

@@ -14,7 +14,7 @@ use crate::library;
 use crate::program::Program;
 use crate::source::MAX_OBJECT_BYTES;
 use crate::tree::{Body, Definition, GlobalId, Label, LocalId, Temp};
-use crate::types::Type;
+use crate::types::{Qualifiers, Type};
 use ir::{Block, Builder, Direction, Func, Function, Initializer, Module, Name, Object, ObjectData, ObjectKind, Op};
 use ir::{PrimaryMap, Span, Value};
 use std::collections::{HashMap, VecDeque};
@@ -132,16 +132,17 @@ impl<'p> Linker<'p> {
         }
         let func = self.function(id);
         let global = &self.program.globals[id];
-        let constant = global.is_text || global.ty.innermost().qualifiers.constant;
+        let Qualifiers { constant, volatile, .. } = global.ty.innermost().qualifiers;
+        let zeros = Initializer { constant: constant || global.is_text, volatile, ..Initializer::default() };
         let (kind, size) = match (func, &global.definition) {
             (Some((func, _)), _) => (ObjectKind::Function(func), 0),
             (None, Definition::Data(data)) => {
                 self.queue.push_back(id);
                 // The initialiser of a flexible array member reaches past the struct.
                 let size = global.ty.size().max(data.bytes.len() as u64);
-                (ObjectKind::Static(Initializer { bytes: data.bytes.clone(), pointers: Vec::new(), constant }), size)
+                (ObjectKind::Static(Initializer { bytes: data.bytes.clone(), ..zeros }), size)
             }
-            (None, _) => (ObjectKind::Static(Initializer { constant, ..Initializer::default() }), global.ty.size()),
+            (None, _) => (ObjectKind::Static(zeros), global.ty.size()),
         };
         let name = if global.name.is_empty() { "literal".into() } else { global.name.clone() };
         let object = self.add_object(name, kind, size, global.span);

@@ -158,7 +158,7 @@ impl Lowering<'_, '_> {
         let name = self.linker.program.string(b"main\0".to_vec(), Type::CHAR, span);
         let pointers =
             self.linker.object(name, span).filter(|_| index == 1).map(|name| (0, name)).into_iter().collect();
-        let kind = ObjectKind::Static(Initializer { bytes: vec![0; 16], pointers, constant: false });
+        let kind = ObjectKind::Static(Initializer { bytes: vec![0; 16], pointers, ..Initializer::default() });
         let list = self.linker.add_object("argv".into(), kind, 16, span);
         let address = self.code.function.address(list);
         self.stand_in(address, &Type::VOID.pointer())

@@ -41,6 +41,8 @@ pub fn spelling(word: &str) -> &str {
 enum Bracket<'a> {
     /// Parentheses or square brackets, with the token before them.
     Round(Option<Token<'a>>),
+    /// The parentheses of `typeof`, around which another pair has been opened.
+    TypeOf,
     Block,
     /// A struct, union or enum, with the attributes that must follow its closing brace.
     Body(Vec<Token<'a>>),
@@ -233,6 +235,12 @@ impl<'a> Rewriter<'a, '_> {
                 self.copy(self.input.iter().take_while(|token| token.text != ";").count());
                 return self.insert(")", span);
             }
+            // Here the parser takes a typedef name for a variable; after `sizeof` it does not.
+            "typeof" if self.peek(1) == "(" => {
+                self.copy(1);
+                self.insert("( sizeof", span);
+                self.open.push(Bracket::TypeOf);
+            }
             "typedef" => self.in_typedef = Some(self.open.len()),
             "(" | "[" => self.open.push(Bracket::Round(self.output.last().copied())),
             "{" => return self.open_brace(span),
@@ -324,10 +332,13 @@ impl<'a> Rewriter<'a, '_> {
         let group = &self.input[start..start + group_length(&self.input[start..])];
         let is_statement = matches!(self.last(), ";" | "{" | "}" | ":" | "else" | "do")
             || self.last() == ")" && self.before_parentheses.is_some_and(|before| is_keyword(before.text));
-        let only_reads = |token: &Token| !token.text.starts_with("\"=") && !matches!(token.text, "++" | "--");
+        let only_reads = |pair: &[Token]| {
+            let calls = pair[1].text == "(" && pair[0].kind != TokenKind::String;
+            !calls && !pair[1].text.starts_with("\"=") && !pair[1].text.ends_with(['=', '+', '-'])
+        };
         let is_idle = group.get(1).is_some_and(|template| template.text == "\"\"")
             && group.get(2).is_some_and(|next| next.kind != TokenKind::String)
-            && group.iter().all(only_reads);
+            && group.windows(2).all(only_reads);
         self.skip(start + group.len());
         if is_statement && !is_idle && !self.open.is_empty() {
             self.insert("__asm__ (", span);
@@ -363,6 +374,7 @@ impl<'a> Rewriter<'a, '_> {
     fn close(&mut self) {
         match self.open.pop() {
             Some(Bracket::Round(before)) => self.before_parentheses = before,
+            Some(Bracket::TypeOf) => self.output.push(self.input[0]),
             Some(Bracket::Block) => self.at_statement_start = true,
             Some(Bracket::Body(attributes)) => {
                 self.copy(1);

@@ -37,12 +37,12 @@ pub fn explain(tokens: &[&Token], index: usize, expected: &HashSet<&str>) -> Err
             Error::new(name.span, format!("`{}` is not a type", name.text))
                 .help("declare it with `typedef`, put `struct` before it, or check the spelling")
         }
-        (_, Some(previous)) if starts_line && expected.contains(";") => {
-            Error::new(previous.span, format!("expected `;` after `{}`", previous.text)).help("add it")
-        }
         _ if found.text == "{" && previous.is_some_and(|token| token.text == ")") && expected.contains(";") => {
             Error::new(found.span, "a function cannot be defined inside another")
                 .help("move it out, or add the `}` that is missing above")
+        }
+        (_, Some(previous)) if starts_line && expected.contains(";") => {
+            Error::new(previous.span, format!("expected `;` after `{}`", previous.text)).help("add it")
         }
         _ => {
             let closers: Vec<_> =

@@ -30,6 +30,7 @@ const STATEMENTS: &[(&str, &str, &str)] = &[
     ("double _Complex z;", "complex types are not supported", "use a struct"),
     ("int v __attribute__((vector_size(16)));", "`vector_size` is not supported", "use an array"),
     ("__asm__ volatile(\"nop\");", "inline assembly", "`#ifdef __HLSC__`"),
+    ("asm(\"\" :: \"r\"(one(1)));", "inline assembly", "write it in C"),
     ("int absent(void); return absent();", "`absent` is called but has no body", "add the file"),
     ("extern int absent; return absent;", "declared but never defined", "without `extern`"),
     ("void *fopen(); fopen(\"a\", \"r\");", "`fopen` needs files", "through a stream"),
@@ -56,6 +57,7 @@ fn each_error_names_its_line_its_cause_and_the_way_out() {
 fn a_missing_semicolon_is_shown_where_it_belongs() {
     let message = refusal("int main(void)\n{\n    int a = 1\n\n    return a;\n}\n");
     assert!(message.contains("expected `;` after `1`") && message.contains("test.c:3:13"), "{message}");
+    assert!(refusal("int main(void)\n{\nint next(void)\n{\n}").contains("add the `}` that is missing above"));
     assert!(refusal("int main(void) {").contains("is a `}` or a `;` missing?"));
 }
 

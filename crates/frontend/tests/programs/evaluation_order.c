@@ -7,6 +7,8 @@ static int step(int digit)
     return digit;
 }
 
+static struct empty {} nothing(void) { return step(3), (struct empty){}; }
+
 int main(void)
 {
     int sum = step(0) && step(1);
@@ -16,5 +18,7 @@ int main(void)
     cells[step(1)]++;
     sum += sizeof step(2) + (step(1), step(3));
     __auto_type once = step(2);
+    struct { struct empty member; } hollow = {nothing()};
+    sum += __builtin_expect(sum, step(1));
     return log_of_calls * 16 + sum + once + cells[3] + cells[1];
 }

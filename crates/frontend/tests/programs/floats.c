@@ -15,5 +15,5 @@ int main(void)
         sum = sum * 31 + (a < b) + 2 * (a >= b) + 4 * (a == 0) + 8 * !a + 16 * fpclassify(a / b);
         sum += bits(sum) + (fabsf(a) < 1e9f ? (int)a : 0);
     }
-    return sum;
+    return sum + (int)3e9f + (unsigned char)300.f + isunordered(samples[0], NAN) + islessgreater(samples[1], 1);
 }

@@ -13,6 +13,7 @@
     })
 
 struct empty {};
+typedef short half;
 static int released;
 
 static void release(int *value) { released = released * 10 + *value; }
@@ -33,6 +34,7 @@ int main(void)
     int calls = 0, values[] = {4, 8, 15, 0};
 #pragma HLS pipeline
     int sum = MAX(calls++, MAX(2, values[1])) + FIND(values, 15) + FIND(values, 16) + (values[3] ?: 7) + (calls ?: 9);
+    sum += sizeof(typeof(half)) + sizeof(typeof(half[3]));
     __asm__ volatile("" ::: "memory");
     sum += scoped(3) + sizeof(struct empty) + __builtin_types_compatible_p(typeof(values), int[]);
     return sum + __builtin_choose_expr(sizeof(long) == 8, 1000, (void)0) + 100 * released;
