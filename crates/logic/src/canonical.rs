@@ -123,8 +123,8 @@ impl<V: Ord + Copy, L: Ord + Clone> Canonical<V, L> {
             }
             templates.extend(totals.iter().map(|(&kind, total)| (total.clone(), thresholds(Dimension::Size(kind)))));
             for (index, integer) in integers.iter().enumerate() {
-                let others = integers[..index].iter().chain(totals.values());
-                templates.extend(others.map(|other| (integer.clone() - other, Vec::new())));
+                templates.extend(integers[..index].iter().map(|other| (integer.clone() - other, vec![-1, 0, 1])));
+                templates.extend(totals.values().map(|total| (integer.clone() - total, Vec::new())));
             }
             self.0.numbers = before.widen(&self.0.numbers, &templates);
         }

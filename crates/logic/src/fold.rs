@@ -36,6 +36,7 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
     /// Weakens the formula by folding cells into segments. Labels unite.
     pub fn fold(&mut self, schema: &Schema) {
         self.collect_garbage();
+        self.clear_spare_slots(schema);
         let landmarks = self.landmarks(schema);
         for &top in landmarks.tops.difference(&landmarks.cells) {
             let (kind, back) = (self.heap[&top].kind, self.heap[&top].back(schema).cloned());
@@ -43,6 +44,11 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
             let segment = Segment { sizes, back, ..Segment::default() };
             let mut growing = Growing { segment, labels: BTreeSet::new(), attached: None };
             self.absorb(schema, top, &landmarks, &mut growing);
+            let Segment { sizes, links, .. } = &mut growing.segment;
+            let is_absent = |kind| sizes.get(&kind).is_some_and(|size| self.numbers.upper_bound(size) == Some(0));
+            links.retain(|&(owner, _, link)| {
+                !is_absent(owner) && !matches!(link, Link::Child(child, _) if is_absent(child))
+            });
             self.heap.insert(top, Conjunct { kind, body: Body::Segment(growing.segment), labels: growing.labels });
             if let Some((target, offset)) = growing.attached
                 && let Some(back) = self.heap.get_mut(&target).and_then(|part| part.back_mut(schema))
@@ -53,7 +59,10 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
     }
 
     fn landmarks(&self, schema: &Schema) -> Landmarks {
-        let mut tops: BTreeSet<Symbol> = self.stack.values().filter_map(Term::symbol).collect();
+        let named: BTreeSet<Symbol> = self.stack.values().filter_map(Term::symbol).collect();
+        let mut tops = named.clone();
+        let inner = |term: &&Term| matches!(term, Term::Pointer(_, position) if *position != Position::Fixed(0));
+        let entered: BTreeSet<Symbol> = self.stack.values().filter(inner).filter_map(Term::symbol).collect();
         let (mut cells, mut parents, mut references) = (BTreeSet::new(), BTreeMap::new(), BTreeMap::new());
         for target in self.heap.values().flat_map(|part| part.successors(schema)) {
             *references.entry(target).or_insert(0) += 1;
@@ -61,7 +70,13 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
         for (&symbol, part) in &self.heap {
             let count = references.get(&symbol).copied().unwrap_or(0);
             let data = &schema[part.kind];
-            if part.fields().is_some() && (data.is_pinned() || data.role == Role::Slot && count > 1) {
+            // Sizes tell what the link of a list holds, but not which link of a tree is null or dangles.
+            let branches = data.fields > 1 + usize::from(data.back.is_some());
+            let is_open = || {
+                entered.contains(&symbol) || named.contains(&symbol) && part.terms().any(|term| *term == Term::Unknown)
+            };
+            let is_kept = data.is_pinned() || data.role == Role::Slot && count > 1 || branches && is_open();
+            if part.fields().is_some() && (is_kept || schema.keeps_named_cells && named.contains(&symbol)) {
                 cells.insert(symbol);
             }
             tops.extend((count != 1).then_some(symbol));

@@ -13,6 +13,8 @@ pub const SUCCESSOR: usize = 1;
 #[derive(Clone, Debug, Default)]
 pub struct Schema {
     pub kinds: Vec<KindData>,
+    /// Whether folding keeps each cell that a variable names, which is more precise and makes more shapes.
+    pub keeps_named_cells: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! Makes an inner cell of a segment explicit: the last one of a doubly linked segment, or a slot of an array.
 
-use crate::{Body, CONTENT, Conjunct, Formula, Kind, Linear, Link, SUCCESSOR, Schema, Segment, Symbol, Term};
+use crate::{Body, CONTENT, Conjunct, Formula, Kind, Linear, Link, Role, SUCCESSOR, Schema, Segment, Symbol, Term};
 use std::collections::BTreeSet;
 
 impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
@@ -57,18 +57,42 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
     }
 
     /// Adds an array of `count` slots, each of which holds null or something unknown. Returns its first slot.
+    ///
+    /// A spare slot lies at each end, so that every real one has the same neighbours, which saves shapes.
     pub fn allocate_slots(&mut self, schema: &Schema, kind: Kind, count: u64, null: bool) -> Symbol {
-        let size = |&owned: &Kind| (owned, Linear::constant(if owned == kind { count.into() } else { 0 }));
+        let size = |&owned: &Kind| (owned, Linear::constant(if owned == kind { i128::from(count) + 2 } else { 0 }));
         let content = (kind, CONTENT, if null { Link::Null } else { Link::Unknown });
         let links = [content, (kind, SUCCESSOR, Link::Null), (kind, SUCCESSOR, Link::Child(kind, Some(0)))].into();
         let segment = Segment { sizes: schema[kind].owns.iter().map(size).collect(), links, ..Segment::default() };
         self.add(Conjunct { kind, body: Body::Segment(segment), labels: BTreeSet::new() })
     }
 
-    /// Formulas in each of which the slot `index` places after `first` is a cell, with that cell. They cover the
-    /// heaps in which the array has such a slot. `None` if there would be too many.
+    /// Records that a piece of an array holds nothing if it is just a spare slot.
+    pub(crate) fn clear_spare_slots(&mut self, schema: &Schema) {
+        let pieces = || self.heap.iter().filter(|(_, part)| schema[part.kind].role == Role::Slot);
+        let inner: BTreeSet<Symbol> = pieces().flat_map(|(_, part)| part.successors(schema)).collect();
+        for symbol in pieces().map(|(&symbol, _)| symbol).collect::<Vec<_>>() {
+            let Some(Conjunct { kind, body: Body::Segment(piece), .. }) = self.heap.get_mut(&symbol) else { continue };
+            let is_at_an_end = piece.hole.is_none() || !inner.contains(&symbol);
+            if !is_at_an_end || self.numbers.upper_bound(&piece.sizes[kind]) != Some(1) {
+                continue;
+            }
+            let mut numbers = self.numbers.clone();
+            let below = piece.sizes.iter_mut().filter(|(owned, _)| *owned != kind);
+            below.for_each(|(_, size)| numbers.assume_zero(&std::mem::take(size)));
+            // Otherwise no heap satisfies the formula, and any other may stand for it.
+            if !numbers.is_empty() {
+                self.numbers = numbers;
+            }
+            piece.links.retain(|&(owner, field, _)| (owner, field) == (*kind, SUCCESSOR));
+            piece.links.insert((*kind, CONTENT, Link::Null));
+        }
+    }
+
+    /// Formulas in each of which the real slot `index` of the array at `first` is a cell, with that cell. They cover
+    /// the heaps in which the array has such a slot. `None` if there would be too many.
     pub fn focus(&self, schema: &Schema, first: Symbol, index: &Linear) -> Option<Vec<(Self, Symbol)>> {
-        let (mut roots, mut next, mut distance) = (Vec::new(), Some(first), index.clone());
+        let (mut roots, mut next, mut distance) = (Vec::new(), Some(first), index.clone() + 1);
         while let Some(symbol) = next {
             let part = &self.heap[&symbol];
             let length = part.size(part.kind);

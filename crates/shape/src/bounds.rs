@@ -4,7 +4,7 @@ use crate::Program;
 use crate::kinds::{groups, site_classes};
 use crate::symbolic::{Shapes, born_at};
 use ir::interpret::{Access, AccessKind, Machine, Observer, Stop};
-use ir::{EntityRef, Func, Object, PortKind, SecondaryMap, Value};
+use ir::{Direction, EntityRef, Fault, Func, Object, ObjectKind, SecondaryMap, Value};
 use petgraph::unionfind::UnionFind;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -12,6 +12,8 @@ use std::collections::{BTreeMap, BTreeSet};
 const MEASURING_FUEL: u64 = 40_000_000;
 /// A proved bound above this comes from the range of an integer type, not from the program's intent.
 const LARGEST_PROVED: i128 = 1 << 16;
+/// A proved bound up to this is not worth a run that may lower it.
+const SMALL: u64 = 16;
 /// Blocks of varying size are made of granules of this many bytes, and such a pool's capacity counts granules.
 pub const GRANULE: u64 = 16;
 
@@ -112,38 +114,44 @@ pub fn find(
         let depth = shapes.and_then(|shapes| shapes.findings.depths.get(&index).copied().unwrap_or(Some(0)));
         stacks.insert(index, proved(depth).unwrap_or(assumed(assumptions.stack)));
     }
-    let has_input =
-        program.module.interface.ports.iter().any(|port| {
-            !matches!(port.kind, PortKind::Stream(ir::Direction::Out) | PortKind::Console(ir::Direction::Out))
-        });
-    let open =
-        pools.iter().map(|pool| &pool.bound).chain(stacks.values()).any(|bound| bound.evidence == Evidence::Assumed);
-    if open
-        && !has_input
-        && let Some(peaks) = measure(program, &pools)
-    {
-        let (blocks, frames) = (peaks.blocks, peaks.frames);
-        let measured = pools.iter_mut().zip(blocks).map(|(pool, gauge)| {
-            // Blocks of varying size leave gaps between them.
-            let slack = if pool.block_size.is_some() { 1 } else { 3 };
-            (&mut pool.bound, (gauge.peak * slack).min(gauge.total))
-        });
-        for (bound, count) in
-            measured.chain(stacks.iter_mut().map(|(&index, bound)| (bound, frames[index].peak.saturating_sub(1))))
-        {
-            if bound.evidence == Evidence::Assumed {
-                *bound = Bound { count, evidence: Evidence::Measured };
-            }
-        }
-    }
+    tighten_by_measuring(program, &mut pools, &mut stacks);
     (pools, stacks)
 }
 
-fn measure<'a>(program: &'a Program, pools: &'a [Pool]) -> Option<Usage<'a>> {
-    let mut usage = Usage::new(program, pools);
-    let stop = Machine::new(&program.module, &[], MEASURING_FUEL).ok()?.call(&[], &mut usage);
-    matches!(stop, Stop::Returned(_) | Stop::Exited(_) | Stop::Fault(ir::Fault::Abort | ir::Fault::Assertion))
-        .then_some(usage)
+/// A program without input is run once. That replaces an assumed bound, and also a larger proved one if every later
+/// call must do the same as the first.
+fn tighten_by_measuring(program: &Program, pools: &mut [Pool], stacks: &mut BTreeMap<usize, Bound>) {
+    let has_input = program.module.interface.ports.iter().any(|port| port.kind.direction() != Some(Direction::Out));
+    let is_loose = |bound: &Bound| bound.evidence == Evidence::Assumed || bound.count > SMALL;
+    if has_input || !pools.iter().map(|pool| &pool.bound).chain(stacks.values()).any(is_loose) {
+        return;
+    }
+    let Some((Usage { blocks, frames, .. }, repeats)) = measure(program, pools) else { return };
+    let pools = pools.iter_mut().zip(blocks).map(|(pool, gauge)| {
+        // Blocks of varying size leave gaps between them.
+        let slack = if pool.block_size.is_some() { 1 } else { 3 };
+        (&mut pool.bound, (gauge.peak * slack).min(gauge.total))
+    });
+    let stacks = stacks.iter_mut().map(|(&index, bound)| (bound, frames[index].peak.saturating_sub(1)));
+    for (bound, count) in pools.chain(stacks) {
+        if bound.evidence == Evidence::Assumed || repeats && count < bound.count {
+            *bound = Bound { count, evidence: Evidence::Measured };
+        }
+    }
+}
+
+/// What one call uses, and whether it leaves the statics as it found them.
+fn measure<'a>(program: &'a Program, pools: &'a [Pool]) -> Option<(Usage<'a>, bool)> {
+    let module = &program.module;
+    let statics = |machine: &mut Machine| -> Option<Vec<Vec<u8>>> {
+        let objects = module.objects.iter().filter(|(_, data)| matches!(data.kind, ObjectKind::Static(_)));
+        objects.map(|(object, _)| machine.content(object).ok().map(<[u8]>::to_vec)).collect()
+    };
+    let (mut machine, mut usage) = (Machine::new(module, &[], MEASURING_FUEL).ok()?, Usage::new(program, pools));
+    let before = statics(&mut machine)?;
+    let stop = machine.call(&[], &mut usage);
+    matches!(stop, Stop::Returned(_) | Stop::Exited(_) | Stop::Fault(Fault::Abort | Fault::Assertion))
+        .then_some((usage, statics(&mut machine)? == before))
 }
 
 #[derive(Clone, Copy, Default)]

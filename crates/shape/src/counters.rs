@@ -3,7 +3,8 @@
 //! Data stays out, since each integer costs a dimension of the polyhedra.
 
 use crate::Program;
-use ir::{BinOp, Block, Func, Object, ObjectKind, Op, SecondaryMap, Terminator, Value, eval};
+use crate::symbolic::reading;
+use ir::{BinOp, Block, Func, Object, ObjectKind, Op, SecondaryMap, Terminator, Value};
 use petgraph::Direction::{self, Incoming, Outgoing};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
@@ -23,6 +24,8 @@ pub struct Counters {
     pub followed: SecondaryMap<Func, SecondaryMap<Value, bool>>,
     /// The offsets and sizes of the integers that are followed in memory.
     pub fields: BTreeMap<Object, BTreeSet<(i64, u64)>>,
+    /// What the offsets into followed objects are computed from.
+    pub indices: BTreeSet<Holder>,
     /// For each followed integer, an index into `constants`.
     families: BTreeMap<Holder, usize>,
     constants: BTreeMap<usize, BTreeSet<i128>>,
@@ -69,7 +72,14 @@ impl<'a> Sources<'a> {
             Op::Phi(_) | Op::ZExt | Op::SExt | Op::Trunc | Op::Select | Op::Binary(BinOp::Add | BinOp::Sub) => {
                 &inst.args[..]
             }
-            Op::Binary(BinOp::Mul | BinOp::Shl) if by_constant => &inst.args[..1],
+            Op::Binary(BinOp::Mul | BinOp::Shl | BinOp::UDiv | BinOp::SDiv) if by_constant => &inst.args[..1],
+            Op::Binary(BinOp::LShr | BinOp::AShr)
+                if matches!(functions[func].as_constant(inst.args[1]), Some(1..=3)) =>
+            {
+                &inst.args[..1]
+            }
+            Op::Binary(BinOp::SRem) => &inst.args[..],
+            Op::Binary(BinOp::URem) => &inst.args[1..],
             _ => &[],
         };
         operands.iter().for_each(|&arg| self.link(own, self.integer(func, arg)));
@@ -186,6 +196,7 @@ impl Counters {
                 }
             }
         }
+        let indices = sources.closure(seeds.iter().copied(), Outgoing);
         let all_sides = || comparisons.iter().map(|(.., sides)| sides);
         let decides = |sides: &&Vec<Holder>| {
             sides.iter().any(|side| counting.contains(side)) || sides.iter().all(|side| !computed.contains(side))
@@ -208,6 +219,7 @@ impl Counters {
         let mut this = Counters {
             followed: SecondaryMap::new(),
             fields: BTreeMap::new(),
+            indices,
             families: chosen.iter().map(|&holder| (holder, sets.find(graph.to_index(holder)))).collect(),
             constants: BTreeMap::new(),
         };
@@ -221,7 +233,7 @@ impl Counters {
         }
         for (func, inst, sides) in &comparisons {
             let function = &module.functions[*func];
-            let constant = |&arg: &Value| Some(eval::signed(function.as_constant(arg)?, function[arg].width));
+            let constant = |&arg: &Value| Some(reading(function.as_constant(arg)?, function[arg].width));
             if let Some(&family) = sides.first().and_then(|side| this.families.get(side)) {
                 this.constants.entry(family).or_default().extend(inst.args.iter().filter_map(constant));
             }

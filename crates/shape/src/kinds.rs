@@ -1,10 +1,11 @@
 //! Derives the types of cell that the logic reasons about from the layout and the use of the program's objects.
 //!
-//! Allocation sites of one size are one kind if one field may point to both, or one instruction may access both.
+//! Allocation sites of one size are one kind if one field may point to both, or one instruction may access both,
+//! at one offset; unless one has a number where the other has a link.
 
 use crate::counters::Counters;
 use crate::layout::Layout;
-use crate::{Program, Targets};
+use crate::{Offset, Program, Targets};
 use ir::{EntityRef, Object, SecondaryMap};
 use logic::{Kind, KindData, Role, Schema};
 use petgraph::unionfind::UnionFind;
@@ -23,10 +24,21 @@ pub fn groups(sets: &UnionFind<usize>, objects: impl Iterator<Item = Object>) ->
 pub fn site_classes(program: &Program) -> Vec<Vec<Object>> {
     let sizes: BTreeMap<Object, Option<u64>> = program.sites.iter().copied().collect();
     let mut sets = UnionFind::new(program.module.objects.len());
+    let clashes = |linked: Object, other: Object| {
+        let mut links =
+            program.points_to.fields(linked).filter(|&(offset, size, _)| size == 8 && offset.as_exact().is_some());
+        links.any(|(link, ..)| {
+            program.narrow_accesses[other].iter().any(|&(at, size)| link.overlaps(8, Offset::exact(at), size))
+        })
+    };
     let mut unite_alike = |targets: &Targets| {
-        let mut first_of_size = BTreeMap::new();
-        for (object, size) in targets.keys().filter_map(|object| Some((object, sizes.get(object)?))) {
-            sets.union(*first_of_size.entry(size).or_insert(object.index()), object.index());
+        let mut firsts = BTreeMap::new();
+        for (&object, offset) in targets.iter().filter(|(object, _)| sizes.contains_key(object)) {
+            // A block that grows is one thing, wherever it was allocated.
+            let first = *firsts.entry(sizes[&object].map(|size| (size, offset))).or_insert(object);
+            if sizes[&object].is_none() || !(clashes(first, object) || clashes(object, first)) {
+                sets.union(first.index(), object.index());
+            }
         }
     };
     for object in program.module.objects.keys() {
@@ -73,6 +85,7 @@ pub struct Scope {
     pub backs: BTreeMap<Object, Vec<i64>>,
     /// Whether memory safety is to be proved, rather than assumed.
     pub strict: bool,
+    pub keeps_named_cells: bool,
 }
 
 /// The kinds of the objects that the shape analysis follows or counts.
@@ -92,6 +105,7 @@ impl Kinds {
     pub fn new(program: &Program, scope: &Scope, counters: &Counters) -> Result<Kinds, (Object, &'static str)> {
         let is_followed = |object: &Object| scope.followed.contains(object) || counters.fields.contains_key(object);
         let mut kinds = Kinds::default();
+        kinds.schema.keeps_named_cells = scope.keeps_named_cells;
         let variables = program.module.objects.keys().filter(|&object| !program.is_heap(object));
         for class in site_classes(program).into_iter().chain(variables.filter(is_followed).map(|object| vec![object])) {
             let map = match class.iter().any(is_followed) {

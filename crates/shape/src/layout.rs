@@ -65,6 +65,12 @@ impl Layout {
             return Err("a pointer is stored outside the circuit");
         }
         let mut links: BTreeSet<i64> = stored.iter().filter_map(|(offset, ..)| offset.as_exact()).collect();
+        for &object in members {
+            let is_null_only = |&&at: &&i64| {
+                program.points_to.fields(object).all(|(offset, size, _)| !offset.overlaps(size, Offset::exact(at), 8))
+            };
+            links.extend(program.address_fields[object].iter().filter(is_null_only));
+        }
         let indexed = stored.iter().map(|&(offset, ..)| offset).filter(|offset| offset.as_exact().is_none());
         if let Some(class) = indexed.reduce(Offset::join) {
             let size = layout.size.ok_or("the length of an array of pointers is known only at run time")?;
@@ -93,7 +99,8 @@ impl Layout {
             return Err("a node holds a long array of pointers");
         }
         layout.fields.extend(links.iter().map(|&offset| Field { offset, size: 8, is_link: true }));
-        layout.fields.extend(counters.iter().map(|&(offset, size)| Field { offset, size, is_link: false }));
+        let numbers = counters.iter().filter(|(offset, _)| !links.contains(offset));
+        layout.fields.extend(numbers.map(|&(offset, size)| Field { offset, size, is_link: false }));
         Ok(layout)
     }
 

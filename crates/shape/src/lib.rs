@@ -6,9 +6,12 @@
 //!
 //! This crate is internal to hlsc and has no stable API.
 
+mod addresses;
 mod audit;
 mod bounds;
+pub mod check;
 mod counters;
+mod faithful;
 mod formulas;
 mod kinds;
 mod layout;
@@ -21,6 +24,7 @@ mod symbolic;
 
 pub use audit::Audit;
 pub use bounds::{Assumptions, Bound, Evidence, GRANULE, Pool};
+pub use faithful::optimize_faithfully;
 pub use formulas::Summary;
 pub use offset::Offset;
 pub use points_to::{PointsTo, Targets};
@@ -31,9 +35,6 @@ use ir::cfg::Loop;
 use ir::{Func, Module, Object, SecondaryMap, Value};
 use std::collections::{BTreeMap, BTreeSet};
 use symbolic::{Dead, Gauge, Shapes};
-
-/// The steps that the shape analysis may take on one program.
-const BUDGET: usize = 1_000_000;
 
 pub struct Facts {
     pub program: Program,
@@ -60,7 +61,7 @@ pub fn analyze(module: Module, assumptions: Assumptions) -> Facts {
         dead.insert(point, sites().filter(|site| !reachable.contains(site)).chain(locals).collect::<BTreeSet<_>>());
         point.into_iter().for_each(|id| allocated_in[id] = program.allocated_in(id));
     }
-    let mut budget = BUDGET;
+    let mut budget = symbolic::budget(&program);
     let (mut shapes, mut obstacles) = symbolic::analyze(&program, &dead, None, &mut budget);
     if let Some(Shapes { kinds, findings, .. }) = &shapes {
         let coarse = dead.clone();

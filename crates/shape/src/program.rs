@@ -26,6 +26,8 @@ pub struct Program {
     pub(crate) non_null: BTreeSet<(Func, Value)>,
     /// The constant offsets, with their sizes, at which something other than a pointer is accessed.
     pub(crate) narrow_accesses: SecondaryMap<Object, BTreeSet<(i64, u64)>>,
+    /// The offsets whose content may be used as an address.
+    pub(crate) address_fields: SecondaryMap<Object, BTreeSet<i64>>,
     /// The sites whose blocks may be elements of a list, a tree or an array.
     plural: BTreeSet<Object>,
 }
@@ -46,6 +48,11 @@ fn narrow_accesses(module: &Module, points_to: &PointsTo) -> SecondaryMap<Object
 /// The bytes that a load or a store moves.
 pub(crate) fn access_size(function: &Function, inst: Value) -> u64 {
     u64::from(function[function[inst].args.get(1).copied().unwrap_or(inst)].width / 8)
+}
+
+/// Whether a proof of safety covers one call of the top function, as for a C program, rather than any number.
+pub(crate) fn runs_once(module: &Module) -> bool {
+    module.interface.name == "main"
 }
 
 fn plural_sites(module: &Module, points_to: &PointsTo) -> BTreeSet<Object> {
@@ -83,6 +90,7 @@ impl Program {
             calls: CallGraph::new(&module),
             non_null: crate::non_null::find(&module, &flows),
             narrow_accesses: narrow_accesses(&module, &points_to),
+            address_fields: crate::addresses::address_fields(&module, &points_to),
             plural: plural_sites(&module, &points_to),
             points_to,
             module,

@@ -41,12 +41,21 @@ impl Analyzer<'_> {
             }
             let State { heap, trips } = state;
             for (heap, place) in self.places(heap, at, cell, &position)? {
+                let back = self.kinds.schema[heap.heap[&cell].kind].back;
+                let climbs = inst.op == Op::Load && matches!(place, Place::Field(_, field, _) if Some(field) == back);
                 let heaps = if inst.op == Op::Load {
                     self.load(heap, at, cell, place)?
                 } else {
                     vec![self.store(heap, at, cell, place)?]
                 };
-                states.extend(heaps.into_iter().map(|heap| State { heap, trips: trips.clone() }));
+                for heap in heaps {
+                    let mut state = State { heap, trips: trips.clone() };
+                    // Folding joins the cell that a walk has climbed to with those it came from, so the cell is marked now.
+                    if let Some(parent) = state.heap.get(Variable::Value(at.inst)).symbol().filter(|_| climbs) {
+                        self.mark(&mut state, at, parent);
+                    }
+                    states.push(state);
+                }
             }
         }
         Ok(states)
@@ -62,6 +71,12 @@ impl Analyzer<'_> {
         self.record_dependences(labels, at);
         let origins = born_at(labels).filter(|&object| self.kinds.of[object] == Some(kind));
         self.findings.accessed.entry((at.func, at.inst)).or_default().extend(origins);
+        self.mark(state, at, cell);
+    }
+
+    /// Labels the cell. The trips advance that have not reached it with this instruction, and did not allocate it.
+    fn mark(&self, state: &mut State, at: At, cell: Symbol) {
+        let (kind, labels) = (state.heap.heap[&cell].kind, &state.heap.heap[&cell].labels);
         let function = &self.program.module.functions[at.func];
         let spoils = |inst: Value| match function[inst].op {
             Op::Call(callee) => self.callees[callee].sites.iter().any(|&site| self.kinds.of[site] == Some(kind)),

@@ -11,6 +11,18 @@ use ir::Object;
 
 /// What it costs to set up an attempt, in steps for each instruction of the program.
 const SETUP_STEPS: usize = 2;
+/// The steps that any program gets, and those that each of its instructions adds.
+const BASE_STEPS: usize = 8_000_000;
+const STEPS_PER_INSTRUCTION: usize = 200;
+
+fn instructions(program: &Program) -> usize {
+    program.module.functions.values().map(|function| function.instructions().count()).sum()
+}
+
+/// The steps that the analysis may take on a program.
+pub fn budget(program: &Program) -> usize {
+    BASE_STEPS + STEPS_PER_INSTRUCTION * instructions(program)
+}
 
 /// Analyses as much as it can, within `budget` steps. A step is one instruction on one state; an operation on
 /// polyhedra counts as several. With `strict` objects it follows just those, and either proves every access safe or
@@ -51,6 +63,11 @@ pub fn analyze(
             first_try.get_or_insert(obstacle);
             continue;
         }
+        if scope.strict && !scope.keeps_named_cells && !program.sites.is_empty() {
+            first_try.get_or_insert(obstacle);
+            scope = Scope { strict: true, keeps_named_cells: true, ..Scope::default() };
+            continue;
+        }
         structures.retain(|structure| !is_blamed(structure));
         let before = scope.excluded.len();
         if blamed.is_empty() {
@@ -69,8 +86,7 @@ pub fn analyze(
 
 /// One attempt, which may use half of the budget.
 fn attempt(program: &Program, scope: &Scope, dead: &Dead, budget: &mut usize) -> Outcome<Shapes> {
-    let instructions: usize = program.module.functions.values().map(|function| function.instructions().count()).sum();
-    *budget = budget.saturating_sub(SETUP_STEPS * instructions);
+    *budget = budget.saturating_sub(SETUP_STEPS * instructions(program));
     let counters = Counters::new(program, &scope.followed, &scope.excluded, scope.strict);
     let kinds = Kinds::new(program, scope, &counters).map_err(|(object, reason)| Obstacle {
         objects: vec![object],

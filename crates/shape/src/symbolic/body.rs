@@ -9,7 +9,7 @@ use super::integers::{self, flag};
 use super::state::{Disjunct, Disjunction, Label, State, Thresholds, Trip, Variable};
 use super::{Analyzer, Obstacle, Outcome};
 use ir::cfg::Loop;
-use ir::{Block, Func, Span, Terminator, Value};
+use ir::{Block, Fault, Func, Span, Terminator, Value};
 use logic::{Linear, Name, Term};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -71,8 +71,8 @@ impl Analyzer<'_> {
 
     /// Runs the terminator of `block`. Returns the state if it ends the call.
     fn terminate(&mut self, func: Func, block: Block, state: State, work: &mut Worklist) -> Outcome<Option<State>> {
-        let function = &self.program.module.functions[func];
-        let span = function[block].span;
+        let module = &self.program.module;
+        let (function, span) = (&module.functions[func], module.functions[func][block].span);
         match &function[block].terminator {
             &Terminator::Jump(next) => self.take_edge(func, block, next, state, work)?,
             &Terminator::Branch(condition, targets) => match flag(&state.heap, function, condition) {
@@ -86,11 +86,13 @@ impl Analyzer<'_> {
                 }
             },
             Terminator::Return(values) => return self.leave(func, values.first().copied(), state, span).map(Some),
-            Terminator::Exit(_) if func == self.program.module.top => {
+            Terminator::Exit(_) if func == module.top && !self.scope.strict => {
                 return self.leave(func, None, state, span).map(Some);
             }
-            Terminator::Exit(_) if self.scope.strict && !self.program.sites.is_empty() => {
-                return Err(Obstacle { objects: Vec::new(), span, reason: "a block may be leaked before exit" }.into());
+            Terminator::Halt(Fault::BadCall) if self.scope.strict => {
+                return Err(
+                    Obstacle { objects: Vec::new(), span, reason: "the function pointer may be invalid" }.into()
+                );
             }
             Terminator::Exit(_) | Terminator::Halt(_) => {}
         }
@@ -142,7 +144,12 @@ impl Analyzer<'_> {
         if let Some(id) = repeated {
             state.age_labels(shared, shared, true);
             let trip = state.trips.pop().expect("the edge is in the loop");
-            self.record_trip(func, id, &trip);
+            // The last trip need not make progress, so a trip is judged only once the next one is complete.
+            if let Some(shrunk) = &trip.stalled {
+                let always = self.findings.shrinking.entry((func, id)).or_insert_with(|| shrunk.clone());
+                always.retain(|kind| shrunk.contains(kind));
+            }
+            state.trips.push(trip.next());
         }
         state.trips.resize(flow.loops.depth(to), Trip::new(self.kinds.members.len()));
 
@@ -150,6 +157,7 @@ impl Analyzer<'_> {
         // A header waits for the rest of its loop, so that one round of its body's states is joined at once.
         let turn = (Reverse(flow.loops.depth(to) * 2 - usize::from(headed.is_some())), position);
         if let Some(id) = headed {
+            self.forget_last_slots(&mut state.heap, func, if repeated.is_none() { phis } else { &[] });
             self.begin_trip(func, id, &mut state)?;
             // Each entry gets an invariant of its own. Widening then cannot lose what the outer loop knows.
             if repeated.is_none() && flow.loops[id].reducible && !work.ready.contains(&turn) {
@@ -174,22 +182,17 @@ impl Analyzer<'_> {
         Ok(())
     }
 
-    /// A loop ends if each trip advances or, failing that, leaves fewer cells of one kind.
-    fn record_trip(&mut self, func: Func, id: Loop, trip: &Trip) {
-        if !trip.advanced {
-            let shrinking =
-                self.findings.shrinking.entry((func, id)).or_insert_with(|| (0..trip.growth.len()).collect());
-            shrinking.retain(|&kind| trip.growth[kind] < 0);
-        }
-    }
-
     fn begin_trip(&mut self, func: Func, id: Loop, state: &mut State) -> Outcome<()> {
         let program = self.program;
         let is_top = func == program.module.top;
         if is_top && !self.scope.strict {
             let reborn =
                 program.module.functions[func].locals.iter().filter(|local| self.dead[&Some(id)].contains(local));
-            reborn.for_each(|&local| self.renew(&mut state.heap, local, true));
+            for &local in reborn {
+                // Each trip has a local of its own, which no earlier trip has touched.
+                self.renew(&mut state.heap, local, false);
+                self.renew(&mut state.heap, local, true);
+            }
         }
         self.fold(&mut state.heap, program.module.functions[func][program.flows[func].loops[id].header].span)?;
         if is_top {

@@ -82,9 +82,7 @@ impl Analyzer<'_> {
         let (recurs, span) = (program.calls.recurs(at.func, callee), function[at.inst].span);
         let arguments = self.arguments(&mut state.heap, at, callee);
         self.find_back_links(&state.heap)?;
-        let index =
-            function[at.block].insts.iter().position(|&inst| inst == at.inst).expect("the call is in its block");
-        let live = program.flows[at.func].liveness.before(function, at.block, index + 1);
+        let live = self.live_before(at, 1);
         state.heap.stack.retain(
             |name, _| !matches!(name, Name::Var(Variable::Value(value)) if !live.contains(value) || *value == at.inst),
         );

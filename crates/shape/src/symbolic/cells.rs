@@ -3,14 +3,14 @@
 use super::instructions::At;
 use super::state::{Gauge, Heap, Label, State, Variable, born_at};
 use super::{Analyzer, Outcome, integers};
-use ir::{Initializer, Object, ObjectKind, eval};
+use ir::{Initializer, Object, ObjectKind};
 use logic::{Kind, Linear, Position, Symbol, Term};
 use std::collections::BTreeSet;
 
-/// The signed number in some bytes of a static.
+/// The number in some bytes of a static.
 fn initial(initializer: &Initializer, offset: i64, size: u64) -> i128 {
     let byte = |index: u64| initializer.bytes.get((offset as u64).wrapping_add(index) as usize).copied().unwrap_or(0);
-    eval::signed((0..size).rev().fold(0, |bits, index| bits << 8 | u128::from(byte(index))), size as u32 * 8)
+    integers::reading((0..size).rev().fold(0, |bits, index| bits << 8 | u128::from(byte(index))), size as u32 * 8)
 }
 
 impl Analyzer<'_> {
@@ -61,6 +61,17 @@ impl Analyzer<'_> {
         Ok(pointer)
     }
 
+    /// The bytes that a block was asked for. A circuit's block may have more, which a proof of safety can ignore.
+    pub(super) fn block_size(&self, heap: &Heap, at: At) -> Option<Term> {
+        let pointer = self.program.module.functions[at.func][at.inst].args[0];
+        let block = &heap.heap[&self.pointer(heap, at.func, pointer).symbol().filter(|_| self.scope.strict)?];
+        let layout = &self.kinds.layouts[block.kind];
+        match layout.size {
+            Some(bytes) => Some(Term::Integer(Linear::constant(bytes.into()))),
+            None => block.fields().filter(|_| layout.follows_size).map(|fields| fields[layout.size_field()].clone()),
+        }
+    }
+
     /// Records the sites of the same kind whose cells lie among those of `site`.
     pub(super) fn note_mixing(&mut self, heap: &Heap, site: Object) {
         for part in heap.heap.values().filter(|part| part.labels.contains(&Label::Born(site))) {
@@ -105,7 +116,7 @@ impl Analyzer<'_> {
             let Some(kind) = self.kinds.of[object] else { continue };
             let initializer = match &data.kind {
                 ObjectKind::Static(initializer) => Some(initializer),
-                ObjectKind::Port(_) => None,
+                ObjectKind::Port(_) | ObjectKind::Function(_) => None,
                 _ => continue,
             };
             let zeroed = initializer.is_some_and(|it| it.pointers.is_empty() && it.bytes.iter().all(|&byte| byte == 0));

@@ -1,9 +1,12 @@
 //! Folds states, and notices when folding cannot keep their shapes few.
 
-use super::state::Heap;
+use super::instructions::At;
+use super::state::{Heap, Label, Variable, born_at};
 use super::{Analyzer, Obstacle, Outcome, Setback};
-use ir::Span;
-use logic::{Conjunct, Name, Role, Symbol, Term};
+use crate::counters::Holder;
+use ir::{Func, Span, Value};
+use logic::{Conjunct, Name, Position, Role, Symbol, Term};
+use std::collections::BTreeSet;
 
 /// The most conjuncts that no variable names. A folded heap with more is no forest of lists and trees.
 const MAX_ANONYMOUS: usize = 6;
@@ -14,7 +17,28 @@ impl Analyzer<'_> {
     pub(super) fn fold(&self, heap: &mut Heap, span: Span) -> Outcome<()> {
         self.find_back_links(heap)?;
         heap.fold(&self.kinds.schema);
+        self.prune_labels(heap);
         self.check_size(heap, span)?;
+        self.check_leaks(heap)
+    }
+
+    /// Where the program may exit, every block must be reachable from what is still needed or in scope.
+    pub(super) fn check_scope(&self, heap: &Heap, at: At) -> Outcome<()> {
+        let mut heap = heap.clone();
+        let live = self.live_before(at, 0);
+        heap.stack.retain(|name, _| !matches!(name, Name::Var(Variable::Value(value)) if !live.contains(value)));
+        heap.collect_garbage();
+        self.check_leaks(&heap)
+    }
+
+    /// The values that may be used from the instruction that is `skipped` places after `at` on.
+    pub(super) fn live_before(&self, at: At, skipped: usize) -> BTreeSet<Value> {
+        let function = &self.program.module.functions[at.func];
+        let index = function[at.block].insts.iter().position(|&inst| inst == at.inst).expect("it is in its block");
+        self.program.flows[at.func].liveness.before(function, at.block, index + skipped)
+    }
+
+    fn check_leaks(&self, heap: &Heap) -> Outcome<()> {
         let leaks = heap.leaked.iter().find(|(_, count)| heap.numbers.upper_bound(count).is_none_or(|most| most > 0));
         match leaks.filter(|_| self.scope.strict) {
             Some((&kind, _)) => {
@@ -23,6 +47,38 @@ impl Analyzer<'_> {
                 Err(Obstacle { objects: sites, span, reason: "a block may be leaked" }.into())
             }
             None => Ok(()),
+        }
+    }
+
+    /// Drops the labels that stem from cells which a conjunct no longer has.
+    fn prune_labels(&self, heap: &mut Heap) {
+        for part in heap.heap.values_mut() {
+            let has = |object| {
+                self.kinds.of[object].is_some_and(|kind| heap.numbers.upper_bound(&part.size(kind)) != Some(0))
+            };
+            let absent: Vec<Label> = born_at(&part.labels).filter(|&object| !has(object)).map(Label::Born).collect();
+            part.labels.retain(|label| !absent.contains(label));
+            // Only slots come from no object, and an access to one labels its array.
+            if born_at(&part.labels).next().is_none() {
+                part.labels.clear();
+            }
+        }
+    }
+
+    /// Lets the slot that was accessed last be folded, unless an index or a pointer may lead back to it. The
+    /// indices in `new` have only just been set.
+    pub(super) fn forget_last_slots(&self, heap: &mut Heap, func: Func, new: &[Value]) {
+        let may_return = heap.stack.iter().any(|entry| match entry {
+            (_, Term::Pointer(_, Position::Varying(_))) => true,
+            (&Name::Var(Variable::Value(value)), _) => {
+                !new.contains(&value) && self.counters.indices.contains(&Holder::Value(func, value))
+            }
+            _ => false,
+        });
+        let layout = |part: &Conjunct<_>| &self.kinds.layouts[part.kind];
+        let arrays = heap.heap.iter().filter(|(_, part)| !may_return && layout(part).slots.is_some());
+        for (cell, field) in arrays.map(|(&cell, part)| (cell, layout(part).last_accessed_slot())).collect::<Vec<_>>() {
+            *heap.field(cell, field) = Term::Unknown;
         }
     }
 

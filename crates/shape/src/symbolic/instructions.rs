@@ -37,7 +37,7 @@ impl Analyzer<'_> {
         } else if function[value].width == 1 {
             flag(heap, function, value).map_or(Term::Unknown, Term::Flag)
         } else if self.is_pointer(receiver.0, receiver.1)
-            || function[value].width == ir::POINTER && !function[value].op.floats()
+            || function[value].width == ir::POINTER && (self.scope.strict || !function[value].op.floats())
         {
             self.pointer(heap, func, value)
         } else {
@@ -75,7 +75,15 @@ impl Analyzer<'_> {
                 self.renew(&mut state.heap, local, matches!(inst.op, Op::Fresh(_)));
                 Term::Unknown
             }
-            Op::Distance | Op::BlockSize | Op::Call(_) => Term::Unknown,
+            Op::BlockSize if is_followed && let Some(size) = self.block_size(&state.heap, at) => {
+                state.heap.set(Variable::Value(at.inst), size);
+                return Ok(vec![state]);
+            }
+            Op::Set(_) if self.scope.strict => {
+                self.check_scope(&state.heap, at)?;
+                Term::Unknown
+            }
+            Op::Distance | Op::BlockSize | Op::Call(_) | Op::Set(_) => Term::Unknown,
             _ => match inst.args.iter().find(|&&arg| self.pointer(&state.heap, at.func, arg).is_reference()) {
                 Some(&arg) if inst.op == Op::Store => {
                     return self.obstacle(at, arg, "a pointer to it is stored where the analysis cannot follow");
@@ -94,7 +102,13 @@ impl Analyzer<'_> {
     /// C library's own variables.
     fn is_checked(&self, at: At) -> bool {
         let pointer = self.program.module.functions[at.func][at.inst].args[0];
-        self.is_pointer(at.func, pointer) || self.scope.strict && !self.program.is_librarys(at.func, pointer)
+        let is_trusted = || {
+            let is_access = self.program.module.functions[at.func][at.inst].op != Op::Free;
+            is_access
+                && self.program.is_librarys(at.func, pointer)
+                && self.program.non_null.contains(&(at.func, at.inst))
+        };
+        self.is_pointer(at.func, pointer) || self.scope.strict && !is_trusted()
     }
 
     fn offset(&self, heap: &mut Heap, at: At) -> Term {
@@ -137,7 +151,9 @@ impl Analyzer<'_> {
         let sides = [0, 1].map(|side| function[at.inst].args[side]);
         let pointers = sides.map(|side| self.pointer(&state.heap, at.func, side));
         let (mut cmp, mut numbers) = (cmp, sides.map(|side| integers::expression(&state.heap, function, side)));
-        let is_lost = |&side: &usize| pointers[side] == Term::Unknown && self.is_pointer(at.func, sides[side]);
+        let is_identity = matches!(cmp, Cmp::Eq | Cmp::Ne) && function[sides[0]].width == ir::POINTER;
+        let is_lost =
+            |&side: &usize| is_identity && pointers[side] == Term::Unknown && self.is_pointer(at.func, sides[side]);
         if let Some(side) = (0..2).find(is_lost).filter(|_| self.scope.strict) {
             return self.obstacle(at, sides[side], "a pointer that is compared may be uninitialised or dangling");
         }
@@ -160,8 +176,10 @@ impl Analyzer<'_> {
             state.heap.set(Variable::Value(at.inst), term);
             return Ok(vec![state]);
         };
-        let holds = integers::assume(&state.heap, cmp, &a, &b).into_iter().map(|heap| (heap, true));
-        let fails = integers::assume(&state.heap, cmp.negated_swapped(), &b, &a).into_iter().map(|heap| (heap, false));
+        let width = function[sides[0]].width;
+        let holds = integers::assume(&state.heap, cmp, width, &a, &b).into_iter().map(|heap| (heap, true));
+        let fails =
+            integers::assume(&state.heap, cmp.negated_swapped(), width, &b, &a).into_iter().map(|heap| (heap, false));
         let outcome = |(mut heap, bit): (Heap, bool)| {
             heap.set(Variable::Value(at.inst), Term::Flag(bit));
             state.with(heap)

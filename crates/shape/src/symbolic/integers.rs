@@ -1,12 +1,16 @@
 //! The effect of integer instructions on a formula.
 //!
-//! A followed integer is its signed reading. A result that may have wrapped is any number of its width.
+//! A followed integer is its signed reading, except that a byte is unsigned. A result that may have wrapped is any
+//! number of its width.
 
+use super::intervals::{Interval, interval, signed_range};
 use super::state::{Heap, Variable};
 use ir::eval::{self, mask};
 use ir::{BinOp, Cmp, Function, Op, Value};
 use logic::{Linear, Name, Term};
 
+/// The one width at which counters often pass the largest signed number.
+const BYTE: u32 = 8;
 /// The largest coefficient of an expression.
 const STEEPEST: i128 = 1 << 16;
 /// A bound further from zero than this says nothing useful about a number that is otherwise unknown.
@@ -15,16 +19,18 @@ const LARGEST_RANGE: i128 = 1 << 24;
 /// The expression of a constant or a followed integer.
 pub fn expression(heap: &Heap, function: &Function, value: Value) -> Option<Linear> {
     match (function.as_constant(value), heap.get(Variable::Value(value))) {
-        (Some(bits), _) if function[value].width <= 64 => {
-            Some(Linear::constant(eval::signed(bits, function[value].width)))
-        }
+        (Some(bits), _) if function[value].width <= 64 => Some(Linear::constant(reading(bits, function[value].width))),
         (_, Term::Integer(expression)) => Some(expression),
         _ => None,
     }
 }
 
-fn signed_range(width: u32) -> (i128, i128) {
-    (-1 << (width - 1), mask(width - 1) as i128)
+pub fn reading(bits: u128, width: u32) -> i128 {
+    if width == BYTE { bits as i128 } else { eval::signed(bits, width) }
+}
+
+fn range(width: u32) -> (i128, i128) {
+    if width == BYTE { (0, mask(BYTE) as i128) } else { signed_range(width) }
 }
 
 /// How many bits the signed reading of `value` needs, as far as its instruction and a few operands show.
@@ -45,14 +51,17 @@ fn bits(function: &Function, value: Value, depth: u32) -> u32 {
     }
 }
 
-/// Whether `expression` is a signed number of `width` bits. The polyhedron does not hold the ranges of the types,
-/// which would give it a corner for each subset of its dimensions. But no variable lies outside its own.
+/// Whether `expression` is the reading of a number of `width` bits. The polyhedron does not hold the ranges of the
+/// types, which would give it a corner for each subset of its dimensions. But no variable lies outside its own.
 fn fits(heap: &Heap, function: &Function, expression: &Linear, width: u32) -> bool {
-    let (low, high) = signed_range(width);
+    let (low, high) = range(width);
+    let is_within = |(least, most)| low <= least && most <= high;
     let never_positive = |difference: Linear| heap.numbers.upper_bound(&difference).is_some_and(|most| most <= 0);
     let variables = || {
         heap.stack.iter().filter_map(|entry| match entry {
-            (&Name::Var(Variable::Value(value)), Term::Integer(other)) if function[value].width <= width => Some(other),
+            (&Name::Var(Variable::Value(value)), Term::Integer(other)) if is_within(range(function[value].width)) => {
+                Some(other)
+            }
             _ => None,
         })
     };
@@ -75,7 +84,7 @@ fn any_between(heap: &mut Heap, (low, high): (i128, i128)) -> Linear {
 
 /// The expression of `value`, or a new dimension if it has none.
 pub fn expression_or_any(heap: &mut Heap, function: &Function, value: Value) -> Linear {
-    expression(heap, function, value).unwrap_or_else(|| any_between(heap, signed_range(function[value].width)))
+    expression(heap, function, value).unwrap_or_else(|| any_between(heap, range(function[value].width)))
 }
 
 /// The result of the instruction `value`.
@@ -84,8 +93,10 @@ pub fn evaluate(heap: &mut Heap, function: &Function, value: Value) -> Linear {
     let arg = |index: usize| expression(heap, function, inst.args[index]);
     let constant =
         inst.args.get(1).and_then(|&arg| Some(eval::signed(function.as_constant(arg)?, function[arg].width)));
-    let natural = arg_is_natural(heap, function, value);
+    let natural =
+        inst.width <= 64 && matches!(inst.op, Op::Binary(_) | Op::ZExt) && arg_is_natural(heap, function, value);
     let exact = match (&inst.op, constant) {
+        (Op::Binary(BinOp::Add), Some(step)) if inst.width <= 64 => arg(0).map(|a| a + step),
         (Op::Binary(BinOp::Add), _) => arg(0).zip(arg(1)).map(|(a, b)| a + &b),
         (Op::Binary(BinOp::Sub), _) => arg(0).zip(arg(1)).map(|(a, b)| a - &b),
         (Op::Binary(BinOp::Mul), Some(factor)) if factor.abs() <= STEEPEST => arg(0).map(|a| a.scaled(factor)),
@@ -94,32 +105,56 @@ pub fn evaluate(heap: &mut Heap, function: &Function, value: Value) -> Linear {
             flag(heap, function, inst.args[0]).map(|bit| Linear::constant(bit.into()))
         }
         (Op::ZExt, _) => arg(0).filter(|_| natural),
+        (Op::SExt, _) if function[inst.args[0]].width == BYTE => {
+            arg(0).filter(|a| heap.numbers.upper_bound(a).is_some_and(|most| most < 128))
+        }
         (Op::SExt | Op::Trunc, _) => arg(0),
         _ => None,
     };
-    let is_valid = |exact: &Linear| bits(function, value, 0) <= inst.width || fits(heap, function, exact, inst.width);
+    let is_valid = |exact: &Linear| {
+        inst.width > BYTE && bits(function, value, 0) <= inst.width || fits(heap, function, exact, inst.width)
+    };
     if let Some(exact) = exact.filter(|exact| exact.steepness() <= STEEPEST as u128 && is_valid(exact)) {
         return exact;
     }
-    let range = match (&inst.op, constant) {
-        (Op::ZExt, _) => (0, mask(function[inst.args[0]].width) as i128),
-        (Op::SExt, _) if function[inst.args[0]].width <= 64 => signed_range(function[inst.args[0]].width),
-        (Op::Binary(BinOp::And), Some(bits @ 0..)) => (0, bits),
-        (Op::Binary(BinOp::URem), Some(divisor @ 1..)) => (0, divisor - 1),
-        (Op::Binary(BinOp::SRem), Some(divisor @ 1..)) => (if natural { 0 } else { 1 - divisor }, divisor - 1),
-        (Op::Binary(BinOp::LShr), Some(by @ 1..)) if by < inst.width.into() => (0, (mask(inst.width) >> by) as i128),
-        _ => signed_range(inst.width),
+    let (low, high) = interval(function, value, &|value| known(heap, function, value));
+    let (dividend, divisor) = (arg(0).filter(|_| natural), inst.args.get(1).and_then(|_| arg(1)));
+    let result = any_between(heap, if low < range(inst.width).0 { range(inst.width) } else { (low, high) });
+    let is_positive = |number: &Linear| heap.numbers.lower_bound(number).is_some_and(|least| least > 0);
+    let quotient = |by: i128| {
+        let rest = dividend.map(|dividend| dividend - &result.scaled(by));
+        rest.map_or(Vec::new(), |rest| vec![-&rest + (by - 1), rest])
     };
-    any_between(heap, range)
+    let relations = match (&inst.op, constant) {
+        _ if inst.width <= BYTE => Vec::new(),
+        (Op::Binary(BinOp::UDiv | BinOp::SDiv), Some(by @ 1..=STEEPEST)) => quotient(by),
+        (Op::Binary(BinOp::LShr | BinOp::AShr), Some(by @ 0..8)) => quotient(1 << by),
+        (Op::Binary(op @ (BinOp::URem | BinOp::SRem)), None) => match divisor.filter(is_positive) {
+            Some(divisor) if natural || *op == BinOp::URem => vec![divisor - &result + -1, result.clone()],
+            _ => Vec::new(),
+        },
+        _ => Vec::new(),
+    };
+    relations.iter().for_each(|relation| heap.numbers.assume_non_negative(relation));
+    result
 }
 
-/// Whether the first operand of `value` is known not to be negative.
+/// What the formula says of the signed reading of `value`.
+fn known(heap: &Heap, function: &Function, value: Value) -> Interval {
+    let (low, high) = signed_range(function[value].width);
+    let Some(number) = expression(heap, function, value) else { return (low, high) };
+    let most = heap.numbers.upper_bound(&number).unwrap_or(i128::MAX);
+    if function[value].width == BYTE && most > high {
+        return (low, high);
+    }
+    (heap.numbers.lower_bound(&number).unwrap_or(low).clamp(low, high), most.clamp(low, high))
+}
+
+/// Whether the first operand of `value` is known not to be negative, as its own reading goes.
 fn arg_is_natural(heap: &Heap, function: &Function, value: Value) -> bool {
     function[value].args.first().is_some_and(|&arg| {
-        function[arg].op == Op::ZExt
-            || expression(heap, function, arg)
-                .and_then(|it| heap.numbers.lower_bound(&it))
-                .is_some_and(|least| least >= 0)
+        let least = expression(heap, function, arg).and_then(|it| heap.numbers.lower_bound(&it));
+        least.is_some_and(|least| least >= 0) || interval(function, arg, &|it| known(heap, function, it)).0 >= 0
     })
 }
 
@@ -133,19 +168,17 @@ pub fn flag(heap: &Heap, function: &Function, value: Value) -> Option<bool> {
 }
 
 /// The parts of `heap` in which `a cmp b` holds.
-pub fn assume(heap: &Heap, cmp: Cmp, a: &Linear, b: &Linear) -> Vec<Heap> {
+pub fn assume(heap: &Heap, cmp: Cmp, width: u32, a: &Linear, b: &Linear) -> Vec<Heap> {
     let (above, below) = (b.clone() - a, a.clone() - b);
-    let negative = |side: &Linear| -side + -1;
+    let ordered = above.clone() + -i128::from(matches!(cmp, Cmp::ULt | Cmp::SLt));
+    let middle = if width == BYTE { 128 } else { 0 };
+    let (upper, lower) = (|side: &Linear| side.clone() + -middle, |side: &Linear| -side + (middle - 1));
     let cases: Vec<Vec<Linear>> = match cmp {
         Cmp::Eq => vec![vec![above, below]],
         Cmp::Ne => vec![vec![above + -1], vec![below + -1]],
-        Cmp::SLt => vec![vec![above + -1]],
-        Cmp::SLe => vec![vec![above]],
-        // Read as unsigned, the negative numbers come after the others.
-        Cmp::ULt | Cmp::ULe => {
-            let ordered = above + -i128::from(cmp == Cmp::ULt);
-            vec![vec![a.clone(), ordered.clone()], vec![negative(b), ordered], vec![a.clone(), negative(b)]]
-        }
+        _ if matches!(cmp, Cmp::ULt | Cmp::ULe) == (width == BYTE) => vec![vec![ordered]],
+        // Read with the other sign, the two halves of the range change places.
+        _ => vec![vec![upper(a), ordered.clone()], vec![lower(b), ordered], vec![upper(a), lower(b)]],
     };
     cases.iter().filter_map(|conditions| heap.restricted(conditions)).collect()
 }

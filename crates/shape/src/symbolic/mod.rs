@@ -8,11 +8,13 @@ mod cells;
 mod folding;
 mod instructions;
 mod integers;
+mod intervals;
 mod places;
 mod state;
 
-pub use attempts::analyze;
+pub use attempts::{analyze, budget};
 pub use calls::Summary;
+pub use integers::reading;
 pub use state::{Disjunct, Disjunction, Gauge, Heap, Label, Variable, born_at};
 
 use crate::Program;
@@ -210,7 +212,10 @@ impl<'a> Analyzer<'a> {
     fn run(&mut self) -> Outcome<()> {
         let top = self.program.module.top;
         let function = &self.program.module.functions[top];
-        self.check_exits()?;
+        let repeats = !(self.scope.strict && crate::program::runs_once(&self.program.module));
+        if !self.scope.strict {
+            self.check_exits()?;
+        }
         let (released, thresholds) = (self.kinds_within(&self.dead[&None]), self.thresholds(top));
         let mut between_calls = Disjunction::default();
         between_calls.add(Disjunct::new(self.loaded().canonical(), Vec::new()), None);
@@ -223,7 +228,7 @@ impl<'a> Analyzer<'a> {
                     let any = integers::expression_or_any(&mut entry.heap, function, param);
                     entry.heap.set(Variable::Value(param), Term::Integer(any));
                 }
-                for State { mut heap, .. } in self.run_body(top, entry)? {
+                for State { mut heap, .. } in self.run_body(top, entry)?.into_iter().filter(|_| repeats) {
                     self.charge(&heap, function.span)?;
                     released.iter().for_each(|&kind| _ = heap.leaked.insert(kind, Linear::default()));
                     between_calls.add(Disjunct::new(heap.canonical(), Vec::new()), Some(&thresholds));

@@ -54,6 +54,8 @@ pub struct Trip {
     pub advanced: bool,
     /// For each kind, at most how many more cells there are.
     pub growth: Vec<i8>,
+    /// If the trip before did not advance: the kinds of which it left fewer cells.
+    pub stalled: Option<BTreeSet<Kind>>,
 }
 
 impl Trip {
@@ -61,7 +63,13 @@ impl Trip {
     pub const UNBOUNDED: i8 = i8::MAX;
 
     pub fn new(kinds: usize) -> Self {
-        Trip { advanced: false, growth: vec![0; kinds] }
+        Trip { advanced: false, growth: vec![0; kinds], stalled: None }
+    }
+
+    /// The trip that follows this one.
+    pub fn next(&self) -> Self {
+        let shrunk = (0..self.growth.len()).filter(|&kind| self.growth[kind] < 0);
+        Trip { stalled: (!self.advanced).then(|| shrunk.collect()), ..Trip::new(self.growth.len()) }
     }
 
     fn join(&self, other: &Trip, widen: bool) -> Trip {
@@ -69,6 +77,7 @@ impl Trip {
         Trip {
             advanced: self.advanced && other.advanced,
             growth: self.growth.iter().zip(&other.growth).map(larger).collect(),
+            stalled: self.stalled.iter().chain(&other.stalled).cloned().reduce(|a, b| &a & &b),
         }
     }
 }

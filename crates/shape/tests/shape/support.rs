@@ -10,6 +10,22 @@ pub fn in_crate(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
+/// The C files in a folder of this crate, in order.
+pub fn c_files(folder: &str) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(in_crate(folder)).unwrap().map(|entry| entry.unwrap().path());
+    let mut files: Vec<PathBuf> = entries.filter(|path| path.extension().is_some_and(|it| it == "c")).collect();
+    files.sort();
+    assert!(!files.is_empty());
+    files
+}
+
+/// What follows `// key:` in a file.
+pub fn expectation(path: &Path, key: &str) -> String {
+    let text = std::fs::read_to_string(path).unwrap();
+    let line = text.lines().find_map(|line| line.strip_prefix(&format!("// {key}:")));
+    line.unwrap_or_else(|| panic!("{} states no {key}", path.display())).trim().to_owned()
+}
+
 pub fn compile(path: &Path, flags: &[String]) -> Module {
     let preprocessor = flags.iter().map(Into::into).collect();
     let options = frontend::Options { files: vec![path.to_owned()], preprocessor, ..Default::default() };

@@ -1,0 +1,102 @@
+//! A fault that a run has shown, and how it is told.
+
+use ir::{Diagnostic, Severity, Sources, Span};
+
+/// How many numbers of each input a message shows.
+const SHOWN_NUMBERS: usize = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Flaw {
+    NullDereference,
+    UseAfterFree,
+    UseAfterReturn,
+    DoubleFree,
+    InvalidFree,
+    UninitialisedPointer,
+    WildPointer,
+    OutOfBounds,
+    WriteToConstant,
+    BadCall,
+    Leak,
+}
+
+impl Flaw {
+    /// Its name for tools, what has happened, and the way out.
+    pub fn texts(self) -> [&'static str; 3] {
+        match self {
+            Flaw::NullDereference => ["null-dereference", "null pointer dereference", "test the pointer before this"],
+            Flaw::UseAfterFree => ["use-after-free", "use after free", "free the block after its last use"],
+            Flaw::UseAfterReturn => {
+                ["use-after-return", "use of a local after its function has returned", "allocate it with `malloc`"]
+            }
+            Flaw::DoubleFree => ["double-free", "double free", "free each block once"],
+            Flaw::InvalidFree => {
+                ["invalid-free", "invalid free: `malloc` did not return this pointer", "free the start of a heap block"]
+            }
+            Flaw::UninitialisedPointer => {
+                ["uninitialised-pointer", "use of an uninitialised pointer", "set the pointer on every path to here"]
+            }
+            Flaw::WildPointer => {
+                ["wild-pointer", "access through a number that is no address", "derive the pointer from an object"]
+            }
+            Flaw::OutOfBounds => ["out-of-bounds", "access out of bounds", "keep the index within the object"],
+            Flaw::WriteToConstant => ["write-to-constant", "write to a constant", "write to a copy"],
+            Flaw::BadCall => ["bad-call", "call through an invalid function pointer", "set the pointer before this"],
+            Flaw::Leak => ["leak", "memory leak: this block is lost", "free it before its last pointer is dropped"],
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub flaw: Flaw,
+    /// The faulty operation; for a leak, the allocation.
+    pub span: Span,
+    /// Where the block concerned was allocated or declared.
+    pub born: Option<Span>,
+    /// Where it was freed, or where its function returned.
+    pub died: Option<Span>,
+    /// The last lines that ran, in order.
+    pub path: Vec<Span>,
+    /// The numbers that each input supplied.
+    pub inputs: Vec<(String, Vec<i128>)>,
+}
+
+impl Fault {
+    /// The other places that the fault involves, each with its part in it.
+    pub fn related(&self) -> Vec<(Span, &'static str)> {
+        let born = self.born.filter(|_| self.flaw != Flaw::Leak).map(|span| (span, "the object is created here"));
+        let end = if self.flaw == Flaw::UseAfterReturn { "its lifetime ends here" } else { "it is freed here" };
+        born.into_iter().chain(self.died.map(|span| (span, end))).filter(|(span, _)| span.line > 0).collect()
+    }
+
+    /// One line for each input.
+    pub fn input_lines(&self) -> Vec<String> {
+        let line = |(name, numbers): &(String, Vec<i128>)| {
+            let shown: Vec<String> = numbers.iter().take(SHOWN_NUMBERS).map(i128::to_string).collect();
+            let more = numbers.len() - shown.len();
+            format!(
+                "{name} = {}{}",
+                shown.join(" "),
+                if more > 0 { format!(" and {more} more") } else { String::new() }
+            )
+        };
+        self.inputs.iter().map(line).collect()
+    }
+
+    /// The fault, then a note for each related place, for the path and for the inputs.
+    pub fn diagnostics(&self, sources: &Sources, severity: Severity) -> Vec<Diagnostic> {
+        let [_, message, help] = self.flaw.texts();
+        let note = |text: &str| Diagnostic::new(Severity::Note, text);
+        let mut all = vec![Diagnostic::new(severity, message).at(sources.locate(self.span)).help(help)];
+        all.extend(self.related().into_iter().map(|(span, role)| note(role).at(sources.locate(span))));
+        let step = |(index, span): (usize, &Span)| match index.checked_sub(1).map(|before| self.path[before].file) {
+            Some(file) if file == span.file => span.line.to_string(),
+            _ => sources.brief(*span),
+        };
+        let path: Vec<String> = self.path.iter().enumerate().map(step).collect();
+        all.push(note(&format!("the path ends with the lines {}", path.join(", "))));
+        all.extend(self.input_lines().iter().map(|line| note(&format!("a run shows it with {line}"))));
+        all
+    }
+}

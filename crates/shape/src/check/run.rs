@@ -1,0 +1,321 @@
+//! Runs a faithfully optimised module on one input, and stops at the first fault.
+//!
+//! It shares nothing with the proof but the module, so each can be tested against the other.
+
+use super::inputs::Inputs;
+use super::memory::{Block, BlockId, Datum, Memory};
+use super::{Fault, Flaw};
+use ir::{Cmp, EntityRef, Func, Inst, Module, Object, ObjectKind, Op, PortKind, SecondaryMap, Span, Terminator, Value};
+use ir::{eval, eval::mask};
+use std::collections::VecDeque;
+
+/// The deepest recursion that is followed.
+const MOST_FRAMES: usize = 1 << 16;
+/// How many of the last source lines a fault's path shows.
+const PATH_LINES: usize = 24;
+/// The elements that an array port of unknown length is given.
+const OPEN_ARRAY_LENGTH: u64 = 256;
+
+/// Why a run ended.
+pub enum End {
+    Fault(Box<Fault>),
+    /// The program exited or aborted.
+    Stopped,
+    /// The run met a limit of its own: fuel, memory, input or the assumed length of an array.
+    CutOff,
+}
+
+struct Frame {
+    func: Func,
+    block: ir::Block,
+    next: usize,
+    values: Vec<Datum>,
+    /// What the function's locals stood for before this activation.
+    shadowed: Vec<Option<BlockId>>,
+}
+
+pub struct Run<'a> {
+    module: &'a Module,
+    pub memory: Memory,
+    pub inputs: Inputs,
+    blocks: SecondaryMap<Object, Option<BlockId>>,
+    frames: Vec<Frame>,
+    path: VecDeque<Span>,
+    span: Span,
+    /// How many more instructions may run.
+    pub fuel: u64,
+    /// Whether no input, no uninitialised value and no choice of addresses has had an influence so far.
+    pub is_only_run: bool,
+}
+
+impl<'a> Run<'a> {
+    /// A program that has just been loaded, unless it is too large.
+    pub fn new(module: &'a Module, inputs: Inputs, fuel: u64) -> Option<Self> {
+        let (mut memory, mut blocks) = (Memory::default(), SecondaryMap::new());
+        for (object, data) in &module.objects {
+            let size = match data.kind {
+                ObjectKind::Local | ObjectKind::Heap => continue,
+                ObjectKind::Port(port) => match module.interface.ports[port] {
+                    ir::Port { kind: PortKind::Array(length), ref ty, .. } => {
+                        length.unwrap_or(OPEN_ARRAY_LENGTH).checked_mul(ty.bytes.into())?
+                    }
+                    _ => 0,
+                },
+                _ => data.size,
+            };
+            blocks[object] = Some(memory.allocate(Some(object), false, size, data.span)?);
+        }
+        for (object, data) in &module.objects {
+            let ObjectKind::Static(initializer) = &data.kind else { continue };
+            memory.fill(blocks[object]?, Some(&initializer.bytes));
+            for &(offset, target) in &initializer.pointers {
+                let (place, mut pointer) = ((blocks[object]?, offset as usize), Datum::address(blocks[target]?));
+                pointer.bits = (pointer.bits + memory.load(place, 8, || 0).bits) & mask(ir::POINTER);
+                memory.store(place, 8, pointer);
+            }
+        }
+        let (frames, path, span) = Default::default();
+        Some(Run { module, memory, inputs, blocks, frames, path, span, fuel, is_only_run: true })
+    }
+
+    /// Calls the top function with arguments from the inputs, and looks for leaks wherever it ends.
+    pub fn call_top(&mut self) -> Result<(), End> {
+        let top = &self.module.functions[self.module.top];
+        let names = self.module.interface.ports.iter().filter(|port| port.kind == PortKind::Value);
+        let names = names.flat_map(|port| port.ty.words().into_iter().map(move |width| (&port.name, width)));
+        let args: Vec<Datum> = names.map(|(name, width)| Datum::number(self.inputs.number(name, width))).collect();
+        self.is_only_run &= top.params.is_empty();
+        let outcome = self.call(self.module.top, &args).map(drop);
+        if !matches!(outcome, Err(End::Fault(_))) && !self.has_aborted() {
+            self.check_leaks(Vec::new(), |_| false)?;
+        }
+        outcome
+    }
+
+    fn has_aborted(&self) -> bool {
+        self.frames.last().is_some_and(|frame| {
+            matches!(self.module.functions[frame.func][frame.block].terminator, Terminator::Halt(_))
+        })
+    }
+
+    /// Fails if a block cannot be reached from `roots`, from a variable, or from a block that `is_held` accepts.
+    pub fn check_leaks(&mut self, mut roots: Vec<BlockId>, is_held: impl Fn(&Block) -> bool) -> Result<(), End> {
+        let is_root = |block: &Block| !block.is_heap || is_held(block);
+        // The values of a frame may be stale, so a block that only they lead to may or may not be lost.
+        self.is_only_run &= self.memory.lost(roots.clone(), is_root).is_none();
+        roots.extend(self.frames.iter().flat_map(|frame| &frame.values).filter_map(|datum| datum.block));
+        let Some(block) = self.memory.lost(roots, is_root) else { return Ok(()) };
+        self.span = self.memory.blocks[block].born;
+        Err(self.fault(Flaw::Leak, Some(block)))
+    }
+
+    fn fault(&self, flaw: Flaw, block: Option<BlockId>) -> End {
+        let (module, block) = (self.module, block.map(|block| &self.memory.blocks[block]));
+        let object = block.and_then(|block| block.object);
+        if flaw == Flaw::OutOfBounds
+            && let Some(ObjectKind::Port(port)) = object.map(|object| &module.objects[object].kind)
+            && module.interface.ports[*port].kind == PortKind::Array(None)
+        {
+            return End::CutOff;
+        }
+        let in_users_code = self.path.back().filter(|_| !module.sources.is_users(self.span));
+        End::Fault(Box::new(Fault {
+            flaw,
+            span: in_users_code.copied().unwrap_or(self.span),
+            born: block.filter(|block| block.object.is_some()).map(|block| block.born),
+            died: block.and_then(|block| block.died),
+            path: self.path.iter().copied().collect(),
+            inputs: self.inputs.taken(),
+        }))
+    }
+
+    fn visit(&mut self, span: Span) {
+        self.span = span;
+        let is_new = self.path.back().is_none_or(|last| (last.file, last.line) != (span.file, span.line));
+        if is_new && self.module.sources.is_users(span) {
+            self.path.push_back(span);
+            self.path.drain(..self.path.len().saturating_sub(PATH_LINES));
+        }
+    }
+
+    fn frame(&mut self) -> &mut Frame {
+        self.frames.last_mut().expect("a call is active")
+    }
+
+    fn value(&self, value: Value) -> Datum {
+        let frame = self.frames.last().expect("a call is active");
+        match self.module.functions[frame.func][value].op {
+            Op::Const(bits) => Datum::number(bits),
+            Op::Undef => Datum { is_garbage: true, ..Datum::default() },
+            Op::Address(object) => self.blocks[object].map(Datum::address).unwrap_or_default(),
+            _ => frame.values[value.index()],
+        }
+    }
+
+    /// The bits of a value on which the course of the run depends.
+    fn decisive(&mut self, datum: Datum) -> u128 {
+        self.is_only_run &= !datum.is_garbage && datum.block.is_none();
+        datum.bits
+    }
+
+    fn enter(&mut self, func: Func, args: &[Datum]) -> Result<(), End> {
+        let function = &self.module.functions[func];
+        self.fuel = self.fuel.saturating_sub(function.values.len() as u64 / 16);
+        let mut values = vec![Datum::default(); function.values.len()];
+        function.params.iter().zip(args).for_each(|(param, &arg)| values[param.index()] = arg);
+        let shadowed = function.locals.iter().map(|&local| self.blocks[local].take()).collect();
+        self.frames.push(Frame { func, block: function.entry, next: 0, values, shadowed });
+        if self.frames.len() > MOST_FRAMES { Err(End::CutOff) } else { Ok(()) }
+    }
+
+    /// Runs `func` until it returns, and gives its result.
+    pub fn call(&mut self, func: Func, args: &[Datum]) -> Result<Datum, End> {
+        self.enter(func, args)?;
+        loop {
+            self.fuel = self.fuel.checked_sub(1).ok_or(End::CutOff)?;
+            let &mut Frame { func, block, next, .. } = self.frame();
+            let function = &self.module.functions[func];
+            if let Some(&value) = function[block].insts.get(next) {
+                let inst = &function[value];
+                self.frame().next += 1;
+                self.visit(inst.span);
+                if let Op::Call(callee) = inst.op {
+                    self.enter(callee, &inst.args.iter().map(|&arg| self.value(arg)).collect::<Vec<_>>())?;
+                } else {
+                    self.frame().values[value.index()] = self.execute(function, inst)?;
+                }
+                continue;
+            }
+            let target = match function[block].terminator {
+                Terminator::Jump(target) => target,
+                Terminator::Branch(on, targets) => targets[usize::from(self.decisive(self.value(on)) == 0)],
+                Terminator::Halt(ir::Fault::BadCall) => return Err(self.fault(Flaw::BadCall, None)),
+                Terminator::Exit(_) | Terminator::Halt(_) => return Err(End::Stopped),
+                Terminator::Return(ref results) => {
+                    let result = results.first().map(|&result| self.value(result)).unwrap_or_default();
+                    let shadowed = self.frames.pop().into_iter().flat_map(|frame| frame.shadowed);
+                    function.locals.iter().zip(shadowed).for_each(|(&local, outer)| self.blocks[local] = outer);
+                    let Some(caller) = self.frames.last_mut() else { return Ok(result) };
+                    let call = self.module.functions[caller.func][caller.block].insts[caller.next - 1];
+                    caller.values[call.index()] = result;
+                    continue;
+                }
+            };
+            let phis = function.phis(target);
+            let incoming: Vec<Datum> = phis.iter().map(|&phi| self.value(function.incoming_from(phi, block))).collect();
+            let frame = self.frame();
+            phis.iter().zip(incoming).for_each(|(phi, datum)| frame.values[phi.index()] = datum);
+            (frame.block, frame.next) = (target, phis.len());
+        }
+    }
+
+    fn locate(&mut self, pointer: Datum, size: u64) -> Result<(BlockId, usize), End> {
+        self.is_only_run &= !pointer.is_garbage;
+        self.memory.locate(pointer, size).map_err(|flaw| self.fault(flaw, pointer.block))
+    }
+
+    fn allocate(&mut self, object: Object, is_heap: bool, size: u64, born: Span) -> Result<BlockId, End> {
+        self.fuel = self.fuel.saturating_sub(size / 16);
+        self.memory.allocate(Some(object), is_heap, size, born).ok_or(End::CutOff)
+    }
+
+    fn execute(&mut self, function: &ir::Function, inst: &Inst) -> Result<Datum, End> {
+        let first = inst.args.first().map(|&arg| self.value(arg)).unwrap_or_default();
+        let objects = &self.module.objects;
+        match inst.op {
+            Op::Load => {
+                let place = self.locate(first, (inst.width / 8).into())?;
+                let name = match self.memory.blocks[place.0].object.map(|object| &objects[object]) {
+                    Some(data) if matches!(data.kind, ObjectKind::Port(_)) => &data.name,
+                    _ => "uninitialised",
+                };
+                return Ok(self.memory.load(place, inst.width as usize / 8, || self.inputs.number(name, inst.width)));
+            }
+            Op::Store => {
+                let size = function[inst.args[1]].width / 8;
+                let place = self.locate(first, size.into())?;
+                let kind = self.memory.blocks[place.0].object.map(|object| &objects[object].kind);
+                if matches!(kind, Some(ObjectKind::Static(initializer)) if initializer.constant) {
+                    return Err(self.fault(Flaw::WriteToConstant, first.block));
+                }
+                self.memory.store(place, size as usize, self.value(inst.args[1]));
+            }
+            Op::Malloc { site, zeroed } => {
+                let size = self.decisive(first) as u64;
+                let block = self.allocate(site, true, size, inst.span)?;
+                if zeroed {
+                    self.memory.fill(block, Some(&[]));
+                }
+                return Ok(Datum::address(block));
+            }
+            Op::Free if first == Datum::default() => {}
+            Op::Free => self.free(first)?,
+            Op::BlockSize => return self.locate(first, 0).map(|(at, _)| Datum::number(self.memory.size(at).into())),
+            Op::Fresh(local) => match self.blocks[local].filter(|&block| self.memory.blocks[block].died.is_none()) {
+                Some(block) => {
+                    self.fuel = self.fuel.saturating_sub(objects[local].size / 16);
+                    self.memory.fill(block, None);
+                }
+                None => {
+                    self.blocks[local] = Some(self.allocate(local, false, objects[local].size, objects[local].span)?)
+                }
+            },
+            Op::Release(local) => self.blocks[local].into_iter().for_each(|it| self.memory.release(it, inst.span)),
+            Op::Get(_) => {
+                let bits = self.inputs.number(inst.name.as_deref().unwrap_or("uninitialised"), inst.width);
+                return Ok(Datum { bits, block: None, is_garbage: true });
+            }
+            Op::Receive => {
+                self.is_only_run = false;
+                return if self.inputs.is_exhausted() { Err(End::CutOff) } else { Ok(first) };
+            }
+            Op::Field(_) => {
+                let stream = first.block.and_then(|block| self.memory.blocks[block].object).ok_or(End::CutOff)?;
+                return Ok(Datum::number(self.inputs.number(&objects[stream].name, inst.width)));
+            }
+            Op::Select if self.decisive(first) == 1 => return Ok(self.value(inst.args[1])),
+            Op::Select => return Ok(self.value(inst.args[2])),
+            Op::Check(_) if self.decisive(first) == 1 => return Err(End::Stopped),
+            Op::Send | Op::Set(_) | Op::Check(_) => {}
+            _ => return self.compute(function, inst, first),
+        }
+        Ok(Datum::default())
+    }
+
+    fn free(&mut self, pointer: Datum) -> Result<(), End> {
+        self.is_only_run &= !pointer.is_garbage;
+        let flaw = match self.memory.locate(pointer, 0) {
+            Ok((block, 0)) if self.memory.blocks[block].is_heap => {
+                self.memory.release(block, self.span);
+                return Ok(());
+            }
+            Err(Flaw::UseAfterFree) => Flaw::DoubleFree,
+            Err(Flaw::UninitialisedPointer) => Flaw::UninitialisedPointer,
+            _ => Flaw::InvalidFree,
+        };
+        Err(self.fault(flaw, pointer.block))
+    }
+
+    fn compute(&mut self, function: &ir::Function, inst: &Inst, first: Datum) -> Result<Datum, End> {
+        let second = inst.args.get(1).map(|&arg| self.value(arg)).unwrap_or_default();
+        let is_live = |datum: Datum| datum.block.is_none_or(|_| self.memory.locate(datum, 1).is_ok());
+        let is_plain = |datum: Datum| datum.block.is_some() || datum.bits == 0;
+        // Whether the result is the same wherever the blocks lie.
+        let (is_portable, block) = match inst.op {
+            Op::Offset => (second.block.is_none(), first.block.or(second.block)),
+            Op::Compare(_) | Op::Distance if first.block == second.block => (true, None),
+            Op::Compare(Cmp::Eq | Cmp::Ne) => {
+                let has_null = [first, second].contains(&Datum::default());
+                (has_null || [first, second].into_iter().all(|side| is_plain(side) && is_live(side)), None)
+            }
+            Op::Compare(_) | Op::Distance => (false, None),
+            _ => (first.block.or(second.block).is_none(), first.block.or(second.block)),
+        };
+        self.is_only_run &= is_portable;
+        if matches!(inst.op, Op::Binary(op) if op.divides()) {
+            self.decisive(second);
+        }
+        let bits = eval::arithmetic(function, inst, |arg| self.value(arg).bits).ok_or(End::CutOff)?;
+        Ok(Datum { bits, block, is_garbage: first.is_garbage || second.is_garbage })
+    }
+}

@@ -1,0 +1,234 @@
+//! Optimises a module without losing its faults.
+//!
+//! The optimiser may assume that a program is correct: it drops a load that nothing uses, picks a convenient value
+//! for an uninitialised variable, and lets an inlined function's locals live on. So the accesses, and the beginnings
+//! and ends of lifetimes, cross it as [`Opaque`] instructions, which it must keep and of which it knows nothing.
+//!
+//! In the result, a `Get` yields an uninitialised value, a `Release` ends the lifetime of a local, and a `Set` names
+//! the variables that are in scope where the program may exit.
+
+use ir::{Block, Channel, EntityRef, Func, Function, Module, Object, Op, SecondaryMap, Terminator, Value, Var};
+use opt::call_graph::CallGraph;
+use std::collections::{BTreeMap, BTreeSet};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Opaque {
+    Load,
+    Store,
+    Free,
+    Uninitialised,
+    Release,
+    Scope,
+    /// Keeps the call before it from becoming a jump.
+    Returned,
+}
+
+impl Opaque {
+    const ALL: [Opaque; 7] = {
+        use Opaque::*;
+        [Load, Store, Free, Uninitialised, Release, Scope, Returned]
+    };
+
+    /// No module has channels before the dataflow stage, so their numbers are free to serve as tags.
+    fn op(self) -> Op {
+        Op::Pop(Channel::new(self as usize))
+    }
+
+    fn of(op: &Op) -> Option<Opaque> {
+        if let Op::Pop(tag) = op { Opaque::ALL.get(tag.index()).copied() } else { None }
+    }
+}
+
+/// Does what [`opt::optimize`] does, but every access of the C program stays, and so does every recursive call.
+pub fn optimize_faithfully(mut module: Module) -> Module {
+    let calls = CallGraph::new(&module);
+    let (may_exit, may_lose) = exits_and_losses(&module, &calls);
+    for func in module.functions.keys().collect::<Vec<_>>() {
+        let scalars = scalar_locals(&module, func);
+        let ends = |op: &Op| match *op {
+            Op::Call(callee) => may_exit[callee],
+            _ => *op == Op::CallIndirect && may_exit.values().any(|&exits| exits),
+        };
+        conceal(&mut module.functions[func], &scalars, may_lose[func], ends);
+    }
+    let mut module = opt::optimize(module);
+    module.functions.values_mut().for_each(reveal);
+    module
+}
+
+/// Which functions may call `exit`, and which may allocate or drop a pointer.
+fn exits_and_losses(module: &Module, calls: &CallGraph) -> (SecondaryMap<Func, bool>, SecondaryMap<Func, bool>) {
+    let (mut may_exit, mut may_lose) = (SecondaryMap::new(), SecondaryMap::new());
+    for component in &calls.components {
+        let (mut exits, mut loses) = (false, false);
+        for &func in component {
+            let (function, scalars) = (&module.functions[func], scalar_locals(module, func));
+            exits |= function.blocks.values().any(|block| matches!(block.terminator, Terminator::Exit(_)));
+            for inst in function.instructions().map(|value| &function[value]) {
+                match inst.op {
+                    Op::Call(callee) => (exits, loses) = (exits || may_exit[callee], loses || may_lose[callee]),
+                    Op::CallIndirect => (exits, loses) = (true, true),
+                    Op::Malloc { .. } | Op::Free => loses = true,
+                    Op::Store if module.sources.is_users(inst.span) => {
+                        loses |=
+                            !matches!(function[inst.args[0]].op, Op::Address(local) if scalars.contains_key(&local))
+                    }
+                    _ => {}
+                }
+            }
+        }
+        component.iter().for_each(|&func| (may_exit[func], may_lose[func]) = (exits, loses));
+    }
+    (may_exit, may_lose)
+}
+
+/// The locals that are only loaded and stored whole, by name, with their widths and their C names.
+pub(crate) fn scalar_locals(module: &Module, func: Func) -> BTreeMap<Object, ir::Variable> {
+    let function = &module.functions[func];
+    let fits = |local: &&Object| (1..=u64::from(ir::MAX_WIDTH / 8)).contains(&module.objects[**local].size);
+    let variable = |&local: &Object| {
+        let data = &module.objects[local];
+        (local, ir::Variable { name: Some(data.name.clone()), width: data.size as u32 * 8 })
+    };
+    let mut scalars: BTreeMap<_, _> = function.locals.iter().filter(fits).map(variable).collect();
+    let mut escapes: Vec<Value> = function.blocks.values().flat_map(|block| block.terminator.args()).copied().collect();
+    for (value, inst) in function.instructions().map(|value| (value, &function[value])) {
+        let is_whole = matches!(inst.op, Op::Load | Op::Store)
+            && matches!(function[inst.args[0]].op, Op::Address(object)
+                if module.objects[object].size == crate::program::access_size(function, value));
+        escapes.extend(&inst.args[usize::from(is_whole)..]);
+    }
+    for value in escapes {
+        if let Op::Address(object) = function[value].op {
+            scalars.remove(&object);
+        }
+    }
+    scalars
+}
+
+/// With `names_scope`, the variables are kept alive up to each exit, and up to each call that `may_exit` accepts.
+fn conceal(
+    function: &mut Function,
+    scalars: &BTreeMap<Object, ir::Variable>,
+    names_scope: bool,
+    may_exit: impl Fn(&Op) -> bool,
+) {
+    let variables = scalars.iter().map(|(&local, data)| (local, function.variables.push(data.clone()))).collect();
+    let locals = function.locals.clone();
+    function.locals.retain(|local| !scalars.contains_key(local));
+    for block in function.blocks.keys().collect::<Vec<_>>() {
+        let (insts, end) = (std::mem::take(&mut function[block].insts), function[block].span);
+        let mut code = Concealer { code: ir::Builder::new(function, block, end), variables: &variables };
+        if block == code.code.function.entry {
+            code.code.span = code.code.function.span;
+            locals.iter().for_each(|&local| code.begin_lifetime(local));
+        }
+        for value in insts {
+            code.code.span = code.code.function[value].span;
+            if names_scope && may_exit(&code.code.function[value].op) {
+                code.name_scope();
+            }
+            code.instruction(value);
+        }
+        code.code.span = end;
+        code.terminator(block, names_scope);
+    }
+    opt::promote_variables(function);
+    let in_terminators = function.blocks.values().flat_map(|block| block.terminator.args());
+    let used: BTreeSet<Value> =
+        function.instructions().flat_map(|value| &function[value].args).chain(in_terminators).copied().collect();
+    function.retain(|value, inst| inst.op != Opaque::Uninitialised.op() || used.contains(&value));
+}
+
+/// Refills one block.
+struct Concealer<'a> {
+    code: ir::Builder<'a>,
+    variables: &'a BTreeMap<Object, Var>,
+}
+
+impl Concealer<'_> {
+    fn begin_lifetime(&mut self, local: Object) {
+        if let Some(&var) = self.variables.get(&local) {
+            let garbage = self.code.emit(Opaque::Uninitialised.op(), &[], self.code.function.variables[var].width);
+            self.code.set(var, garbage);
+        } else {
+            self.code.emit(Op::Fresh(local), &[], 0);
+        }
+    }
+
+    fn name_scope(&mut self) {
+        let mut pointers: Vec<Var> = self.variables.values().copied().collect();
+        pointers.retain(|&var| self.code.function.variables[var].width == ir::POINTER);
+        let values: Vec<Value> = pointers.into_iter().map(|var| self.code.get(var)).collect();
+        self.code.emit(Opaque::Scope.op(), &values, 0);
+    }
+
+    fn operand(&mut self, value: Value) -> Value {
+        match self.code.function[value].op {
+            Op::Undef => self.code.emit(Opaque::Uninitialised.op(), &[], self.code.width(value)),
+            _ => value,
+        }
+    }
+
+    fn instruction(&mut self, value: Value) {
+        let ir::Inst { op, mut args, .. } = self.code.function[value].clone();
+        let variable = args.first().and_then(|&address| match self.code.function[address].op {
+            Op::Address(local) => self.variables.get(&local).copied(),
+            _ => None,
+        });
+        if !matches!(op, Op::Phi(_)) {
+            args = args.into_iter().map(|arg| self.operand(arg)).collect();
+        }
+        let is_call = matches!(op, Op::Call(_) | Op::CallIndirect);
+        let (op, args) = match (op, variable) {
+            (Op::Fresh(local), _) => return self.begin_lifetime(local),
+            (Op::Load, Some(var)) => (Op::Get(var), Vec::new()),
+            (Op::Store, Some(var)) => (Op::Set(var), vec![args[1]]),
+            (Op::Load, _) => (Opaque::Load.op(), args),
+            (Op::Store, _) => (Opaque::Store.op(), args),
+            (Op::Free, _) => (Opaque::Free.op(), args),
+            (op, _) => (op, args),
+        };
+        (self.code.function[value].op, self.code.function[value].args) = (op, args);
+        self.code.function[self.code.block].insts.push(value);
+        if is_call {
+            self.code.emit(Opaque::Returned.op(), &[], 0);
+        }
+    }
+
+    fn terminator(&mut self, block: Block, names_scope: bool) {
+        let mut terminator = self.code.function[block].terminator.clone();
+        terminator.args_mut().iter_mut().for_each(|arg| *arg = self.operand(*arg));
+        match terminator {
+            Terminator::Exit(_) if names_scope => self.name_scope(),
+            Terminator::Return(_) => {
+                for local in self.code.function.locals.clone() {
+                    let address = self.code.function.address(local);
+                    self.code.emit(Opaque::Release.op(), &[address], 0);
+                }
+            }
+            _ => {}
+        }
+        self.code.terminate(terminator);
+    }
+}
+
+fn reveal(function: &mut Function) {
+    function.retain(|_, inst| inst.op != Opaque::Returned.op());
+    let scope = function.add_variable(ir::POINTER, None);
+    for value in function.instructions().collect::<Vec<_>>() {
+        let address = function[value].args.first().map(|&arg| function[arg].op.clone());
+        function[value].op = match (Opaque::of(&function[value].op), address) {
+            (Some(Opaque::Load), _) => Op::Load,
+            (Some(Opaque::Store), _) => Op::Store,
+            (Some(Opaque::Free), _) => Op::Free,
+            (Some(Opaque::Scope), _) => Op::Set(scope),
+            (Some(Opaque::Uninitialised), _) => Op::Get(function.add_variable(function[value].width, None)),
+            (Some(Opaque::Release), Some(Op::Address(local))) => {
+                function[value].args.clear();
+                Op::Release(local)
+            }
+            _ => continue,
+        };
+    }
+}

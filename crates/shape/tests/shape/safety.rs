@@ -1,0 +1,70 @@
+//! Memory safety. Each program in `tests/safety/` states, after `// verdict:`, `safe`, the fault that a run must show,
+//! or `not safe` for a fault that no short run shows.
+
+use crate::support::{c_files, compile, expectation, in_crate};
+use hlsc_shape::check::{Flaw, Proof, Verdict, check, find_fault, prove};
+use ir::Severity;
+
+#[test]
+fn each_program_gets_its_verdict_and_no_faulty_one_is_proved() {
+    for path in c_files("tests/safety") {
+        let (module, expected) = (compile(&path, &[]), expectation(&path, "verdict"));
+        assert_eq!(prove(module.clone()).is_ok(), expected == "safe", "{}", path.display());
+        let found = match check(module) {
+            Verdict::Safe(_) => "safe",
+            Verdict::Unsafe(fault) => fault.flaw.texts()[0],
+            Verdict::Unknown(_) => "not safe",
+        };
+        assert_eq!(found, expected, "{}", path.display());
+    }
+}
+
+#[test]
+fn every_example_is_proved_safe_by_invariants() {
+    for path in c_files("../../examples") {
+        assert!(prove(compile(&path, &[])).is_ok(), "{}", path.display());
+    }
+}
+
+#[test]
+fn the_stream_programs_are_safe_unless_they_leak_or_share() {
+    let mut others = Vec::new();
+    for path in c_files("tests/programs") {
+        let name = path.file_stem().unwrap().to_str().unwrap().to_owned();
+        match check(compile(&path, &[])) {
+            Verdict::Safe(_) => {}
+            Verdict::Unsafe(fault) => others.push(format!("{name} {}", fault.flaw.texts()[0])),
+            Verdict::Unknown(_) => others.push(format!("{name} unknown")),
+        }
+    }
+    let expected = [
+        "endless_recursion leak",
+        "endless_search leak",
+        "global_head leak",
+        "graph leak",
+        "never_freed leak",
+        "shared_subtree unknown",
+        "tree_stack unknown",
+        "unchecked_search null-dereference",
+    ];
+    assert_eq!(others, expected);
+}
+
+#[test]
+fn a_program_without_input_is_proved_by_its_run() {
+    let verdict = check(compile(&in_crate("../../examples/bst.c"), &[]));
+    assert!(matches!(verdict, Verdict::Safe(Proof::OnlyRun)));
+}
+
+#[test]
+fn a_fault_names_the_malloc_the_free_the_path_and_the_input() {
+    let module = compile(&in_crate("tests/safety/dispose_ring.c"), &[]);
+    let fault = find_fault(module.clone()).unwrap();
+    assert_eq!(fault.flaw, Flaw::UseAfterFree);
+    let texts: Vec<String> =
+        fault.diagnostics(&module.sources, Severity::Error).iter().map(|it| it.to_string()).collect();
+    for (text, part) in texts.iter().zip(["c = c->next;", "malloc(sizeof *fresh)", "free(t);", "any_list.h:", "i = "]) {
+        assert!(text.contains(part), "{text}");
+    }
+    assert_eq!(texts.len(), 5);
+}
