@@ -1,1 +1,46 @@
+//! Prints a netlist as VHDL or Verilog.
+//!
+//! `names` gives everything an identifier that is legal in both, `units` sorts the nets into entities, and a
+//! `Syntax` writes the expressions that the templates in `hdl-templates/` then lay out.
+//!
 //! This crate is internal to hlsc and has no stable API.
+
+mod header;
+mod names;
+mod reserved;
+mod units;
+mod verilog;
+mod vhdl;
+
+pub use names::Names;
+
+use rtl::{Bit, Gate, Netlist, Word};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Language {
+    Vhdl,
+    Verilog,
+}
+
+pub fn print(netlist: &Netlist, names: &Names, language: Language) -> String {
+    match language {
+        Language::Vhdl => vhdl::print(netlist, names),
+        Language::Verilog => verilog::print(netlist, names),
+    }
+}
+
+/// The expressions of one language.
+trait Syntax {
+    /// A word, in the type of a signal of its width.
+    fn word(&self, word: &[Bit]) -> String;
+    /// A word as the index of a memory.
+    fn index(&self, word: &[Bit]) -> String;
+    fn gate(&self, gate: Gate, inputs: &[Word], width: u32) -> String;
+    fn element(&self, memory: &str, index: &str) -> String;
+    fn from_port(&self, port: &str) -> String;
+    fn to_port(&self, word: &[Bit]) -> String;
+}
+
+fn constant(bits: u128, width: u32) -> Word {
+    (0..width).map(|index| Bit::from(bits.checked_shr(index).unwrap_or(0) & 1 == 1)).collect()
+}

@@ -29,7 +29,7 @@ pub use division_expansion::expand_divisions;
 pub use jump_threading::thread_jumps;
 pub use loop_normalization::{normalize_loops, preheader};
 pub use promotion::{demote, promote_variables};
-pub use read_forwarding::forward_reads;
+pub use read_forwarding::{Sharing, forward_reads};
 
 use call_graph::CallGraph;
 use ir::{Func, Function, Module};

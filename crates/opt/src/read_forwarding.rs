@@ -11,20 +11,30 @@ type Known = BTreeMap<(Ram, Value), Value>;
 /// The most words that are remembered, which keeps the pass linear.
 const REMEMBERED: usize = 64;
 
-/// Applies what `value` may change. Another task may write a RAM until a message from it arrives.
-fn forget(function: &Function, value: Value, known: &mut Known) {
+/// Who else can use a RAM.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sharing {
+    Private,
+    /// Another task may use it between messages.
+    Shared,
+    /// Its accesses are signals to the outside, and all must stay.
+    Outside,
+}
+
+/// Applies what `value` may change.
+fn forget(function: &Function, value: Value, known: &mut Known, sharing: &impl Fn(Ram) -> Sharing) {
     match function[value].op {
         Op::Write(written) => {
             let index = function.as_constant(function[value].args[0]);
             let differs = |at: Value| index.zip(function.as_constant(at)).is_some_and(|(a, b)| a != b);
             known.retain(|&(ram, at), _| ram != written || differs(at));
         }
-        Op::Pop(_) => known.clear(),
+        Op::Pop(_) => known.retain(|&(ram, _), _| sharing(ram) == Sharing::Private),
         _ => {}
     }
 }
 
-pub fn forward_reads(function: &mut Function) {
+pub fn forward_reads(function: &mut Function, sharing: impl Fn(Ram) -> Sharing) {
     let cfg = Cfg::new(function);
     let loops = Loops::new(function, &cfg);
     let mut after: SecondaryMap<Block, Option<Known>> = SecondaryMap::new();
@@ -40,15 +50,16 @@ pub fn forward_reads(function: &mut Function) {
                 .blocks
                 .iter()
                 .flat_map(|&inner| &function[inner].insts)
-                .for_each(|&value| forget(function, value, &mut known));
+                .for_each(|&value| forget(function, value, &mut known, &sharing));
             known.retain(|_, _| loops[id].reducible);
         }
         for &value in &function[block].insts {
-            forget(function, value, &mut known);
+            forget(function, value, &mut known, &sharing);
             if known.len() > REMEMBERED {
                 known.clear();
             }
             match (&function[value].op, function[value].args.as_slice()) {
+                (&Op::Read(ram) | &Op::Write(ram), _) if sharing(ram) == Sharing::Outside => {}
                 (&Op::Read(ram), &[index]) => {
                     let held = *known.entry((ram, index)).or_insert(value);
                     replacements.extend((held != value).then_some((value, held)));
@@ -63,14 +74,15 @@ pub fn forward_reads(function: &mut Function) {
     }
     function.substitute(&replacements);
     function.retain(|value, _| !replacements.contains_key(&value));
-    cfg.order.iter().for_each(|&block| drop_overwritten(function, block));
+    cfg.order.iter().for_each(|&block| drop_overwritten(function, block, &sharing));
 }
 
-fn drop_overwritten(function: &mut Function, block: Block) {
+fn drop_overwritten(function: &mut Function, block: Block, sharing: &impl Fn(Ram) -> Sharing) {
     let mut overwritten: HashSet<(Ram, Value)> = HashSet::new();
     let mut kept = Vec::new();
     for &value in function[block].insts.iter().rev() {
         match (&function[value].op, function[value].args.as_slice()) {
+            (&Op::Write(ram), _) if sharing(ram) == Sharing::Outside => {}
             (&Op::Write(ram), &[index, ..]) if overwritten.contains(&(ram, index)) => continue,
             (&Op::Write(ram), &[index, _, enable]) if function.as_constant(enable) == Some(1) => {
                 overwritten.insert((ram, index));

@@ -1,1 +1,183 @@
+//! What a compilation made and why, for people and for scripts. The keys of the JSON form are a stable interface.
+//!
 //! This crate is internal to hlsc and has no stable API.
+
+mod summary;
+
+use dataflow::{ChannelKind, Design, MemoryKind};
+use ir::{Sources, Span};
+use rtl::Netlist;
+use schedule::Schedule;
+use serde::Serialize;
+use shape::{Evidence, Facts};
+
+/// Rises when a key changes its meaning. New keys may come at any time.
+const VERSION: u32 = 1;
+
+#[derive(Serialize)]
+pub struct Report {
+    pub version: u32,
+    pub top: String,
+    pub device: &'static str,
+    pub clock_mhz: f64,
+    pub tasks: Vec<Task>,
+    pub memories: Vec<Memory>,
+    pub fifos: Vec<Fifo>,
+    pub conflicts: Vec<Conflict>,
+    pub obstacles: Vec<Obstacle>,
+    pub faults: Vec<Fault>,
+}
+
+#[derive(Clone, PartialEq, Eq, Serialize)]
+pub struct Place {
+    pub file: String,
+    pub line: u32,
+}
+
+#[derive(Serialize)]
+pub struct Task {
+    pub name: String,
+    pub states: usize,
+    /// The loops and calls of the top function that it runs.
+    pub covers: Vec<Place>,
+}
+
+#[derive(Serialize)]
+pub struct Memory {
+    pub name: String,
+    pub kind: &'static str,
+    pub capacity: u64,
+    /// What the capacity counts.
+    pub unit: &'static str,
+    pub bound: &'static str,
+    pub banks: u32,
+    /// Over all banks.
+    pub bits: u64,
+    pub tasks: Vec<String>,
+    pub source: Option<Place>,
+}
+
+#[derive(Serialize)]
+pub struct Fifo {
+    pub name: String,
+    pub from: String,
+    pub to: String,
+    pub depth: u32,
+    pub bits: u32,
+}
+
+/// Why two parts do not run side by side.
+#[derive(Serialize)]
+pub struct Conflict {
+    pub sources: Vec<Place>,
+    pub reason: String,
+}
+
+/// Where the shape analysis gave up.
+#[derive(Serialize)]
+pub struct Obstacle {
+    pub source: Option<Place>,
+    pub reason: &'static str,
+}
+
+#[derive(Serialize)]
+pub struct Fault {
+    pub code: u8,
+    pub cause: &'static str,
+    pub source: Option<Place>,
+}
+
+fn place(sources: &Sources, span: Span) -> Option<Place> {
+    sources.locate(span).map(|at| Place { file: at.file, line: at.line })
+}
+
+fn task_name(task: usize) -> String {
+    format!("task_{}", task + 1)
+}
+
+impl Report {
+    pub fn new(facts: &Facts, schedule: &Schedule, netlist: &Netlist) -> Self {
+        let design = &schedule.design;
+        let place = |span: &Span| place(&design.sources, *span);
+        let task = |(index, (task, machine)): (usize, (&dataflow::Task, &schedule::Machine))| Task {
+            name: task_name(index),
+            states: machine.order.iter().filter(|&&step| machine.steps[step].is_state).count(),
+            covers: task.covers.iter().filter_map(place).collect(),
+        };
+        let conflict = |conflict: &dataflow::Conflict| Conflict {
+            sources: conflict.spans.iter().filter_map(place).collect(),
+            reason: conflict.reason.clone(),
+        };
+        let fault = |(site, code): (&rtl::FaultSite, u8)| Fault {
+            code,
+            cause: site.cause.describe(),
+            source: site.span.as_ref().and_then(place),
+        };
+        Report {
+            version: VERSION,
+            top: design.interface.name.clone(),
+            device: schedule.device.name,
+            clock_mhz: schedule.megahertz,
+            tasks: design.tasks.iter().zip(&schedule.machines).enumerate().map(task).collect(),
+            memories: memories(design),
+            fifos: fifos(design),
+            conflicts: design.conflicts.iter().map(conflict).collect(),
+            obstacles: facts
+                .obstacles
+                .iter()
+                .map(|obstacle| Obstacle { source: place(&obstacle.span), reason: obstacle.reason })
+                .collect(),
+            faults: netlist.faults.iter().zip(1..=u8::MAX).map(fault).collect(),
+        }
+    }
+
+    pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("a report has only strings as keys") + "\n"
+    }
+}
+
+fn memories(design: &Design) -> Vec<Memory> {
+    let users = design.users();
+    let memory = |memory: &dataflow::Memory| {
+        let (kind, unit) = match memory.kind {
+            MemoryKind::Heap => ("heap", if memory.granule.is_some() { "granules" } else { "objects" }),
+            MemoryKind::Stack => ("stack", "frames"),
+            MemoryKind::Static => ("static", "bytes"),
+        };
+        let bound = match memory.bound.evidence {
+            Evidence::Proved => "proved",
+            Evidence::Measured => "measured",
+            Evidence::Assumed => "assumed",
+        };
+        let rams = || memory.rams.iter().map(|&ram| &design.rams[ram]);
+        let uses = |task: &usize| memory.rams.iter().any(|&ram| users[ram].contains(task));
+        Memory {
+            name: memory.name.clone(),
+            kind,
+            capacity: memory.bound.count,
+            unit,
+            bound,
+            banks: rams().map(|ram| 1 << ram.bank_bits).max().unwrap_or(1),
+            bits: rams().map(|ram| u64::from(ram.bits.live.count_ones()) << ram.address_bits).sum(),
+            tasks: (0..design.tasks.len()).filter(uses).map(task_name).collect(),
+            source: place(&design.sources, memory.span),
+        }
+    };
+    design.memories.iter().map(memory).collect()
+}
+
+fn fifos(design: &Design) -> Vec<Fifo> {
+    let [senders, receivers] = design.ends();
+    let fifo = |(channel, data): (ir::Channel, &dataflow::ChannelData)| {
+        let ChannelKind::Fifo { depth, .. } = data.kind else { return None };
+        let (from, to) = (task_name(*senders[channel].first()?), task_name(*receivers[channel].first()?));
+        Some(Fifo {
+            name: data.name.clone(),
+            from,
+            to,
+            depth,
+            bits: data.bits.iter().map(|word| word.live.count_ones()).sum(),
+        })
+    };
+    design.channels.iter().filter_map(fifo).collect()
+}

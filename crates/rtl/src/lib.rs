@@ -1,1 +1,40 @@
+//! The netlist of a schedule: registers, memories and gates, each in the unit of a task or in the top unit.
+//!
+//! `task` builds each task's state machine and data path, and collects what it asks of RAMs and channels. `memories`,
+//! `channels` and `arrays` then build those around the requests of all tasks.
+//!
 //! This crate is internal to hlsc and has no stable API.
+
+mod arithmetic;
+mod arrays;
+mod builder;
+mod channels;
+mod faults;
+mod memories;
+mod netlist;
+mod print;
+mod task;
+
+pub use faults::FaultSite;
+pub use netlist::{
+    Bit, Driver, Gate, Memory, MemoryData, Net, NetData, Netlist, Port, PortRole, Register, TOP, Unit, Word, WritePort,
+};
+pub use print::{Run, runs};
+
+use builder::Builder;
+use schedule::Schedule;
+
+pub fn build(schedule: &Schedule) -> Netlist {
+    let mut out = Builder::new(&schedule.design);
+    let mut links = channels::Links::new(&mut out, &schedule.design);
+    let mut rams = memories::Rams::new(&mut out, &schedule.design);
+    let mut faults = faults::Faults::new(&mut out, &schedule.design);
+    for task in 0..schedule.design.tasks.len() {
+        task::build(&mut out, schedule, task, &mut links, &mut rams, &mut faults);
+    }
+    out.unit = TOP;
+    links.connect(&mut out, &schedule.design);
+    faults.connect(&mut out);
+    rams.connect(&mut out, schedule);
+    out.finish()
+}

@@ -1,0 +1,153 @@
+//! The result of this stage: tasks that share nothing but RAMs and channels.
+
+use ir::{Channel, Function, Interface, Op, PrimaryMap, Ram, SecondaryMap, Sources, Span, Value};
+use opt::known_bits::Known;
+use shape::Bound;
+use std::collections::BTreeSet;
+
+pub struct Design {
+    pub interface: Interface,
+    pub sources: Sources,
+    /// The first takes the call and returns the result.
+    pub tasks: Vec<Task>,
+    pub rams: PrimaryMap<Ram, RamData>,
+    pub channels: PrimaryMap<Channel, ChannelData>,
+    pub memories: Vec<Memory>,
+    pub conflicts: Vec<Conflict>,
+}
+
+/// An endless function with no call and no address.
+#[derive(Clone)]
+pub struct Task {
+    pub function: Function,
+    /// The loops and calls of the top function that it runs.
+    pub covers: Vec<Span>,
+    pub bits: SecondaryMap<Value, BitUse>,
+}
+
+/// Which bits of a word need a wire.
+#[derive(Clone, Copy, Debug)]
+pub struct BitUse {
+    pub known: Known,
+    /// The bits that vary and that something depends on.
+    pub live: u128,
+}
+
+impl Default for BitUse {
+    fn default() -> Self {
+        BitUse { known: Known::constant(0), live: 0 }
+    }
+}
+
+pub struct RamData {
+    pub name: String,
+    pub kind: RamKind,
+    pub width: u32,
+    /// An index counts modulo two to this power.
+    pub address_bits: u32,
+    /// How many of the highest address bits select a bank. Tasks write at once only to different banks.
+    pub bank_bits: u32,
+    pub bits: BitUse,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum RamKind {
+    /// It holds nothing in particular after reset.
+    Writable,
+    /// Its first words; the rest are zero.
+    Constant(Vec<u128>),
+    /// One word of each element of an array outside the circuit. A `Write` of word 0 is a request: the lowest bit
+    /// of its index says whether to store, and the others name the element. One of another word only prepares the
+    /// next store. A `Read` gives the last element requested.
+    Port { port: usize, word: usize },
+}
+
+pub struct ChannelData {
+    pub name: String,
+    pub kind: ChannelKind,
+    pub widths: Vec<u32>,
+    pub bits: Vec<BitUse>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ChannelKind {
+    /// A call begins, with its scalar parameters.
+    Start,
+    /// A call ends, with its result.
+    Done,
+    /// An index into [`Interface::ports`].
+    Stream(usize),
+    /// It holds `initial` messages after reset. Unless it `may_fill`, the protocol keeps it from overflowing.
+    Fifo { depth: u32, initial: u32, may_fill: bool },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MemoryKind {
+    Heap,
+    Stack,
+    Static,
+}
+
+/// The RAMs of one region or one call stack.
+pub struct Memory {
+    pub name: String,
+    pub kind: MemoryKind,
+    pub span: Span,
+    /// Blocks of a pool, suspended calls of a stack, or bytes of a variable; in one bank.
+    pub bound: Bound,
+    /// For a pool whose blocks vary in size, the bytes that its bound counts as one.
+    pub granule: Option<u64>,
+    pub banks: u32,
+    pub rams: Vec<Ram>,
+}
+
+/// Why two parts of the program do not run side by side.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Conflict {
+    pub spans: [Span; 2],
+    pub reason: String,
+}
+
+impl Design {
+    /// The tasks that read or write each RAM.
+    pub fn users(&self) -> SecondaryMap<Ram, BTreeSet<usize>> {
+        self.tasks_that(|op| if let Op::Read(ram) | Op::Write(ram) = *op { Some(ram) } else { None })
+    }
+
+    pub fn writers(&self) -> SecondaryMap<Ram, BTreeSet<usize>> {
+        self.tasks_that(|op| if let Op::Write(ram) = *op { Some(ram) } else { None })
+    }
+
+    /// The tasks that send and receive on each channel.
+    pub fn ends(&self) -> [SecondaryMap<Channel, BTreeSet<usize>>; 2] {
+        [
+            self.tasks_that(|op| if let Op::Push(channel) = *op { Some(channel) } else { None }),
+            self.tasks_that(|op| if let Op::Pop(channel) = *op { Some(channel) } else { None }),
+        ]
+    }
+
+    fn tasks_that<K: ir::EntityRef>(&self, touch: impl Fn(&Op) -> Option<K>) -> SecondaryMap<K, BTreeSet<usize>> {
+        let mut tasks: SecondaryMap<K, BTreeSet<usize>> = SecondaryMap::new();
+        for (index, Task { function, .. }) in self.tasks.iter().enumerate() {
+            for key in function.instructions().filter_map(|value| touch(&function[value].op)) {
+                tasks[key].insert(index);
+            }
+        }
+        tasks
+    }
+
+    /// `name`, with a number if another memory has it.
+    pub(crate) fn unused_memory_name(&self, name: &str) -> String {
+        let mut names = [name.to_owned()].into_iter().chain((2..).map(|number| format!("{name}_{number}")));
+        names.find(|name| self.memories.iter().all(|memory| memory.name != *name)).expect("there is no last number")
+    }
+
+    pub(crate) fn add_ram(&mut self, name: String, width: u32, address_bits: u32, bank_bits: u32) -> Ram {
+        let (kind, bits) = (RamKind::Writable, BitUse::default());
+        self.rams.push(RamData { name, kind, width, address_bits: address_bits + bank_bits, bank_bits, bits })
+    }
+
+    pub(crate) fn add_channel(&mut self, name: String, kind: ChannelKind, widths: Vec<u32>) -> Channel {
+        self.channels.push(ChannelData { name, kind, bits: vec![BitUse::default(); widths.len()], widths })
+    }
+}

@@ -1,0 +1,196 @@
+//! Runs a design's tasks in a random interleaving.
+//!
+//! Each value keeps only the bits that will have wires, and two tasks that touch one RAM must be ordered by
+//! messages. So a run checks the partition, the lowering and the analysis of bits together.
+
+use crate::{ChannelKind, Design, RamKind};
+use ir::eval::{self, mask};
+use ir::interpret::{Message, Stop};
+use ir::{Block, Channel, EntityRef, Op, Ram, SecondaryMap, Terminator, Value};
+use std::collections::{HashMap, VecDeque};
+
+/// The most instructions that a task runs before another may.
+const LONGEST_TURN: u32 = 200;
+
+/// For each task, how many messages it had sent at the latest point that is known to precede.
+type Clock = Vec<u64>;
+
+struct Thread {
+    block: Block,
+    next: usize,
+    values: Vec<u128>,
+    message: Message,
+    clock: Clock,
+}
+
+/// When each task last read, and last wrote, one bank of a RAM.
+#[derive(Clone, Default)]
+struct History(HashMap<(usize, bool), u64>);
+
+pub struct Machine<'a> {
+    design: &'a Design,
+    threads: Vec<Thread>,
+    words: HashMap<(Ram, u128), u128>,
+    histories: HashMap<(Ram, u128), History>,
+    queues: SecondaryMap<Channel, VecDeque<(Message, Clock)>>,
+    random: fastrand::Rng,
+    /// For each port: the elements still to be read, those written so far, or those of the array.
+    pub ports: Vec<VecDeque<Message>>,
+    /// For each array port, the element last requested, and the one to be stored next.
+    latches: Vec<[Message; 2]>,
+    arguments: Option<Message>,
+    /// How many more instructions may run.
+    pub fuel: u64,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(design: &'a Design, seed: u64, fuel: u64) -> Self {
+        let zero = vec![0; design.tasks.len()];
+        let thread = |task: &crate::Task| {
+            let values = task.function.values.keys().map(|value| task.bits[value].known.ones).collect();
+            Thread { block: task.function.entry, next: 0, values, message: Vec::new(), clock: zero.clone() }
+        };
+        let mut queues = SecondaryMap::new();
+        for (channel, data) in &design.channels {
+            let ChannelKind::Fifo { initial, .. } = data.kind else { continue };
+            queues[channel] = vec![(Vec::new(), zero.clone()); initial as usize].into();
+        }
+        let ports = &design.interface.ports;
+        Machine {
+            design,
+            threads: design.tasks.iter().map(thread).collect(),
+            words: HashMap::new(),
+            histories: HashMap::new(),
+            queues,
+            random: fastrand::Rng::with_seed(seed),
+            ports: vec![VecDeque::new(); ports.len()],
+            latches: ports.iter().map(|port| [(); 2].map(|()| vec![0; port.ty.words().len()])).collect(),
+            arguments: None,
+            fuel,
+        }
+    }
+
+    /// Calls the top function once. If no task can go on, the call counts as starved.
+    pub fn call(&mut self, args: &[u128]) -> Stop {
+        self.arguments = Some(args.to_vec());
+        let mut runnable: Vec<usize> = Vec::new();
+        let mut progressed = true;
+        loop {
+            if std::mem::take(&mut progressed) {
+                runnable = (0..self.threads.len()).collect();
+            } else if runnable.is_empty() {
+                return Stop::Starved;
+            }
+            let task = runnable.swap_remove(self.random.usize(..runnable.len()));
+            for _ in 0..self.random.u32(1..=LONGEST_TURN) {
+                match self.step(task) {
+                    Ok(true) => progressed = true,
+                    Ok(false) => break,
+                    Err(stop) => return stop,
+                }
+            }
+        }
+    }
+
+    /// Returns whether the task could go on.
+    fn step(&mut self, index: usize) -> Result<bool, Stop> {
+        self.fuel = self.fuel.checked_sub(1).ok_or(Stop::OutOfFuel)?;
+        let (task, thread) = (&self.design.tasks[index], &mut self.threads[index]);
+        let function = &task.function;
+        let wired = |value: Value, bits: u128| bits & task.bits[value].live | task.bits[value].known.ones;
+        let Some(&value) = function[thread.block].insts.get(thread.next) else {
+            let target = match function[thread.block].terminator {
+                Terminator::Jump(target) => target,
+                Terminator::Branch(on, targets) => targets[usize::from(thread.values[on.index()] == 0)],
+                Terminator::Halt(fault) => return Err(Stop::Fault(fault)),
+                Terminator::Return(_) | Terminator::Exit(_) => unreachable!("a task is endless"),
+            };
+            let incoming =
+                |&phi: &Value| (phi, wired(phi, thread.values[function.incoming_from(phi, thread.block).index()]));
+            let moves: Vec<_> = function.phis(target).iter().map(incoming).collect();
+            (thread.block, thread.next) = (target, moves.len());
+            moves.into_iter().for_each(|(phi, bits)| thread.values[phi.index()] = bits);
+            return Ok(true);
+        };
+        thread.next += 1;
+        let inst = &function[value];
+        let args: Vec<u128> = inst.args.iter().map(|arg| thread.values[arg.index()]).collect();
+        let result = match inst.op {
+            Op::Check(fault) if args[0] == 1 => return Err(Stop::Fault(fault)),
+            Op::Field(word) => Some(thread.message[word as usize]),
+            Op::Read(ram) => Some(self.access(index, ram, args[0], None)?),
+            Op::Write(ram) if args[2] == 1 => Some(self.access(index, ram, args[0], Some(args[1]))?),
+            Op::Pop(channel) => self.pop(index, channel),
+            Op::Push(channel) => self.push(index, channel, args)?,
+            _ => Some(eval::arithmetic(function, inst, |arg| thread.values[arg.index()]).unwrap_or(0)),
+        };
+        match result {
+            Some(bits) => self.threads[index].values[value.index()] = wired(value, bits),
+            None => self.threads[index].next -= 1,
+        }
+        Ok(result.is_some())
+    }
+
+    fn access(&mut self, task: usize, ram: Ram, index: u128, stored: Option<u128>) -> Result<u128, Stop> {
+        let data = &self.design.rams[ram];
+        let index = index & mask(data.address_bits);
+        match (&data.kind, stored) {
+            (RamKind::Constant(words), _) => Ok(words.get(index as usize).copied().unwrap_or(0)),
+            (&RamKind::Port { port, word }, None) => Ok(self.latches[port][0][word]),
+            (&RamKind::Port { port, word }, Some(stored)) => {
+                let [reply, request] = &mut self.latches[port];
+                request[word] = stored;
+                match self.ports[port].get_mut(index as usize >> 1).filter(|_| word == 0) {
+                    Some(element) if index & 1 == 1 => element.clone_from(request),
+                    Some(element) => reply.clone_from(element),
+                    None => {}
+                }
+                Ok(0)
+            }
+            (RamKind::Writable, _) => {
+                let (clock, writes) = (&self.threads[task].clock, stored.is_some());
+                let history =
+                    &mut self.histories.entry((ram, index >> (data.address_bits - data.bank_bits))).or_default().0;
+                if history
+                    .iter()
+                    .any(|(&(other, wrote), &time)| other != task && (wrote || writes) && time >= clock[other])
+                {
+                    return Err(Stop::Undefined("two tasks race for a RAM"));
+                }
+                history.insert((task, writes), clock[task]);
+                let word = self.words.entry((ram, index)).or_insert_with(|| self.random.u128(..));
+                *word = stored.unwrap_or(*word);
+                Ok(*word & data.bits.live | data.bits.known.ones)
+            }
+        }
+    }
+
+    fn pop(&mut self, task: usize, channel: Channel) -> Option<u128> {
+        let thread = &mut self.threads[task];
+        thread.message = match self.design.channels[channel].kind {
+            ChannelKind::Stream(port) => self.ports[port].pop_front()?,
+            ChannelKind::Fifo { .. } => {
+                let (message, clock) = self.queues[channel].pop_front()?;
+                thread.clock.iter_mut().zip(clock).for_each(|(own, told)| *own = told.max(*own));
+                message
+            }
+            ChannelKind::Start | ChannelKind::Done => self.arguments.take()?,
+        };
+        Some(0)
+    }
+
+    fn push(&mut self, task: usize, channel: Channel, message: Message) -> Result<Option<u128>, Stop> {
+        match self.design.channels[channel].kind {
+            ChannelKind::Stream(port) => self.ports[port].push_back(message),
+            ChannelKind::Fifo { depth, may_fill, .. } if self.queues[channel].len() == depth as usize => {
+                return if may_fill { Ok(None) } else { Err(Stop::Undefined("a FIFO overflows")) };
+            }
+            ChannelKind::Fifo { .. } => {
+                self.threads[task].clock[task] += 1;
+                self.queues[channel].push_back((message, self.threads[task].clock.clone()));
+            }
+            ChannelKind::Start | ChannelKind::Done => return Err(Stop::Returned(message)),
+        }
+        Ok(Some(0))
+    }
+}

@@ -1,0 +1,102 @@
+//! Gives each region its place among the 64-bit addresses.
+//!
+//! The high bits of a pointer are a tag that names the region, and the low bits are a window of bytes in it. Null
+//! has no tag. Pointers stay integers that can be compared and subtracted, and since nearly all of their bits are
+//! constant, only a few become wires.
+
+use crate::work::{Region, Work};
+use ir::eval::bits_for;
+use ir::{Diagnostic, Object, ObjectKind, PortKind};
+use shape::GRANULE;
+use std::collections::{BTreeMap, BTreeSet};
+
+const WINDOW_BITS: u32 = 36;
+const TAG_BITS: u32 = 27;
+pub const TAGS: u64 = ((1 << TAG_BITS) - 1) << WINDOW_BITS;
+
+/// The address bits of an array parameter whose length is not declared.
+pub const OPEN_ARRAY_BITS: u32 = 24;
+
+const LARGEST_REGION: u64 = 1 << 28;
+/// A region is aligned to this, and a pointer may stray at least this far from it.
+const LEAST_MARGIN: u64 = 64;
+
+/// A region is a row of instances: the blocks of a pool, or the activations of a recursive function's local.
+pub struct Space {
+    pub tag: u64,
+    /// The address of the first instance.
+    pub start: u64,
+    /// How many low bits of a pointer arithmetic may change.
+    pub window: u32,
+    pub instances: u64,
+    /// A power of two.
+    pub stride: u64,
+    /// The bytes of an instance, unless they vary.
+    pub size: Option<u64>,
+}
+
+pub fn assign(work: &Work) -> Result<BTreeMap<Region, Space>, Diagnostic> {
+    let (module, program) = (work.facts.module(), &work.facts.program);
+    let (mut strays, mut mixes) = (BTreeSet::new(), BTreeSet::new());
+    for (func, function) in &module.functions {
+        for targets in function.values.keys().map(|value| program.points_to.of(func, value)) {
+            for (&object, offset) in targets {
+                let inside = offset.as_exact().zip(program.size_of(object)).is_some_and(|(at, size)| at as u64 <= size);
+                strays.extend((!inside).then_some(work.region(object)));
+                mixes.extend((targets.len() > 1).then_some(work.region(object)));
+            }
+        }
+    }
+    let mut regions: Vec<Region> = module.objects.keys().filter(|&object| work.region(object) == object).collect();
+    // Those whose tags are stored and tested get the tags of one bit.
+    regions.sort_by_key(|region| (work.pool(*region).is_none(), !mixes.contains(region)));
+    let place = |(region, tag): (Region, u64)| {
+        let (instances, stride, size) = extent(work, region)?;
+        let bytes = instances.max(1).next_power_of_two() * stride;
+        let margin = if strays.contains(&region) || size.is_none() { bytes.max(LEAST_MARGIN) } else { 0 };
+        let window = bits_for((2 * margin).max(bytes).into());
+        Ok((region, Space { tag, start: tag + margin, window, instances, stride, size }))
+    };
+    regions.into_iter().zip(tags()).map(place).collect()
+}
+
+/// All tags, those with the fewest ones first.
+fn tags() -> impl Iterator<Item = u64> {
+    let with_ones = |ones: u32| {
+        let next = |&bits: &u64| {
+            let raised = bits + (1 << bits.trailing_zeros());
+            Some(raised | ((bits ^ raised) >> (bits.trailing_zeros() + 2))).filter(|next| next >> TAG_BITS == 0)
+        };
+        std::iter::successors(Some((1 << ones) - 1), next)
+    };
+    (1..=TAG_BITS).flat_map(with_ones).map(|bits| bits << WINDOW_BITS)
+}
+
+/// The instances, stride and size of a region.
+fn extent(work: &Work, region: Object) -> Result<(u64, u64, Option<u64>), Diagnostic> {
+    let (facts, module) = (work.facts, work.facts.module());
+    let data = &module.objects[region];
+    let (instances, least, size, way_out) = match (work.pool(region), &data.kind) {
+        (Some(pool), _) => (pool.bound.count, GRANULE, pool.block_size, "allocate less, or lower `--heap`"),
+        (None, &ObjectKind::Port(port)) => {
+            let port = &module.interface.ports[port];
+            let elements =
+                if let PortKind::Array(length) = port.kind { length.unwrap_or(1 << OPEN_ARRAY_BITS) } else { 1 };
+            let bytes = elements.saturating_mul(port.ty.bytes.into()).min(1 << (WINDOW_BITS - 2));
+            return Ok((1, bytes.next_power_of_two(), None));
+        }
+        (None, _) => {
+            let owner = module.functions.iter().find(|(_, function)| function.locals.contains(&region));
+            let stack = owner.and_then(|(func, _)| facts.stacks.get(&facts.program.calls.component_of[func]));
+            let way_out = if stack.is_some() { "make it smaller, or lower `--stack`" } else { "make it smaller" };
+            (stack.map_or(1, |suspended| suspended.count + 1), 1, Some(data.size), way_out)
+        }
+    };
+    match size.unwrap_or(0).max(least).checked_next_power_of_two() {
+        Some(stride) if instances.max(1).saturating_mul(stride) <= LARGEST_REGION => Ok((instances, stride, size)),
+        _ => {
+            let message = format!("the memory for `{}` would exceed {} MiB", data.name, LARGEST_REGION >> 20);
+            Err(Diagnostic::error(message).at(module.sources.locate(data.span)).help(way_out))
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! Rewrites one function so that it has no address, only RAMs and channels. Its calls stay.
+
+use super::emitter::Emitter;
+use super::layout;
+use super::regions::Home;
+use crate::ChannelData;
+use crate::work::{Region, Work};
+use ir::eval::mask;
+use ir::{BinOp, Channel, Direction, Fault, Func, ObjectKind, Op, POINTER, PrimaryMap, Ram, Value, Var};
+use std::collections::{BTreeSet, HashMap};
+
+pub struct Rewriter<'a> {
+    pub out: Emitter<'a>,
+    pub work: &'a Work<'a>,
+    pub channels: &'a PrimaryMap<Channel, ChannelData>,
+    /// The function whose values the facts speak of.
+    pub func: Func,
+    /// If it is recursive, the count of its suspended calls.
+    pub depth: Option<Ram>,
+    /// The words of each `Receive`.
+    pub received: HashMap<(Value, u32), Var>,
+}
+
+impl Rewriter<'_> {
+    pub fn run(mut self) {
+        let mut replacements = HashMap::new();
+        let originals: Vec<Value> = self.out.function.values.keys().collect();
+        for block in ir::cfg::Cfg::new(self.out.function).order {
+            let data = std::mem::take(&mut self.out.function[block]);
+            self.out.block = block;
+            if block == self.out.function.entry {
+                replacements.extend(originals.iter().filter_map(|&value| Some((value, self.address(value)?))));
+            }
+            for value in data.insts {
+                self.out.span = self.out.function[value].span;
+                let Some(result) = self.rewrite(value) else { continue };
+                if !self.out.function[result].op.floats() && self.out.function[result].name.is_none() {
+                    self.out.function[result].name = self.out.function[value].name.clone();
+                }
+                replacements.insert(value, result);
+            }
+            let last = self.out.block;
+            data.terminator
+                .successors()
+                .iter()
+                .for_each(|&next| self.out.function.rename_predecessor(next, block, last));
+            self.out.span = data.span;
+            self.out.terminate(data.terminator);
+        }
+        self.out.function.substitute(&replacements);
+    }
+
+    fn address(&mut self, value: Value) -> Option<Value> {
+        let Op::Address(object) = self.out.function[value].op else { return None };
+        let instance = match self.depth.filter(|_| self.out.function.locals.contains(&object)) {
+            Some(depth) => self.out.fetch(depth),
+            None => self.out.constant(1, 0),
+        };
+        Some(self.out.address_of(object, instance))
+    }
+
+    fn regions(&self, inst: Value) -> BTreeSet<Region> {
+        self.work.facts.targets(self.func, inst).into_keys().map(|object| self.work.region(object)).collect()
+    }
+
+    /// Emits what stands for an instruction, and returns the result if that is another value.
+    fn rewrite(&mut self, value: Value) -> Option<Value> {
+        let inst = self.out.function[value].clone();
+        match inst.op {
+            Op::Offset => return Some(self.offset(value, inst.args[0], inst.args[1])),
+            Op::Distance => return Some(self.out.binary(BinOp::Sub, inst.args[0], inst.args[1])),
+            Op::Load | Op::Store => {
+                if !self.work.facts.is_never_null(self.func, value) {
+                    let is_null = self.out.has_tag(inst.args[0], 0, [super::addresses::TAGS]);
+                    self.out.check(Fault::NullDereference, is_null);
+                }
+                let reach = layout::reach(self.work, self.func, value);
+                match inst.args[..] {
+                    [pointer, stored] => self.out.store(&reach, pointer, stored),
+                    _ => return Some(self.out.load(&reach, inst.args[0], inst.width)),
+                }
+            }
+            Op::Malloc { site, zeroed } => {
+                return Some(self.out.allocate(self.work.region(site), inst.args[0], zeroed));
+            }
+            Op::Free => self.free(value, inst.args[0]),
+            Op::BlockSize => return Some(self.block_size(value, inst.args[0])),
+            Op::Release(region) => {
+                self.out.regions.allocators[&region].counters().into_iter().for_each(|ram| self.out.clear(ram))
+            }
+            Op::NextRound => _ = self.out.count(self.out.round, 1),
+            Op::Fresh(_) => {}
+            Op::Receive => self.transfer(value, Direction::In),
+            Op::Send => self.transfer(value, Direction::Out),
+            Op::Field(index) if self.out.function[inst.args[0]].op == Op::Receive => {
+                let var = self.word(inst.args[0], index);
+                let word = self.out.get(var);
+                return Some(self.out.resize(word, inst.width, false));
+            }
+            _ => self.out.builder.function[self.out.builder.block].insts.push(value),
+        }
+        None
+    }
+
+    /// The sum stays in the pointer's window, which tells the analysis of bits that the tag is unchanged.
+    fn offset(&mut self, value: Value, pointer: Value, bytes: Value) -> Value {
+        let sum = self.out.binary(BinOp::Add, pointer, bytes);
+        let targets = self.work.facts.program.points_to.of(self.func, value).keys();
+        let window = targets.map(|&object| self.out.regions.spaces[&self.work.region(object)].window).max();
+        let Some(window) = window.filter(|_| self.out.function.as_constant(pointer).is_none()) else { return sum };
+        let (high, low) = (
+            self.out.binary_with(BinOp::And, pointer, !mask(window)),
+            self.out.binary_with(BinOp::And, sum, mask(window)),
+        );
+        self.out.binary(BinOp::Or, high, low)
+    }
+
+    fn free(&mut self, inst: Value, pointer: Value) {
+        let (spaces, regions) = (&self.out.regions.spaces, self.regions(inst));
+        let null = (!self.work.facts.is_never_null(self.func, inst)).then_some(0);
+        for &region in regions.iter().filter(|&&region| self.work.recycles.contains(&(self.func, inst, region))) {
+            let here = self.out.has_tag(
+                pointer,
+                spaces[&region].tag,
+                regions.iter().map(|other| spaces[other].tag).chain(null),
+            );
+            self.out.only_if(here, |out| out.free(region, pointer));
+        }
+    }
+
+    fn block_size(&mut self, inst: Value, pointer: Value) -> Value {
+        let (regions, mut size) = (self.regions(inst), self.out.function.undef(POINTER));
+        for &region in regions.iter().filter(|&&region| self.work.pool(region).is_some()) {
+            let (here, own) =
+                (self.out.is_in(pointer, region, regions.iter().copied()), self.out.block_size(region, pointer));
+            size = self.out.select(here, own, size);
+        }
+        size
+    }
+
+    fn word(&mut self, receive: Value, index: u32) -> Var {
+        *self.received.entry((receive, index)).or_insert_with(|| self.out.function.add_variable(POINTER, None))
+    }
+
+    fn transfer(&mut self, inst: Value, direction: Direction) {
+        let (module, args) = (self.work.facts.module(), self.out.function[inst].args.clone());
+        let mut streams = self.regions(inst);
+        streams.retain(|&region| {
+            matches!(module.objects[region].kind, ObjectKind::Port(port) if module.interface.ports[port].kind.direction() == Some(direction))
+        });
+        for &stream in &streams {
+            let Home::Stream(channel) = self.out.regions.homes[&stream] else { continue };
+            let (widths, here) =
+                (&self.channels[channel].widths, self.out.is_in(args[0], stream, streams.iter().copied()));
+            if direction == Direction::Out {
+                let words: Vec<Value> = args[1..]
+                    .iter()
+                    .cycle()
+                    .zip(widths)
+                    .map(|(&word, &width)| self.out.resize(word, width, false))
+                    .collect();
+                self.out.only_if(here, |out| _ = out.emit(Op::Push(channel), &words, 0));
+                continue;
+            }
+            let vars: Vec<Var> = (0..widths.len() as u32).map(|index| self.word(inst, index)).collect();
+            self.out.only_if(here, |out| {
+                for (word, var) in super::pop(out, channel, widths).into_iter().zip(vars) {
+                    let word = out.resize(word, POINTER, false);
+                    out.set(var, word);
+                }
+            });
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! Creates the RAMs and channels that stand for the program's objects.
+
+use super::addresses::{self, OPEN_ARRAY_BITS, Space};
+use super::allocators::Allocator;
+use super::layout::{self, Layout, Piece};
+use crate::work::{Region, Work};
+use crate::{ChannelKind, Design, Memory, MemoryKind, RamKind};
+use ir::eval::bits_for;
+use ir::{Channel, Diagnostic, Initializer, Name, ObjectKind, Op, PortKind, Ram};
+use shape::{Bound, Evidence, GRANULE};
+use std::collections::BTreeMap;
+
+pub enum Home {
+    Rams(Layout),
+    /// One RAM for each word of an element of this many bytes.
+    Array(Vec<Ram>, u64),
+    Stream(Channel),
+}
+
+pub struct Regions {
+    pub spaces: BTreeMap<Region, Space>,
+    pub homes: BTreeMap<Region, Home>,
+    pub allocators: BTreeMap<Region, Allocator>,
+    /// What RAMs hold when the program is loaded: their first words, and then zeros.
+    pub initial: BTreeMap<Ram, Vec<u128>>,
+}
+
+impl Regions {
+    pub fn new(design: &mut Design, work: &Work, banks: &BTreeMap<Region, u32>) -> Result<Self, Diagnostic> {
+        let spaces = addresses::assign(work)?;
+        let mut accesses: BTreeMap<Region, BTreeMap<Piece, Option<Name>>> = BTreeMap::new();
+        for (func, function) in &work.facts.module().functions {
+            for inst in function.instructions().filter(|&inst| matches!(function[inst].op, Op::Load | Op::Store)) {
+                for (region, offset) in layout::reach(work, func, inst) {
+                    for piece in layout::pieces(&spaces[&region], offset, layout::access_bytes(function, inst)) {
+                        let field = accesses.entry(region).or_default().entry(piece).or_default();
+                        *field =
+                            field.take().or(function[inst].name.clone().filter(|_| function[inst].op == Op::Store));
+                    }
+                }
+            }
+        }
+        let regions: Vec<Region> = spaces.keys().copied().collect();
+        let mut this =
+            Regions { spaces, homes: BTreeMap::new(), allocators: BTreeMap::new(), initial: BTreeMap::new() };
+        for region in regions {
+            if let ObjectKind::Port(port) = work.facts.module().objects[region].kind {
+                this.homes.insert(region, port_home(design, port));
+            } else {
+                let accesses = accesses.remove(&region).unwrap_or_default();
+                this.add_memory(design, work, region, &accesses, banks.get(&region).copied().unwrap_or(1));
+            }
+        }
+        Ok(this)
+    }
+
+    fn add_memory(
+        &mut self,
+        design: &mut Design,
+        work: &Work,
+        region: Region,
+        accesses: &BTreeMap<Piece, Option<Name>>,
+        banks: u32,
+    ) {
+        let (data, space) = (&work.facts.module().objects[region], &self.spaces[&region]);
+        let name = design.unused_memory_name(&data.name);
+        let layout = Layout::new(design, &name, space, accesses, banks.ilog2());
+        let bound = Bound { count: data.size * space.instances, evidence: Evidence::Proved };
+        let rams = layout.columns.values().copied().collect();
+        let mut memory = Memory { name, kind: MemoryKind::Static, span: data.span, bound, granule: None, banks, rams };
+        if let Some(pool) = work.pool(region) {
+            let recycles = work.recycles.iter().any(|&(.., pool)| pool == region);
+            let allocator = Allocator::new(design, &memory.name, pool, recycles, banks.ilog2());
+            // A pool with banks is emptied in every round, before it is used.
+            self.initial.extend(allocator.counters().into_iter().filter(|_| banks == 1).map(|ram| (ram, Vec::new())));
+            self.allocators.insert(region, allocator);
+            (memory.kind, memory.bound) = (MemoryKind::Heap, pool.bound);
+            memory.granule = pool.block_size.is_none().then_some(GRANULE);
+        } else if let ObjectKind::Static(initializer) = &data.kind {
+            let image = self.image(work, initializer);
+            for (&start, &ram) in &layout.columns {
+                let bytes = design.rams[ram].width as usize / 8;
+                let word = |row: &[u8]| {
+                    row.iter()
+                        .skip(start as usize)
+                        .take(bytes)
+                        .rev()
+                        .fold(0, |word, &byte| word << 8 | u128::from(byte))
+                };
+                self.initial.insert(ram, image.chunks(layout.row as usize).map(word).collect());
+            }
+        }
+        if memory.kind == MemoryKind::Heap || !memory.rams.is_empty() {
+            design.memories.push(memory);
+        }
+        self.homes.insert(region, Home::Rams(layout));
+    }
+
+    /// The first bytes of a static, with its pointers filled in.
+    fn image(&self, work: &Work, initializer: &Initializer) -> Vec<u8> {
+        let mut image = initializer.bytes.clone();
+        for &(at, target) in &initializer.pointers {
+            let at = at as usize;
+            image.resize(image.len().max(at + 8), 0);
+            let addend = u64::from_le_bytes(std::array::from_fn(|index| image[at + index]));
+            image[at..at + 8]
+                .copy_from_slice(&self.spaces[&work.region(target)].start.wrapping_add(addend).to_le_bytes());
+        }
+        image
+    }
+}
+
+fn port_home(design: &mut Design, index: usize) -> Home {
+    let port = design.interface.ports[index].clone();
+    let PortKind::Array(length) = port.kind else {
+        return Home::Stream(design.add_channel(port.name, ChannelKind::Stream(index), port.ty.words()));
+    };
+    let address_bits = length.map_or(OPEN_ARRAY_BITS, |length| bits_for(length.saturating_sub(1).into()).clamp(1, 31));
+    let word = |(word, width)| {
+        let ram = design.add_ram(port.name.clone(), width, address_bits + 1, 0);
+        design.rams[ram].kind = RamKind::Port { port: index, word };
+        ram
+    };
+    Home::Array(port.ty.words().into_iter().enumerate().map(word).collect(), port.ty.bytes.into())
+}

@@ -1,0 +1,210 @@
+//! Merges the strongly connected components of a scope into tasks. The graph between clusters stays acyclic, so
+//! every message flows forwards.
+
+use super::cost::{Load, Model, Phase};
+use super::scope::Scope;
+use depend::Node;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graphmap::DiGraphMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+/// Cycles that a task spends on its messages in each round.
+const MESSAGE_CYCLES: f64 = 2.0;
+/// A cluster joins a neighbour if that costs no more than this many cycles, or this factor in the same loops.
+const LIGHT_CYCLES: f64 = 4.0;
+const LIGHT_FACTOR: f64 = 1.25;
+/// A task is not worth its area unless the round is slower by this factor without it.
+const WORTHWHILE_FACTOR: f64 = 1.02;
+const MOST_TASKS: usize = 12;
+/// With more clusters than this, only neighbours in the order are tried.
+const MOST_COMPARED: usize = 20;
+
+#[derive(Clone)]
+struct Cluster {
+    load: Load,
+    /// The clusters that it needs, each with the pairs of a phase there and a phase here that waits for it.
+    inputs: BTreeMap<usize, BTreeSet<(Phase, Phase)>>,
+}
+
+#[derive(Clone)]
+pub struct Clusters<'a> {
+    scope: &'a Scope<'a>,
+    model: &'a Model<'a>,
+    /// How many rounds may overlap in a row.
+    rounds: f64,
+    /// A cluster's number is the place of its first node in the scope.
+    clusters: BTreeMap<usize, Cluster>,
+    components: &'a HashMap<Node, usize>,
+    merged_into: BTreeMap<usize, usize>,
+}
+
+impl<'a> Clusters<'a> {
+    pub fn new(scope: &'a Scope, components: &'a HashMap<Node, usize>, model: &'a Model, rounds: f64) -> Self {
+        let mut clusters: BTreeMap<usize, Cluster> = BTreeMap::new();
+        for &node in &scope.nodes {
+            let empty = || Cluster { load: Load::default(), inputs: BTreeMap::new() };
+            clusters.entry(components[&node]).or_insert_with(empty).load.add(&model.load(scope.round, node));
+        }
+        for link in scope.links.iter().filter(|link| components[&link.from] != components[&link.to]) {
+            let phases = (model.phase(scope.round, link.from), model.phase(scope.round, link.to));
+            let inputs = &mut clusters.get_mut(&components[&link.to]).expect("every node has a cluster").inputs;
+            inputs.entry(components[&link.from]).or_default().insert(phases);
+        }
+        Clusters { scope, model, rounds, clusters, components, merged_into: BTreeMap::new() }
+    }
+
+    pub fn of(&self, node: Node) -> usize {
+        std::iter::successors(Some(self.components[&node]), |at| self.merged_into.get(at).copied()).last().unwrap_or(0)
+    }
+
+    /// The clusters, each after those that it needs.
+    fn sorted(&self) -> Vec<usize> {
+        let (mut sorted, mut placed) = (Vec::new(), BTreeSet::new());
+        let mut pending: Vec<usize> = self.clusters.keys().rev().copied().collect();
+        while let Some(&next) = pending.last() {
+            match self.clusters[&next].inputs.keys().find(|input| !placed.contains(*input)) {
+                Some(&input) => pending.push(input),
+                None => sorted.extend(pending.pop().filter(|&done| placed.insert(done))),
+            }
+        }
+        sorted
+    }
+
+    /// The number of the task that each cluster becomes.
+    pub fn ranks(&self) -> BTreeMap<usize, usize> {
+        self.sorted().into_iter().zip(0..).collect()
+    }
+
+    fn cycles(&self, load: &Load) -> f64 {
+        self.model.phases(self.scope.round, load).values().sum()
+    }
+
+    fn joint_cycles(&self, a: usize, b: usize) -> f64 {
+        let mut both = self.clusters[&a].load.clone();
+        both.add(&self.clusters[&b].load);
+        self.cycles(&both)
+    }
+
+    /// Whether no third cluster lies on a path between the two.
+    fn can_merge(&self, a: usize, b: usize) -> bool {
+        [(a, b), (b, a)].into_iter().all(|(from, to)| {
+            let mut pending: Vec<usize> = self.clusters[&to].inputs.keys().copied().filter(|&at| at != from).collect();
+            let mut seen = BTreeSet::new();
+            while let Some(at) = pending.pop() {
+                pending.extend(self.clusters[&at].inputs.keys().filter(|&&input| seen.insert(input)));
+            }
+            !seen.contains(&from)
+        })
+    }
+
+    fn merge(&mut self, a: usize, b: usize) {
+        let (kept, gone) = (a.min(b), a.max(b));
+        let absorbed = self.clusters.remove(&gone).expect("both clusters exist");
+        self.merged_into.insert(gone, kept);
+        for (&id, cluster) in &mut self.clusters {
+            let moved = cluster.inputs.remove(&gone);
+            if id == kept {
+                cluster.load.add(&absorbed.load);
+                let inputs = absorbed.inputs.iter().filter(|(from, _)| **from != kept);
+                inputs.for_each(|(&from, phases)| cluster.inputs.entry(from).or_default().extend(phases));
+            } else if let Some(phases) = moved {
+                cluster.inputs.entry(kept).or_default().extend(phases);
+            }
+        }
+    }
+
+    pub fn merge_what_does_not_pay(&mut self) {
+        while self.merge_light() {}
+        while self.clusters.len() > MOST_COMPARED {
+            let sorted = self.sorted();
+            let mut neighbours: Vec<_> =
+                sorted.chunks_exact(2).map(|two| (self.joint_cycles(two[0], two[1]), two)).collect();
+            neighbours.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let cheapest = &neighbours[..neighbours.len().div_ceil(4)];
+            cheapest.iter().for_each(|(_, two)| self.merge(two[0], two[1]));
+        }
+        loop {
+            let ids: Vec<usize> = self.clusters.keys().copied().collect();
+            let pairs = ids.iter().flat_map(|&a| ids.iter().filter(move |&&b| a < b).map(move |&b| (a, b)));
+            let tried = pairs.filter(|&(a, b)| self.can_merge(a, b)).map(|(a, b)| {
+                let mut merged = self.clone();
+                merged.merge(a, b);
+                (merged.cycles_a_round(), merged)
+            });
+            match tried.min_by(|a, b| a.0.total_cmp(&b.0)) {
+                Some((cycles, merged))
+                    if ids.len() > MOST_TASKS || cycles <= self.cycles_a_round() * WORTHWHILE_FACTOR =>
+                {
+                    *self = merged;
+                }
+                _ => return,
+            }
+        }
+    }
+
+    /// Joins clusters across the busiest links first. Returns whether it joined any.
+    fn merge_light(&mut self) -> bool {
+        let (scope, before) = (self.scope, self.clusters.len());
+        let mut busiest: BTreeMap<(usize, usize), (f64, Node, Node)> = BTreeMap::new();
+        for link in scope.links.iter().filter(|link| self.components[&link.from] != self.components[&link.to]) {
+            let shared = scope.work.flow.loops.common(scope.order.block(link.from), scope.order.block(link.to));
+            let entry = busiest.entry((self.of(link.from), self.of(link.to))).or_insert((0.0, link.from, link.to));
+            entry.0 = entry.0.max(self.model.frequency(scope.round, shared));
+        }
+        let mut busiest: Vec<_> = busiest.into_values().collect();
+        busiest.sort_by(|a, b| b.0.total_cmp(&a.0));
+        for (_, from, to) in busiest {
+            let (a, b) = (self.of(from), self.of(to));
+            if a != b && self.is_light(a, b) && self.can_merge(a, b) {
+                self.merge(a, b);
+            }
+        }
+        self.clusters.len() < before
+    }
+
+    fn is_light(&self, a: usize, b: usize) -> bool {
+        let (first, second) = (&self.clusters[&a].load, &self.clusters[&b].load);
+        let factor = if first.is_within(second) || second.is_within(first) { LIGHT_FACTOR } else { 1.0 };
+        self.joint_cycles(a, b) <= self.cycles(first).max(self.cycles(second)) * factor + LIGHT_CYCLES
+    }
+
+    /// The first round takes its longest path; each overlapping one adds the time of the slowest task.
+    pub fn cycles_a_round(&self) -> f64 {
+        let sorted = self.sorted();
+        let overhead = if sorted.len() > 1 { MESSAGE_CYCLES } else { 0.0 };
+        let mut steps = Vec::new();
+        for (rank, id) in sorted.iter().enumerate() {
+            let phases = self.model.phases(self.scope.round, &self.clusters[id].load);
+            steps.extend(phases.into_iter().map(|(phase, cycles)| (phase, rank, cycles)));
+        }
+        steps.sort_by_key(|&(phase, rank, _)| (phase, rank));
+        let (mut now, mut busy) = (vec![0.0f64; sorted.len()], vec![0.0; sorted.len()]);
+        let mut finished: HashMap<(usize, Phase), f64> = HashMap::new();
+        for (phase, rank, cycles) in steps {
+            let mut end = now[rank] + cycles;
+            for (&from, phases) in &self.clusters[&sorted[rank]].inputs {
+                for &(source, _) in phases.iter().filter(|(_, sink)| *sink == phase) {
+                    // Within one loop the consumer keeps pace with the producer.
+                    let rest = if source == phase { 0.0 } else { cycles };
+                    end = end.max(finished.get(&(from, source)).map_or(0.0, |time| time + overhead + rest));
+                }
+            }
+            (now[rank], busy[rank]) = (end, busy[rank] + cycles);
+            finished.insert((sorted[rank], phase), end);
+        }
+        let longest = |times: Vec<f64>| times.into_iter().fold(0.0, f64::max) + overhead;
+        (longest(now) + (self.rounds - 1.0) * longest(busy)) / self.rounds
+    }
+}
+
+/// For each node of a scope, the place of the first node of its strongly connected component.
+pub fn components(scope: &Scope) -> HashMap<Node, usize> {
+    let places: HashMap<Node, usize> = scope.nodes.iter().copied().zip(0..).collect();
+    let mut graph: DiGraphMap<Node, ()> = scope.links.iter().map(|link| (link.from, link.to)).collect();
+    scope.nodes.iter().for_each(|&node| _ = graph.add_node(node));
+    let numbered = kosaraju_scc(&graph).into_iter().flat_map(|members| {
+        let first = members.iter().map(|node| places[node]).min().unwrap_or(0);
+        members.into_iter().map(move |node| (node, first))
+    });
+    numbered.collect()
+}

@@ -1,0 +1,170 @@
+//! A rough count of cycles, good enough to tell whether a cut pays.
+//!
+//! A trip of a loop takes one cycle, or as many as it has inputs to take or stores to one field. Calls and
+//! divisions come on top.
+
+use crate::work::Work;
+use depend::{Node, Order};
+use ir::cfg::Loop;
+use ir::{Func, Object, Op, SecondaryMap};
+use shape::{Evidence, Facts, Offset};
+use std::collections::BTreeMap;
+
+const ENDLESS_TRIPS: f64 = 1000.0;
+const UNKNOWN_TRIPS: f64 = 8.0;
+const CALLS_A_RECURSION: f64 = 16.0;
+const DIVISION_CYCLES: f64 = 30.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Resource {
+    Presence,
+    Input,
+    Field(Object, Offset),
+    /// Cycles in which the task does nothing else.
+    Waiting,
+}
+
+/// A step of a round: a loop directly inside the scope, or one node outside such loops. It is its rank.
+pub type Phase = usize;
+
+/// What some nodes need in each loop, or directly in the scope, during each phase.
+#[derive(Clone, Default)]
+pub struct Load(BTreeMap<(Phase, Option<Loop>), BTreeMap<Resource, f64>>);
+
+impl Load {
+    pub fn add(&mut self, other: &Load) {
+        for (&place, resources) in &other.0 {
+            let mine = self.0.entry(place).or_default();
+            resources.iter().for_each(|(&resource, amount)| *mine.entry(resource).or_default() += amount);
+        }
+    }
+
+    /// Whether `other` runs all the loops that this one does.
+    pub fn is_within(&self, other: &Load) -> bool {
+        self.0.keys().all(|place| place.1.is_none() || other.0.contains_key(place))
+    }
+}
+
+pub struct Model<'a> {
+    work: &'a Work<'a>,
+    order: &'a Order,
+    trips: SecondaryMap<Loop, f64>,
+    calls: SecondaryMap<Func, f64>,
+}
+
+/// A loop that walks a pool visits all of it, or half if it can stop early.
+fn estimate_trips(facts: &Facts, func: Func, id: Loop) -> f64 {
+    let (function, flow) = (&facts.module().functions[func], &facts.program.flows[func]);
+    let exits = flow.loops.exits(function, id).len();
+    let walked =
+        function.phis(flow.loops[id].header).iter().flat_map(|&phi| facts.program.points_to.of(func, phi).keys());
+    let pools = walked.filter_map(|site| facts.pools.iter().find(|pool| pool.sites.contains(site)));
+    let longest = pools.filter(|pool| pool.bound.evidence == Evidence::Proved).map(|pool| pool.bound.count).max();
+    match (flow.inductions[id].trips, longest) {
+        (Some(trips), _) => (trips as f64).min(ENDLESS_TRIPS * 100.0),
+        _ if exits == 0 || flow.loops[id].depth == 1 && func == facts.module().top && !facts.loop_ends(func, id) => {
+            ENDLESS_TRIPS
+        }
+        (_, Some(blocks)) => (blocks as f64 / if exits > 1 { 2.0 } else { 1.0 }).max(1.0),
+        _ => UNKNOWN_TRIPS,
+    }
+}
+
+impl<'a> Model<'a> {
+    pub fn new(work: &'a Work, order: &'a Order) -> Self {
+        let (facts, mut trips) = (work.facts, SecondaryMap::new());
+        work.flow.loops.loops.keys().for_each(|id| trips[id] = estimate_trips(facts, facts.module().top, id));
+        let mut calls: SecondaryMap<Func, f64> = SecondaryMap::new();
+        for &func in facts.program.calls.components.iter().flatten() {
+            let (function, flow) = (&facts.module().functions[func], &facts.program.flows[func]);
+            let mut runs: SecondaryMap<Loop, f64> = SecondaryMap::new();
+            let mut cycles = 2.0;
+            for (id, data) in &flow.loops.loops {
+                runs[id] = estimate_trips(facts, func, id) * data.parent.map_or(1.0, |outer| runs[outer]);
+                cycles += runs[id];
+            }
+            for &block in &flow.cfg.order {
+                let waits: f64 = function[block].insts.iter().map(|&value| waiting(function, value, &calls)).sum();
+                cycles += waits * flow.loops.innermost[block].map_or(1.0, |id| runs[id]);
+            }
+            calls[func] =
+                if facts.program.calls.recursive[func] { cycles.min(4.0) * CALLS_A_RECURSION } else { cycles };
+        }
+        Model { work, order, trips, calls }
+    }
+
+    pub fn trips(&self, id: Option<Loop>) -> f64 {
+        id.map_or(1.0, |id| self.trips[id])
+    }
+
+    /// The trips of the loop `inner` in one round.
+    pub fn frequency(&self, round: Option<Loop>, inner: Option<Loop>) -> f64 {
+        self.nest(round, inner).map(|id| self.trips[id]).product()
+    }
+
+    /// `inner` and the loops around it, as far as they lie inside the scope.
+    fn nest(&self, round: Option<Loop>, inner: Option<Loop>) -> impl Iterator<Item = Loop> {
+        std::iter::successors(inner, |&id| self.work.flow.loops[id].parent).take_while(move |&id| Some(id) != round)
+    }
+
+    pub fn phase(&self, round: Option<Loop>, node: Node) -> Phase {
+        let loops = &self.work.flow.loops;
+        let outermost = self.nest(round, loops.innermost[self.order.block(node)]).last();
+        self.order.rank(outermost.map_or(node, |id| Node::End(loops[id].header)))
+    }
+
+    pub fn load(&self, round: Option<Loop>, node: Node) -> Load {
+        let (work, phase) = (self.work, self.phase(round, node));
+        let nest: Vec<Loop> = self.nest(round, work.flow.loops.innermost[self.order.block(node)]).collect();
+        let mut load =
+            Load(nest.iter().map(|&id| ((phase, Some(id)), BTreeMap::from([(Resource::Presence, 1.0)]))).collect());
+        let needs = load.0.entry((phase, nest.first().copied())).or_default();
+        if let Node::Inst(value) = node {
+            needs.insert(Resource::Waiting, waiting(&work.function, value, &self.calls));
+            match work.function[value].op {
+                Op::Receive => _ = needs.insert(Resource::Input, 1.0),
+                Op::Store | Op::Send => {
+                    let targets = work.facts.targets(work.facts.module().top, value);
+                    needs.extend(
+                        targets.into_iter().map(|(object, at)| (Resource::Field(work.region(object), at), 1.0)),
+                    );
+                }
+                _ => {}
+            }
+        }
+        load
+    }
+
+    /// The cycles that one task with this load spends in each phase.
+    pub fn phases(&self, round: Option<Loop>, load: &Load) -> BTreeMap<Phase, f64> {
+        let mut phases = BTreeMap::new();
+        for (&(phase, inner), needs) in &load.0 {
+            let cycles = |(&resource, &amount): (&Resource, &f64)| match resource {
+                Resource::Waiting => 0.0,
+                Resource::Presence => 1.0,
+                // Outside loops, neighbouring nodes share their cycles.
+                _ if inner.is_none() => amount / 2.0,
+                _ => amount,
+            };
+            let trip = needs.iter().map(cycles).fold(0.0, f64::max) + needs.get(&Resource::Waiting).unwrap_or(&0.0);
+            *phases.entry(phase).or_default() += trip * self.frequency(round, inner);
+        }
+        phases
+    }
+
+    /// The cycles of one round if one task runs all of it.
+    pub fn cycles(&self, round: Option<Loop>, nodes: &[Node]) -> f64 {
+        let mut load = Load::default();
+        let inside = |&&node: &&Node| round.is_none_or(|id| self.work.flow.loops.contains(id, self.order.block(node)));
+        nodes.iter().filter(inside).for_each(|&node| load.add(&self.load(round, node)));
+        self.phases(round, &load).values().sum()
+    }
+}
+
+fn waiting(function: &ir::Function, value: ir::Value, calls: &SecondaryMap<Func, f64>) -> f64 {
+    match function[value].op {
+        Op::Call(callee) => calls[callee],
+        Op::Binary(op) if op.divides() && function.as_constant(function[value].args[1]).is_none() => DIVISION_CYCLES,
+        _ => 0.0,
+    }
+}

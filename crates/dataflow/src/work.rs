@@ -1,0 +1,190 @@
+//! What the top function has to do in a circuit.
+//!
+//! A pool is emptied at once where all of it is dead. A `free` that no `malloc` follows before then does nothing,
+//! and a loop that only frees goes with it.
+
+use depend::{Control, Node};
+use ir::{Block, Func, Function, Object, Op, SecondaryMap, Value};
+use shape::{Facts, Flow, Pool};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+
+/// The objects that share one memory, named by the first of them.
+pub type Region = Object;
+
+/// The place before an instruction of a block, or before its terminator.
+pub type Point = (Block, usize);
+
+pub struct Work<'a> {
+    pub facts: &'a Facts,
+    /// The top function with `Release` instructions. Its blocks and its other values keep their numbers.
+    pub function: Function,
+    pub flow: &'a Flow,
+    pub control: Control,
+    pub places: SecondaryMap<Value, Option<Point>>,
+    /// The regions that each instruction uses, and whether it changes them.
+    pub uses: SecondaryMap<Value, BTreeMap<Region, bool>>,
+    /// Each `Free` whose block may be allocated again, with the pool.
+    pub recycles: BTreeSet<(Func, Value, Region)>,
+    pool_of: SecondaryMap<Object, Option<usize>>,
+}
+
+/// The part of the function that some nodes depend on.
+#[derive(Default)]
+pub struct Slice {
+    pub nodes: HashSet<Node>,
+    /// The values that it needs and does not compute, with the places of their uses.
+    pub imports: BTreeMap<Value, Vec<Point>>,
+}
+
+impl<'a> Work<'a> {
+    pub fn new(facts: &'a Facts) -> Self {
+        let top = facts.module().top;
+        let (mut function, flow) = (facts.module().functions[top].clone(), &facts.program.flows[top]);
+        let mut pool_of = SecondaryMap::new();
+        for (index, pool) in facts.pools.iter().enumerate() {
+            pool.sites.iter().for_each(|&site| pool_of[site] = Some(index));
+            for point in flow.loops.loops.keys().map(Some).chain([None]).filter(|&at| facts.is_released_at(pool, at)) {
+                let block = point.map_or(function.entry, |id| flow.loops[id].header);
+                let release = function.create(Op::Release(pool.sites[0]), Vec::new(), 0, function[block].span);
+                let first = function.phis(block).len();
+                function[block].insts.insert(first, release);
+            }
+        }
+        let (control, places) = (Control::new(&function, flow), flow.cfg.places(&function));
+        let (uses, recycles) = (SecondaryMap::new(), BTreeSet::new());
+        let mut this = Work { facts, function, flow, control, places, uses, recycles, pool_of };
+        this.find_uses();
+        this
+    }
+
+    pub fn pool(&self, object: Object) -> Option<&'a Pool> {
+        self.pool_of[object].map(|index| &self.facts.pools[index])
+    }
+
+    pub fn region(&self, object: Object) -> Region {
+        self.pool(object).map_or(object, |pool| pool.sites[0])
+    }
+
+    fn find_uses(&mut self) {
+        let mut allocators: BTreeMap<Region, HashSet<Value>> = BTreeMap::new();
+        let mut reclaims = Vec::new();
+        for inst in self.function.instructions() {
+            if let Op::Release(region) = self.function[inst].op {
+                reclaims.push((inst, region, None));
+                continue;
+            }
+            for effect in depend::effects(self.facts, inst) {
+                let (region, (func, by)) = (self.region(effect.object), effect.by);
+                match self.facts.module().functions[func][by].op {
+                    Op::Free => {
+                        reclaims.push((inst, region, Some(effect.by)));
+                        continue;
+                    }
+                    Op::Malloc { .. } => _ = allocators.entry(region).or_default().insert(inst),
+                    _ => {}
+                }
+                *self.uses[inst].entry(region).or_default() |= effect.writes;
+            }
+        }
+        for (&region, allocators) in &allocators {
+            let followed = self.before_allocation(region, allocators);
+            for &(inst, _, free) in reclaims.iter().filter(|(inst, of, _)| *of == region && followed.contains(inst)) {
+                self.uses[inst].insert(region, true);
+                self.recycles.extend(free.map(|(func, by)| (func, by, region)));
+            }
+        }
+    }
+
+    /// The instructions that one of `allocators` may follow before the pool is emptied, and those themselves.
+    fn before_allocation(&self, region: Region, allocators: &HashSet<Value>) -> HashSet<Value> {
+        let function = &self.function;
+        let mut found = allocators.clone();
+        let mut pending: Vec<Point> = allocators.iter().filter_map(|&inst| self.places[inst]).collect();
+        let mut entered = HashSet::new();
+        while let Some((block, end)) = pending.pop() {
+            let release = function[block].insts[..end].iter().rposition(|&v| function[v].op == Op::Release(region));
+            found.extend(&function[block].insts[release.unwrap_or(0)..end]);
+            if release.is_none() && entered.insert(block) {
+                // What precedes the entry is the end of the call before.
+                let ends = self.flow.cfg.order.iter().filter(|&&end| function.successors(end).is_empty());
+                let before = self.flow.cfg.predecessors[block].iter().chain(ends.filter(|_| block == function.entry));
+                pending.extend(before.map(|&from| self.point(Node::End(from))));
+            }
+        }
+        found
+    }
+
+    /// The place just before a node.
+    pub fn point(&self, node: Node) -> Point {
+        match node {
+            Node::Inst(value) => self.places[value].expect("a node stands in a block"),
+            Node::End(block) => (block, self.function[block].insts.len()),
+        }
+    }
+
+    /// The place after the phis of a block.
+    pub fn start(&self, block: Block) -> Point {
+        (block, self.function.phis(block).len())
+    }
+
+    /// The nodes that must run for their own sake.
+    pub fn roots(&self) -> Vec<Node> {
+        let (function, loops) = (&self.function, &self.flow.loops);
+        let mut roots = Vec::new();
+        for &block in &self.flow.cfg.order {
+            let acts = |&value: &Value| match &function[value].op {
+                Op::Free | Op::Release(_) => !self.uses[value].is_empty(),
+                Op::Fresh(_) | Op::Malloc { .. } => false,
+                &Op::Call(callee) => {
+                    let is_idle = self.facts.call_ends(callee) && !depend::may_stop(self.facts, callee);
+                    !is_idle || self.uses[value].values().any(|&changes| changes)
+                }
+                op => op.has_effect(),
+            };
+            roots.extend(function[block].insts.iter().copied().filter(acts).map(Node::Inst));
+            roots.extend(function.successors(block).is_empty().then_some(Node::End(block)));
+        }
+        for id in loops.loops.keys().filter(|&id| !self.facts.loop_ends(self.facts.module().top, id)) {
+            roots.extend(loops.exits(function, id).into_iter().map(|(from, _)| Node::End(from)));
+        }
+        roots
+    }
+
+    /// The operands of a node, each with the place where it is used.
+    pub fn operands(&self, node: Node) -> Vec<(Value, Point)> {
+        let here = |args: &[Value]| args.iter().map(|&arg| (arg, self.point(node))).collect();
+        match node {
+            Node::Inst(phi) if matches!(self.function[phi].op, Op::Phi(_)) => {
+                self.function.incoming(phi).map(|(from, arg)| (arg, self.point(Node::End(from)))).collect()
+            }
+            Node::Inst(value) => here(&self.function[value].args),
+            Node::End(block) => here(self.function[block].terminator.args()),
+        }
+    }
+
+    /// All that `roots` depend on among the values that the slice `computes` and the branches that it `passes`.
+    pub fn slice(
+        &self,
+        mut roots: Vec<Node>,
+        computes: impl Fn(Value) -> bool,
+        passes: impl Fn(Block) -> bool,
+    ) -> Slice {
+        let mut slice = Slice::default();
+        while let Some(node) = roots.pop() {
+            if !slice.nodes.insert(node) {
+                continue;
+            }
+            for (arg, point) in self.operands(node) {
+                match &self.function[arg].op {
+                    op if op.floats() && *op != Op::Param => {}
+                    _ if !computes(arg) => slice.imports.entry(arg).or_default().push(point),
+                    Op::Param => {}
+                    _ => roots.push(Node::Inst(arg)),
+                }
+            }
+            let deciders = self.control.deciders(&self.function, self.point(node).0, node);
+            roots.extend(deciders.into_iter().filter(|&block| passes(block)).map(Node::End));
+        }
+        slice
+    }
+}

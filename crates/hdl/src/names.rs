@@ -1,0 +1,128 @@
+//! Identifiers that stay close to the C names, are legal in VHDL and Verilog, and differ in more than case.
+
+use crate::reserved;
+use ir::SecondaryMap;
+use rtl::{Driver, Gate, Memory, Net, Netlist, PortRole};
+use std::collections::{HashMap, HashSet};
+
+const LONGEST: usize = 100;
+const FIXED_PORTS: [&str; 8] = ["clk", "rst", "start", "ready", "done", "result", "fault", "fault_code"];
+
+pub struct Names {
+    pub entity: String,
+    /// For each of [`ir::Interface::ports`], what the names of its signals begin with.
+    pub bases: Vec<String>,
+    pub nets: SecondaryMap<Net, String>,
+    pub(crate) memories: SecondaryMap<Memory, String>,
+}
+
+struct Registry {
+    taken: HashSet<String>,
+    /// The last number given to each stem.
+    numbers: HashMap<String, u32>,
+}
+
+impl Registry {
+    /// A name that is free with each of `suffixes`.
+    fn claim(&mut self, wanted: &str, suffixes: &[&str]) -> String {
+        let stem = legal(wanted);
+        let number = self.numbers.entry(stem.to_lowercase() + &suffixes.concat()).or_default();
+        loop {
+            *number += 1;
+            let name = if *number == 1 { stem.clone() } else { format!("{stem}_{number}") };
+            let all: Vec<String> = suffixes.iter().map(|suffix| format!("{name}{suffix}").to_lowercase()).collect();
+            if all.iter().all(|name| !self.taken.contains(name)) {
+                self.taken.extend(all);
+                return name;
+            }
+        }
+    }
+}
+
+/// Letters and digits, with single underscores between them.
+fn legal(name: &str) -> String {
+    let mut name =
+        name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|part| !part.is_empty()).collect::<Vec<_>>().join("_");
+    name.truncate(LONGEST);
+    let name = name.trim_end_matches('_');
+    if name.starts_with(|c: char| c.is_ascii_alphabetic()) { name.to_owned() } else { format!("c{name}") }
+}
+
+/// GHDL's synthesis makes up names of these forms, and does not check that they are free.
+fn avoiding_ghdl(name: &str) -> String {
+    let lower = legal(name).to_lowercase();
+    let is_numbered = lower.strip_prefix('n').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
+    if is_numbered || lower.starts_with("task") || lower.starts_with("wrap") {
+        format!("c_{name}")
+    } else {
+        name.to_owned()
+    }
+}
+
+impl Names {
+    pub fn new(netlist: &Netlist) -> Self {
+        let tasks = (1..netlist.units.len()).map(Self::instance);
+        let taken = reserved::words().chain(FIXED_PORTS).map(str::to_owned).chain(tasks).collect();
+        let mut registry = Registry { taken, numbers: HashMap::new() };
+        let entity = registry.claim(&netlist.interface.name, &[""]);
+        let base = |(index, port): (usize, &ir::Port)| {
+            let own = |signal: &rtl::Port| {
+                if let PortRole::Of(of, suffix) = signal.role
+                    && of == index
+                {
+                    Some(suffix)
+                } else {
+                    None
+                }
+            };
+            registry.claim(&port.name, &netlist.ports.iter().filter_map(own).collect::<Vec<_>>())
+        };
+        let bases = netlist.interface.ports.iter().enumerate().map(base).collect();
+        let mut this = Names { entity, bases, nets: SecondaryMap::new(), memories: SecondaryMap::new() };
+        for port in netlist.ports.iter().filter(|port| port.direction == ir::Direction::In) {
+            let (name, net) = (this.port(port.role), port.bits[0].net().expect("an input drives a net"));
+            this.nets[net] = if port.is_flag { name } else { registry.claim(&format!("{name}_in"), &["", "_out"]) };
+        }
+        for (memory, data) in netlist.memories.iter().filter(|(_, data)| data.is_used) {
+            this.memories[memory] = registry.claim(&avoiding_ghdl(&data.name), &["", "_type", "_row"]);
+        }
+        // Registers choose first, since they are what a user looks for in a waveform.
+        let (registers, others): (Vec<_>, Vec<_>) =
+            netlist.driven().partition(|(.., driver)| matches!(driver, Driver::Register(_)));
+        for (net, data, driver) in registers.into_iter().chain(others) {
+            let (kind, suffixes): (_, &[&str]) = match driver {
+                Driver::Input => continue,
+                Driver::Gate(gate, _) => (describe(*gate), &["", "_out"]),
+                _ => ("word", &["", "_out", "_address"]),
+            };
+            this.nets[net] = registry.claim(&avoiding_ghdl(data.name.as_deref().unwrap_or(kind)), suffixes);
+        }
+        this
+    }
+
+    pub fn port(&self, role: PortRole) -> String {
+        match role {
+            PortRole::Fixed(name) => name.to_owned(),
+            PortRole::Of(index, suffix) => format!("{}{suffix}", self.bases[index]),
+        }
+    }
+
+    pub fn instance(unit: usize) -> String {
+        format!("task_{unit}")
+    }
+}
+
+fn describe(gate: Gate) -> &'static str {
+    match gate {
+        Gate::Not => "not",
+        Gate::And => "and",
+        Gate::Or => "or",
+        Gate::Xor => "xor",
+        Gate::Add => "sum",
+        Gate::Sub => "difference",
+        Gate::Mul => "product",
+        Gate::Equal => "equal",
+        Gate::Less => "less",
+        Gate::Mux => "mux",
+    }
+}

@@ -1,0 +1,93 @@
+//! The options that several subcommands share.
+
+use super::output::complain;
+use crate::pipeline::{self, Observer};
+use crate::{Architecture, Circuit, Error, Options};
+use clap::builder::{NonEmptyStringValueParser, PossibleValuesParser};
+use clap::{ArgMatches, Args, value_parser};
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+const LARGEST_CAPACITY: u64 = 1 << 24;
+
+#[derive(Args)]
+pub struct Source {
+    /// The C files
+    #[arg(value_name = "FILE.c", required = true)]
+    pub files: Vec<PathBuf>,
+    /// Define a macro
+    #[arg(short = 'D', value_name = "NAME[=VALUE]", value_parser = NonEmptyStringValueParser::new())]
+    define: Vec<String>,
+    /// Undefine a macro
+    #[arg(short = 'U', value_name = "NAME", value_parser = NonEmptyStringValueParser::new())]
+    undefine: Vec<String>,
+    /// Search a folder for headers
+    #[arg(short = 'I', value_name = "DIR")]
+    include: Vec<PathBuf>,
+    /// The function that becomes the circuit
+    #[arg(long, value_name = "NAME")]
+    top: Option<String>,
+    /// Objects a pool, where no bound is found
+    #[arg(long, value_name = "N", default_value_t = Options::default().heap, value_parser = value_parser!(u64).range(1..=LARGEST_CAPACITY))]
+    heap: u64,
+    /// Frames a stack, where no bound is found
+    #[arg(long, value_name = "N", default_value_t = Options::default().stack, value_parser = value_parser!(u64).range(1..=LARGEST_CAPACITY))]
+    stack: u64,
+}
+
+impl Source {
+    /// `matches` tells the order of `-D` and `-U`, in which the later wins.
+    pub fn options(&self, matches: &ArgMatches) -> Options {
+        let mut flags: Vec<(usize, OsString)> = Vec::new();
+        for (id, prefix) in [("define", "-D"), ("undefine", "-U"), ("include", "-I")] {
+            let given = matches.indices_of(id).into_iter().flatten().zip(matches.get_raw(id).into_iter().flatten());
+            flags.extend(given.map(|(index, value)| (index, [prefix.as_ref(), value].into_iter().collect())));
+        }
+        flags.sort();
+        let preprocessor = flags.into_iter().map(|(_, flag)| flag).collect();
+        Options {
+            files: self.files.clone(),
+            preprocessor,
+            top: self.top.clone(),
+            heap: self.heap,
+            stack: self.stack,
+            ..Options::default()
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Build {
+    #[command(flatten)]
+    pub source: Source,
+    /// How far the program is cut into tasks
+    #[arg(long, value_enum, default_value_t)]
+    arch: Architecture,
+    /// The FPGA to schedule for
+    #[arg(long, value_name = "NAME", default_value_t = Options::default().device, ignore_case = true)]
+    #[arg(value_parser = PossibleValuesParser::new(schedule::Device::ALL.iter().map(|device| device.name)))]
+    device: String,
+    /// The clock to schedule for
+    #[arg(long, value_name = "MHZ", default_value_t = Options::default().clock, value_parser = megahertz)]
+    clock: f64,
+    /// Print only warnings and errors
+    #[arg(short, long)]
+    pub quiet: bool,
+}
+
+fn megahertz(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|clock| (1.0..=1000.0).contains(clock)).ok_or("give a number from 1 to 1000")
+}
+
+impl Build {
+    pub fn options(&self, matches: &ArgMatches) -> Options {
+        Options { arch: self.arch, device: self.device.clone(), clock: self.clock, ..self.source.options(matches) }
+    }
+
+    /// Compiles, and prints the warnings.
+    pub fn compile(&self, matches: &ArgMatches, observe: Observer) -> Result<Circuit, Error> {
+        let circuit = pipeline::compile_observed(&self.options(matches), observe)?;
+        circuit.warnings().for_each(complain);
+        Ok(circuit)
+    }
+}

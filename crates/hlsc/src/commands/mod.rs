@@ -1,0 +1,46 @@
+//! The command line. Each subcommand has a file; with none, hlsc compiles.
+
+mod arguments;
+mod compile;
+mod output;
+mod sim;
+
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use std::process::ExitCode;
+
+const EXAMPLES: &str = "\
+Examples:
+  hlsc merge.c -o merge.vhd            Compile to VHDL
+  hlsc merge.c -o merge.v -DN=40       Compile to Verilog, with a macro
+  hlsc sim merge.c --stall             Compare the circuit with native C";
+
+/// Compiles ordinary C, with malloc, linked structures and recursion, to VHDL or Verilog.
+#[derive(Parser)]
+#[command(name = "hlsc", version, after_help = EXAMPLES)]
+#[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true, arg_required_else_help = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    compile: compile::Compile,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Sim(sim::Sim),
+}
+
+/// Runs hlsc on the arguments of the process.
+pub fn run_command() -> ExitCode {
+    let matches = Cli::command().get_matches();
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let matches = matches.subcommand().map_or(&matches, |(_, own)| own);
+    let outcome = match cli.command {
+        None => cli.compile.run(matches),
+        Some(Command::Sim(sim)) => sim.run(matches),
+    };
+    outcome.unwrap_or_else(|error| {
+        output::complain(error);
+        ExitCode::FAILURE
+    })
+}

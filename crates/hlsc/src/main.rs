@@ -1,0 +1,5 @@
+//! The `hlsc` command.
+
+fn main() -> std::process::ExitCode {
+    hlsc::run_command()
+}

@@ -1,0 +1,47 @@
+//! What to compile, and for what.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Architecture {
+    /// One task
+    Sequential,
+    /// Independent parts run side by side, and one round of a loop ends before the next begins
+    Parallel,
+    /// Rounds overlap too
+    #[default]
+    Pipelined,
+}
+
+/// Each field is the command-line option of the same name.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    pub files: Vec<PathBuf>,
+    /// Options such as `-DN=5`, `-UNDEBUG` and `-Iinclude`, one argument each, in order.
+    pub preprocessor: Vec<OsString>,
+    pub top: Option<String>,
+    pub arch: Architecture,
+    pub device: String,
+    /// In MHz.
+    pub clock: f64,
+    pub heap: u64,
+    pub stack: u64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            files: Vec::new(),
+            preprocessor: Vec::new(),
+            top: None,
+            arch: Architecture::default(),
+            device: schedule::Device::ALL[0].name.to_owned(),
+            clock: 100.0,
+            heap: 1024,
+            stack: 512,
+        }
+    }
+}

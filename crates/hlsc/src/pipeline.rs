@@ -1,0 +1,158 @@
+//! The road from C to a netlist.
+
+use crate::{Architecture, Options};
+use ir::{Diagnostic, Severity};
+use report::Report;
+use shape::{Evidence, Facts};
+use std::fmt::{self, Display};
+
+/// The forms that a program takes, in order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Stage {
+    /// The IR, straight from C
+    Frontend,
+    /// The IR, optimised
+    Opt,
+    /// Invariants, summaries and bounds
+    Shape,
+    /// The dependence graph
+    Depend,
+    /// Tasks, channels and RAMs
+    Dataflow,
+    /// The tasks, cycle by cycle
+    Schedule,
+    /// The netlist
+    Rtl,
+}
+
+/// Sees the result of each stage.
+pub(crate) type Observer<'a> = &'a mut dyn FnMut(Stage, &dyn Display);
+
+/// Why a program was refused. It displays as the command would print it.
+#[derive(Debug)]
+pub struct Error(pub(crate) Vec<Diagnostic>);
+
+/// A compiled program.
+pub struct Circuit {
+    pub(crate) netlist: rtl::Netlist,
+    pub(crate) names: hdl::Names,
+    pub(crate) report: Report,
+    pub(crate) warnings: Vec<Diagnostic>,
+}
+
+/// Compiles C files. It runs the system's C preprocessor, and writes no file but temporary ones.
+pub fn compile(options: &Options) -> Result<Circuit, Error> {
+    compile_observed(options, &mut |_, _| {})
+}
+
+/// The facts about a program, and the warnings on the way there.
+pub(crate) fn analyze(options: &Options, observe: Observer) -> Result<(Facts, Vec<Diagnostic>), Error> {
+    let source = frontend::Options {
+        files: options.files.clone(),
+        top: options.top.clone(),
+        preprocessor: options.preprocessor.clone(),
+    };
+    let frontend::Output { module, warnings } = frontend::compile(&source).map_err(Error)?;
+    observe(Stage::Frontend, &module);
+    let module = opt::optimize(module);
+    observe(Stage::Opt, &module);
+    let facts = shape::analyze(module, shape::Assumptions { heap: options.heap, stack: options.stack });
+    observe(Stage::Shape, &facts);
+    Ok((facts, warnings))
+}
+
+pub(crate) fn compile_observed(options: &Options, observe: Observer) -> Result<Circuit, Error> {
+    let device = device(&options.device)?;
+    let (facts, mut warnings) = analyze(options, observe)?;
+    let graph = depend::Graph::new(&facts);
+    observe(Stage::Depend, graph.as_ref().map_or_else(|reason| reason as &dyn Display, |graph| graph));
+    let design = dataflow::build(&facts, graph.as_ref().map_err(|reason| *reason), options.arch.into())?;
+    observe(Stage::Dataflow, &design);
+    let schedule = schedule::schedule(design, device, options.clock);
+    observe(Stage::Schedule, &schedule);
+    let netlist = rtl::build(&schedule);
+    observe(Stage::Rtl, &netlist);
+    warnings.extend(assumed_bounds(&schedule.design));
+    Ok(Circuit {
+        report: Report::new(&facts, &schedule, &netlist),
+        names: hdl::Names::new(&netlist),
+        netlist,
+        warnings,
+    })
+}
+
+pub(crate) fn device(name: &str) -> Result<schedule::Device, Diagnostic> {
+    schedule::Device::named(name).ok_or_else(|| {
+        let known: Vec<&str> = schedule::Device::ALL.iter().map(|device| device.name).collect();
+        Diagnostic::error(format!("there is no device `{name}`")).help(format!("choose one of {}", known.join(", ")))
+    })
+}
+
+fn assumed_bounds(design: &dataflow::Design) -> impl Iterator<Item = Diagnostic> {
+    design.memories.iter().filter(|memory| memory.bound.evidence == Evidence::Assumed).map(|memory| {
+        let (name, count) = (&memory.name, memory.bound.count);
+        let (message, option) = match (memory.kind, memory.granule) {
+            (dataflow::MemoryKind::Stack, _) => (
+                format!("no bound was found for the recursion of `{name}`, so its stack holds {count} frames"),
+                "--stack",
+            ),
+            (_, Some(bytes)) => (
+                format!("no bound was found for this allocation, so its pool holds {count} granules of {bytes} bytes"),
+                "--heap",
+            ),
+            (_, None) => {
+                (format!("no bound was found for this allocation, so its pool holds {count} objects"), "--heap")
+            }
+        };
+        let help = format!(
+            "the circuit raises `fault` if it needs more; set the size with `{option} N`, or limit the count in C"
+        );
+        Diagnostic::new(Severity::Warning, message).at(design.sources.locate(memory.span)).help(help)
+    })
+}
+
+impl Circuit {
+    /// One self-contained file, which is both VHDL-93 and VHDL-2008.
+    pub fn vhdl(&self) -> String {
+        hdl::print(&self.netlist, &self.names, hdl::Language::Vhdl)
+    }
+
+    /// The same circuit as Verilog-2005.
+    pub fn verilog(&self) -> String {
+        hdl::print(&self.netlist, &self.names, hdl::Language::Verilog)
+    }
+
+    /// The design report, as `--report FILE.json` writes it.
+    pub fn report_json(&self) -> String {
+        self.report.to_json()
+    }
+
+    /// Each displays as the command would print it.
+    pub fn warnings(&self) -> impl Iterator<Item = impl Display> {
+        self.warnings.iter()
+    }
+}
+
+impl From<Architecture> for dataflow::Architecture {
+    fn from(architecture: Architecture) -> Self {
+        match architecture {
+            Architecture::Sequential => Self::Sequential,
+            Architecture::Parallel => Self::Parallel,
+            Architecture::Pipelined => Self::Pipelined,
+        }
+    }
+}
+
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Error(vec![diagnostic])
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&self.0.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n\n"))
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,277 @@
+//! Adds nets, with no gate twice and no gate for a bit that is already decided.
+
+use crate::{Bit, Driver, Gate, Net, NetData, Netlist, Port, PortRole, Register, TOP, Unit, Word};
+use dataflow::{BitUse, Design};
+use ir::{Direction, EntityRef, Name, PrimaryMap, SecondaryMap, Span};
+use std::collections::HashMap;
+
+pub struct Builder {
+    pub netlist: Netlist,
+    /// The unit and the position of the next net.
+    pub unit: usize,
+    pub span: Span,
+    gates: HashMap<(usize, Gate, Vec<Word>, u32), Net>,
+    /// How many shared units lie in series before each net. Only users at one level may share, or a loop could close.
+    pub levels: SecondaryMap<Net, u32>,
+}
+
+pub fn constant(bits: u128, width: u32) -> Word {
+    (0..width).map(|index| Bit::from(bits.checked_shr(index).unwrap_or(0) & 1 == 1)).collect()
+}
+
+pub fn resize(word: &[Bit], width: usize, fill: Bit) -> Word {
+    word.iter().copied().chain(std::iter::repeat(fill)).take(width).collect()
+}
+
+/// The bits of a word that `live` selects.
+pub fn pack(word: &[Bit], live: u128) -> Word {
+    word.iter().zip(0..).filter(|(_, index)| live >> index & 1 == 1).map(|(&bit, _)| bit).collect()
+}
+
+/// The reverse of [`pack`], with the constant bits filled in.
+pub fn unpack(packed: &[Bit], bits: BitUse, width: u32) -> Word {
+    let mut packed = packed.iter().copied();
+    let bit = |(known, index): (Bit, u32)| {
+        if bits.live >> index & 1 == 1 { packed.next().unwrap_or(Bit::Zero) } else { known }
+    };
+    constant(bits.known.ones, width).into_iter().zip(0..).map(bit).collect()
+}
+
+impl Builder {
+    pub fn new(design: &Design) -> Self {
+        let tasks = design.tasks.iter().map(|task| Unit { covers: task.covers.clone() });
+        let netlist = Netlist {
+            interface: design.interface.clone(),
+            sources: design.sources.clone(),
+            ports: Vec::new(),
+            units: [Unit { covers: Vec::new() }].into_iter().chain(tasks).collect(),
+            nets: PrimaryMap::new(),
+            memories: PrimaryMap::new(),
+            reset: Net::new(0),
+            faults: Vec::new(),
+        };
+        let mut this =
+            Builder { netlist, unit: TOP, span: Span::default(), gates: HashMap::new(), levels: SecondaryMap::new() };
+        this.input(PortRole::Fixed("rst"), None);
+        this
+    }
+
+    /// A net whose driver is given later.
+    pub fn declare(&mut self, name: Option<Name>, width: u32) -> Net {
+        self.netlist.nets.push(NetData { name, span: self.span, width, unit: self.unit, driver: None })
+    }
+
+    pub fn drive(&mut self, net: Net, driver: Driver) {
+        self.netlist.nets[net].driver = Some(driver);
+    }
+
+    pub fn bits(&self, net: Net) -> Word {
+        (0..self.netlist.nets[net].width).map(|index| Bit::Of(net, index)).collect()
+    }
+
+    /// The output of a register that [`Builder::clock`] connects later.
+    pub fn register(&mut self, name: impl Into<Name>, width: u32) -> Word {
+        let net = self.declare(Some(name.into()), width);
+        self.bits(net)
+    }
+
+    pub fn clock(&mut self, register: &[Bit], next: Word, enable: Bit, reset: Option<u128>) {
+        if let Some(&Bit::Of(net, _)) = register.first() {
+            self.drive(net, Driver::Register(Register { next, enable, reset }));
+        }
+    }
+
+    /// A port: a vector, or with no width a flag.
+    pub fn input(&mut self, role: PortRole, width: Option<u32>) -> Word {
+        let net = self.declare(None, width.unwrap_or(1));
+        self.drive(net, Driver::Input);
+        let bits = self.bits(net);
+        self.netlist.ports.push(Port { role, direction: Direction::In, is_flag: width.is_none(), bits: bits.clone() });
+        bits
+    }
+
+    pub fn output(&mut self, role: PortRole, bits: Word) {
+        self.netlist.ports.push(Port { role, direction: Direction::Out, is_flag: false, bits });
+    }
+
+    pub fn output_flag(&mut self, role: PortRole, bit: Bit) {
+        self.netlist.ports.push(Port { role, direction: Direction::Out, is_flag: true, bits: vec![bit] });
+    }
+
+    /// Names the nets of a word that have no name yet.
+    pub fn name(&mut self, word: &[Bit], name: impl Into<Name>) {
+        let name = name.into();
+        word.iter()
+            .filter_map(|bit| bit.net())
+            .for_each(|net| _ = self.netlist.nets[net].name.get_or_insert(name.clone()));
+    }
+
+    pub fn level(&self, words: &[Word]) -> u32 {
+        words.iter().flatten().filter_map(|bit| Some(self.levels[bit.net()?])).max().unwrap_or(0)
+    }
+
+    pub fn gate(&mut self, gate: Gate, inputs: Vec<Word>, width: usize) -> Word {
+        let key = (self.unit, gate, inputs, width as u32);
+        let net = self.gates.get(&key).copied().unwrap_or_else(|| {
+            let net = self.declare(None, width as u32);
+            self.levels[net] = self.level(&key.2);
+            self.drive(net, Driver::Gate(gate, key.2.clone()));
+            self.gates.insert(key, net);
+            net
+        });
+        self.bits(net)
+    }
+
+    /// Applies a gate to each column of bits that `decided` leaves open. Equal columns share their result.
+    fn by_column(
+        &mut self,
+        gate: Gate,
+        select: Option<Bit>,
+        inputs: &[Word],
+        decided: impl Fn(&Self, &[Bit]) -> Option<Bit>,
+    ) -> Word {
+        let columns: Vec<Word> =
+            (0..inputs[0].len()).map(|index| inputs.iter().map(|word| word[index]).collect()).collect();
+        let mut open: Vec<&Word> = Vec::new();
+        let mut place = |column| {
+            open.iter().position(|other| *other == column).unwrap_or_else(|| {
+                open.push(column);
+                open.len() - 1
+            })
+        };
+        let plan: Vec<Result<Bit, usize>> =
+            columns.iter().map(|column| decided(self, column).ok_or_else(|| place(column))).collect();
+        let rows = (0..inputs.len()).map(|row| open.iter().map(|column| column[row]).collect());
+        let inputs = select.map(|bit| vec![bit]).into_iter().chain(rows).collect();
+        let result = if open.is_empty() { Vec::new() } else { self.gate(gate, inputs, open.len()) };
+        plan.into_iter().map(|bit| bit.unwrap_or_else(|index| result[index])).collect()
+    }
+
+    pub fn invert(&mut self, word: &[Bit]) -> Word {
+        self.by_column(Gate::Not, None, &[word.to_vec()], |this, column| match column[0] {
+            Bit::Of(net, index) => match &this.netlist.nets[net].driver {
+                Some(Driver::Gate(Gate::Not, inputs)) => Some(inputs[0][index as usize]),
+                _ => None,
+            },
+            fixed => Some((fixed == Bit::Zero).into()),
+        })
+    }
+
+    /// `And`, `Or` or `Xor` of one or more words.
+    pub fn logic(&mut self, gate: Gate, inputs: &[Word]) -> Word {
+        let neutral = Bit::from(gate == Gate::And);
+        let dominant = Some(Bit::from(gate == Gate::Or)).filter(|_| gate != Gate::Xor);
+        let mut matters: Vec<Word> =
+            inputs.iter().filter(|word| word.iter().any(|&bit| bit != neutral)).cloned().collect();
+        matters.sort();
+        self.by_column(gate, None, if matters.is_empty() { inputs } else { &matters }, |_, column| {
+            let mut rest: Word = column.iter().copied().filter(|&bit| bit != neutral).collect();
+            rest.dedup_by(|a, b| a == b && gate != Gate::Xor);
+            match rest[..] {
+                [] => Some(neutral),
+                [only] => Some(only),
+                [a, b] if a == b => Some(Bit::Zero),
+                _ => dominant.filter(|dominant| rest.contains(dominant)),
+            }
+        })
+    }
+
+    pub fn not(&mut self, bit: Bit) -> Bit {
+        self.invert(&[bit])[0]
+    }
+
+    pub fn all(&mut self, bits: impl IntoIterator<Item = Bit>) -> Bit {
+        self.logic(Gate::And, &[Bit::One].into_iter().chain(bits).map(|bit| vec![bit]).collect::<Vec<_>>())[0]
+    }
+
+    pub fn any(&mut self, bits: impl IntoIterator<Item = Bit>) -> Bit {
+        self.logic(Gate::Or, &[Bit::Zero].into_iter().chain(bits).map(|bit| vec![bit]).collect::<Vec<_>>())[0]
+    }
+
+    /// `bit`, unless `veto` is set.
+    pub fn unless(&mut self, bit: Bit, veto: Bit) -> Bit {
+        let allowed = self.not(veto);
+        self.all([bit, allowed])
+    }
+
+    pub fn mux(&mut self, select: Bit, if_set: &[Bit], if_clear: &[Bit]) -> Word {
+        self.by_column(Gate::Mux, Some(select), &[if_set.to_vec(), if_clear.to_vec()], |_, column| {
+            match (select, column) {
+                (Bit::One, &[bit, _]) | (Bit::Zero, &[_, bit]) => Some(bit),
+                (_, [Bit::One, Bit::Zero]) => Some(select),
+                _ => (column[0] == column[1]).then_some(column[0]),
+            }
+        })
+    }
+
+    /// The word whose bit is set. At most one is, and with none the result is any word. `None` if there is no option.
+    pub fn one_of(&mut self, options: &[(Bit, Word)]) -> Option<Word> {
+        /// Up to this many options, a chain of multiplexers is the smallest.
+        const CHAINED: usize = 3;
+        let ((_, last), rest) = options.split_last()?;
+        if options.len() <= CHAINED {
+            return Some(rest.iter().rev().fold(last.clone(), |other, (select, word)| self.mux(*select, word, &other)));
+        }
+        let differing = (0..last.len())
+            .filter(|&index| rest.iter().any(|(_, word)| word[index] != last[index]))
+            .collect::<Vec<_>>();
+        let gated = |(select, word): &(Bit, Word)| {
+            self.logic(
+                Gate::And,
+                &[differing.iter().map(|&index| word[index]).collect(), vec![*select; differing.len()]],
+            )
+        };
+        let gated: Vec<Word> = options.iter().map(gated).collect();
+        let mut result = last.clone();
+        differing.iter().zip(self.logic(Gate::Or, &gated)).for_each(|(&index, bit)| result[index] = bit);
+        Some(result)
+    }
+
+    /// What a word will be in the next cycle, if it depends on registers alone.
+    pub fn next_cycle(&mut self, word: &[Bit], found: &mut HashMap<Net, Word>) -> Option<Word> {
+        let mut next = |bit: &Bit| {
+            let Bit::Of(net, index) = *bit else { return Some(*bit) };
+            if !found.contains_key(&net) {
+                let (now, outer) = (self.bits(net), std::mem::replace(&mut self.unit, self.netlist.nets[net].unit));
+                let next = match self.netlist.nets[net].driver.clone() {
+                    Some(Driver::Register(Register { next, enable, reset })) => {
+                        let kept = self.mux(enable, &next, &now);
+                        Some(reset.map_or(kept.clone(), |bits| {
+                            self.mux(Bit::Of(self.netlist.reset, 0), &constant(bits, now.len() as u32), &kept)
+                        }))
+                    }
+                    Some(Driver::Gate(gate, inputs)) => {
+                        let inputs: Option<Vec<Word>> =
+                            inputs.iter().map(|input| self.next_cycle(input, found)).collect();
+                        inputs.map(|inputs| self.gate(gate, inputs, now.len()))
+                    }
+                    _ => None,
+                };
+                self.unit = outer;
+                found.insert(net, next?);
+            }
+            Some(found[&net][index as usize])
+        };
+        word.iter().map(&mut next).collect()
+    }
+
+    /// Drops what no port depends on.
+    pub fn finish(self) -> Netlist {
+        let mut netlist = self.netlist;
+        let mut pending: Vec<Bit> = netlist.ports.iter().flat_map(|port| port.bits.clone()).collect();
+        let mut used: SecondaryMap<Net, bool> = SecondaryMap::new();
+        while let Some(bit) = pending.pop() {
+            let Some(net) = bit.net().filter(|&net| !std::mem::replace(&mut used[net], true)) else { continue };
+            let driver = netlist.nets[net].driver.as_ref().expect("a net in use has a driver");
+            pending.extend(driver.inputs());
+            if let &(Driver::Read(memory, _) | Driver::LateRead(memory, _)) = driver
+                && !std::mem::replace(&mut netlist.memories[memory].is_used, true)
+            {
+                pending.extend(netlist.memories[memory].write.iter().flat_map(|port| port.inputs()));
+            }
+        }
+        netlist.nets.iter_mut().filter(|(net, _)| !used[*net]).for_each(|(_, data)| data.driver = None);
+        netlist.ports.sort_by_key(|port| if let PortRole::Of(index, _) = port.role { index + 1 } else { 0 });
+        netlist
+    }
+}

@@ -1,0 +1,191 @@
+//! The channels: FIFOs between tasks, the stream ports, and the start and end of a call.
+
+use crate::builder::{Builder, constant, pack, resize, unpack};
+use crate::{Bit, Driver, MemoryData, PortRole, Word, WritePort};
+use dataflow::{ChannelData, ChannelKind, Design};
+use ir::eval::bits_for;
+use ir::{Channel, Direction, PortKind, PrimaryMap};
+
+/// A channel as the tasks see it.
+#[derive(Default)]
+pub struct Link {
+    pub has_message: Bit,
+    pub is_full: Bit,
+    /// The live bits of the next message.
+    head: Word,
+    /// From each task that sends: whether it does now, and the live bits.
+    pub sent: Vec<(Bit, Word)>,
+    /// From each task that receives: whether it takes a message if there is one.
+    pub taken: Vec<Bit>,
+    queue: Option<Queue>,
+}
+
+impl Link {
+    pub fn word(&self, data: &ChannelData, index: usize) -> Word {
+        let skipped: u32 = data.bits[..index].iter().map(|word| word.live.count_ones()).sum();
+        unpack(&self.head[skipped as usize..], data.bits[index], data.widths[index])
+    }
+}
+
+pub fn pack_message(data: &ChannelData, words: &[Word]) -> Word {
+    words.iter().zip(&data.bits).flat_map(|(word, bits)| pack(word, bits.live)).collect()
+}
+
+/// A FIFO whose state and outputs exist before its inputs do.
+struct Queue {
+    name: String,
+    depth: u32,
+    initial: u32,
+    count: Word,
+    /// Up to two messages wait in registers, the newest first. More wait in a memory.
+    slots: Vec<Word>,
+    head: Word,
+}
+
+impl Queue {
+    const MOST_SLOTS: u32 = 2;
+
+    fn link(out: &mut Builder, name: &str, depth: u32, initial: u32, width: u32) -> Link {
+        let count = out.register(format!("{name}_count"), bits_for(depth.into()));
+        let slots: Vec<Word> = (0..depth)
+            .filter(|_| depth <= Self::MOST_SLOTS)
+            .map(|_| out.register(format!("{name}_slot"), width))
+            .collect();
+        let head = match &slots[..] {
+            [only] => only.clone(),
+            [newer, older] => out.mux(count[1], older, newer),
+            _ => out.register(format!("{name}_head"), width),
+        };
+        let has_message = out.any(count.iter().copied());
+        // The count never exceeds the depth, so its ones suffice.
+        let is_full = out.all(pack(&count, depth.into()));
+        let queue = Queue { name: name.to_owned(), depth, initial, count, slots, head: head.clone() };
+        Link { has_message, is_full, head, queue: Some(queue), ..Link::default() }
+    }
+
+    fn connect(&self, out: &mut Builder, push: Bit, data: Word, pop: Bit) {
+        let step = resize(&[Bit::One], self.count.len(), pop);
+        let (next, changes) = (out.add(&self.count, &step), out.logic(crate::Gate::Xor, &[vec![push], vec![pop]])[0]);
+        out.clock(&self.count, next, changes, Some(self.initial.into()));
+        self.slots
+            .iter()
+            .zip([&data].into_iter().chain(&self.slots))
+            .for_each(|(slot, before)| out.clock(slot, before.clone(), push, None));
+        let (true, Some(&Bit::Of(head, _))) = (self.slots.is_empty(), self.head.first()) else { return };
+        let address_bits = self.depth.next_power_of_two().ilog2();
+        let [address, first] = [("end", push), ("start", pop)].map(|(role, moves)| {
+            let index = out.register(format!("{}_{role}", self.name), address_bits);
+            let next = out.add(&index, &constant(1, address_bits));
+            out.clock(&index, next, moves, Some(0));
+            index
+        });
+        let (name, width, write) =
+            (self.name.clone(), data.len() as u32, Some(WritePort { address, data, enable: push }));
+        let memory = out.netlist.memories.push(MemoryData {
+            name,
+            width,
+            address_bits,
+            content: Vec::new(),
+            write,
+            is_used: false,
+        });
+        out.drive(head, Driver::Read(memory, first));
+    }
+}
+
+pub struct Links {
+    pub of: PrimaryMap<Channel, Link>,
+    /// The call has returned, and its output is still leaving.
+    finishing: Bit,
+    /// For each output stream, whether the outside takes a value.
+    readies: Vec<(Channel, Bit)>,
+}
+
+impl Links {
+    pub fn new(out: &mut Builder, design: &Design) -> Self {
+        let mut this = Links { of: PrimaryMap::new(), finishing: out.register("finishing", 1)[0], readies: Vec::new() };
+        let [senders, receivers] = design.ends();
+        let inputs: Vec<Channel> = design
+            .channels
+            .iter()
+            .filter(|(_, data)| direction(design, data) == Some(Direction::In))
+            .map(|(channel, _)| channel)
+            .collect();
+        for (channel, data) in &design.channels {
+            let width = data.bits.iter().map(|word| word.live.count_ones()).sum();
+            let link = match data.kind {
+                ChannelKind::Fifo { depth, initial, may_fill } => {
+                    let link = Queue::link(out, &data.name, depth, initial, width);
+                    Link { is_full: if may_fill { link.is_full } else { Bit::Zero }, ..link }
+                }
+                ChannelKind::Stream(port) if inputs.contains(&channel) => {
+                    let head = out.input(PortRole::Of(port, "_tdata"), Some(width));
+                    Link { head, has_message: out.input(PortRole::Of(port, "_tvalid"), None)[0], ..Link::default() }
+                }
+                ChannelKind::Stream(port) => {
+                    // A second slot keeps this stream's `tready` from reaching that of an input in the same cycle.
+                    let reads = inputs.iter().any(|&input| !receivers[input].is_disjoint(&senders[channel]));
+                    let link = Queue::link(out, &data.name, 1 + u32::from(reads), 0, width);
+                    let ready = out.input(PortRole::Of(port, "_tready"), None)[0];
+                    this.readies.push((channel, ready));
+                    Link { is_full: if reads { link.is_full } else { out.unless(link.is_full, ready) }, ..link }
+                }
+                ChannelKind::Start => {
+                    let start = out.input(PortRole::Fixed("start"), None)[0];
+                    let parameters =
+                        design.interface.ports.iter().enumerate().filter(|(_, port)| port.kind == PortKind::Value);
+                    let head = parameters
+                        .flat_map(|(index, port)| out.input(PortRole::Of(index, ""), Some(port.ty.width())))
+                        .collect();
+                    Link { head, has_message: out.unless(start, this.finishing), ..Link::default() }
+                }
+                ChannelKind::Done => Link::default(),
+            };
+            this.of.push(link);
+        }
+        this
+    }
+
+    pub fn connect(self, out: &mut Builder, design: &Design) {
+        let is_draining = out.any(self.readies.iter().map(|&(channel, _)| self.of[channel].has_message));
+        for (channel, link) in &self.of {
+            let data = &design.channels[channel];
+            let (push, mut taken) =
+                (out.any(link.sent.iter().map(|(sends, _)| *sends)), out.any(link.taken.iter().copied()));
+            let message = out
+                .one_of(&link.sent)
+                .unwrap_or_else(|| vec![Bit::Zero; data.bits.iter().map(|word| word.live.count_ones() as usize).sum()]);
+            match (data.kind, self.readies.iter().find(|(output, _)| *output == channel)) {
+                (ChannelKind::Stream(port), Some(&(_, ready))) => {
+                    out.output(PortRole::Of(port, "_tdata"), link.head.clone());
+                    out.output_flag(PortRole::Of(port, "_tvalid"), link.has_message);
+                    taken = out.all([ready, link.has_message]);
+                }
+                (ChannelKind::Stream(port), None) => out.output_flag(PortRole::Of(port, "_tready"), taken),
+                (ChannelKind::Start, _) => {
+                    let ready = out.unless(taken, self.finishing);
+                    out.output_flag(PortRole::Fixed("ready"), ready);
+                }
+                (ChannelKind::Done, _) => self.finish_call(out, push, message.clone(), is_draining),
+                (ChannelKind::Fifo { .. }, _) => {}
+            }
+            link.queue.iter().for_each(|queue| queue.connect(out, push, message.clone(), taken));
+        }
+    }
+
+    fn finish_call(&self, out: &mut Builder, returns: Bit, message: Word, is_draining: Bit) {
+        let (done, waits) = (out.unless(self.finishing, is_draining), out.all([self.finishing, is_draining]));
+        let finishing = out.any([returns, waits]);
+        out.clock(&[self.finishing], vec![finishing], Bit::One, Some(0));
+        out.output_flag(PortRole::Fixed("done"), done);
+        if !message.is_empty() {
+            let result = out.register("returned", message.len() as u32);
+            out.clock(&result, message, returns, None);
+            out.output(PortRole::Fixed("result"), result);
+        }
+    }
+}
+
+fn direction(design: &Design, data: &ChannelData) -> Option<Direction> {
+    if let ChannelKind::Stream(port) = data.kind { design.interface.ports[port].kind.direction() } else { None }
+}

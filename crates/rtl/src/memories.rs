@@ -1,0 +1,133 @@
+//! The memories, built around the reads and writes of all tasks.
+
+use crate::arrays::ArrayPort;
+use crate::builder::{Builder, constant};
+use crate::{Bit, Driver, Gate, Memory, MemoryData, Net, Word, WritePort};
+use dataflow::{Design, RamData, RamKind};
+use ir::{Ram, SecondaryMap};
+use schedule::Schedule;
+use std::collections::{BTreeMap, HashMap};
+
+#[derive(Clone, Default)]
+pub struct Requests {
+    /// One from each task that writes, with the live bits.
+    pub writes: Vec<WritePort>,
+    /// The net that each read port drives, and its address.
+    pub reads: Vec<(Net, Word)>,
+}
+
+pub struct Rams {
+    pub requests: SecondaryMap<Ram, Requests>,
+    pub arrays: BTreeMap<usize, ArrayPort>,
+}
+
+impl Rams {
+    pub fn new(out: &mut Builder, design: &Design) -> Self {
+        let mut arrays = BTreeMap::new();
+        for data in design.rams.values() {
+            if let RamKind::Port { port, word: 0 } = data.kind {
+                arrays.insert(port, ArrayPort::new(out, port, data.address_bits as usize - 1));
+            }
+        }
+        Rams { requests: SecondaryMap::new(), arrays }
+    }
+
+    /// All registers must be connected, since a block RAM takes its address from their inputs.
+    pub fn connect(self, out: &mut Builder, schedule: &Schedule) {
+        let mut outside: BTreeMap<usize, Vec<WritePort>> = BTreeMap::new();
+        let mut next_cycle = HashMap::new();
+        for (ram, data) in &schedule.design.rams {
+            let requests = &self.requests[ram];
+            if let RamKind::Port { port, .. } = data.kind {
+                outside.entry(port).or_default().push(merge(out, data, &requests.writes));
+            } else if data.address_bits == 0 {
+                let write = merge(out, data, &requests.writes);
+                requests
+                    .reads
+                    .iter()
+                    .for_each(|&(net, _)| out.clock(&out.bits(net), write.data.clone(), write.enable, None));
+            } else if !requests.reads.is_empty() {
+                let is_block = schedule.device.is_block_ram(data.address_bits);
+                connect_memory(out, data, requests, |out, address| {
+                    is_block.then(|| out.next_cycle(address, &mut next_cycle))?
+                });
+            }
+        }
+        outside.into_iter().for_each(|(port, words)| self.arrays[&port].connect(out, words));
+    }
+}
+
+/// One port for writers that take turns.
+fn merge(out: &mut Builder, data: &RamData, writes: &[WritePort]) -> WritePort {
+    let mut pick = |part: fn(&WritePort) -> &Word, width| {
+        let options: Vec<_> = writes.iter().map(|write| (write.enable, part(write).clone())).collect();
+        out.one_of(&options).unwrap_or_else(|| constant(0, width))
+    };
+    let (address, word) =
+        (pick(|write| &write.address, data.address_bits), pick(|write| &write.data, data.bits.live.count_ones()));
+    WritePort { address, data: word, enable: out.any(writes.iter().map(|write| write.enable)) }
+}
+
+/// `early` gives an address a cycle ahead, where the memory is to be block RAM.
+fn connect_memory(
+    out: &mut Builder,
+    data: &RamData,
+    requests: &Requests,
+    mut early: impl FnMut(&mut Builder, &Word) -> Option<Word>,
+) {
+    // Several tasks may write at once, to different banks, so then each bank is a memory of its own.
+    let bank_bits = if requests.writes.len() > 1 { data.bank_bits } else { 0 };
+    let split = (data.address_bits - bank_bits) as usize;
+    let is_bank =
+        |out: &mut Builder, address: &Word, bank: u128| out.equal(&address[split..], &constant(bank, bank_bits));
+    let mut banks = Vec::new();
+    for bank in 0..1 << bank_bits {
+        let aimed = |write: &WritePort| {
+            let here = is_bank(out, &write.address, bank);
+            WritePort { enable: out.all([write.enable, here]), ..write.clone() }
+        };
+        let writes: Vec<WritePort> = requests.writes.iter().map(aimed).collect();
+        let mut write = merge(out, data, &writes);
+        write.address.truncate(split);
+        banks.push(add_memory(out, data, write));
+    }
+    for (net, address) in &requests.reads {
+        let (within, width) = (address[..split].to_vec(), out.netlist.nets[*net].width);
+        let ahead = early(out, &within).filter(|_| split > 0);
+        let driver = |memory| {
+            ahead.clone().map_or(Driver::Read(memory, within.clone()), |ahead| Driver::LateRead(memory, ahead))
+        };
+        if let [only] = banks[..] {
+            out.drive(*net, driver(only));
+            continue;
+        }
+        let mut options = Vec::new();
+        for (&memory, bank) in banks.iter().zip(0..) {
+            let word = out.declare(Some(data.name.as_str().into()), width);
+            out.drive(word, driver(memory));
+            options.push((is_bank(out, address, bank), out.bits(word)));
+        }
+        let chosen = out.one_of(&options).expect("there is a bank");
+        out.drive(*net, Driver::Gate(Gate::Or, vec![chosen]));
+    }
+}
+
+fn add_memory(out: &mut Builder, data: &RamData, write: WritePort) -> Memory {
+    let (width, address_bits) = (data.bits.live.count_ones(), write.address.len() as u32);
+    let packed = |&word: &u128| {
+        let bits = crate::builder::pack(&constant(word, data.width), data.bits.live);
+        bits.iter().rev().fold(0, |packed, &bit| packed << 1 | u128::from(bit == Bit::One))
+    };
+    let (content, write) = match &data.kind {
+        RamKind::Constant(words) => (words.iter().map(packed).collect(), None),
+        _ => (Vec::new(), Some(write)),
+    };
+    out.netlist.memories.push(MemoryData {
+        name: data.name.clone(),
+        width,
+        address_bits,
+        content,
+        write,
+        is_used: false,
+    })
+}

@@ -1,0 +1,91 @@
+//! Finds whether a task's cycle takes place, and lets all that it does depend on that.
+
+use super::{Options, TaskBuilder};
+use crate::builder::constant;
+use crate::{Bit, Driver, Gate, WritePort};
+use dataflow::ChannelKind;
+use std::collections::BTreeSet;
+use std::mem::take;
+
+impl TaskBuilder<'_> {
+    pub(super) fn commit(mut self) {
+        self.out.span = ir::Span::default();
+        let go = self.take_messages();
+        for &block in self.machine.order.iter().filter(|&&block| self.machine.steps[block].is_state) {
+            let next =
+                self.out.any(self.edges[block].iter().filter(|edge| edge.goes_on.is_none()).map(|edge| edge.bit));
+            self.out.clock(
+                &[self.chooser.states[block]],
+                vec![next],
+                go,
+                Some((block == self.task.function.entry).into()),
+            );
+        }
+        for register in take(&mut self.registers).into_values() {
+            self.out.span = register
+                .output
+                .first()
+                .and_then(|bit| bit.net())
+                .map_or(self.out.span, |net| self.out.netlist.nets[net].span);
+            let next = self.chooser.choose(self.out, &register.writes).unwrap_or_else(|| register.output.clone());
+            let enable = self.happens(&register.writes, go);
+            self.out.clock(&register.output, next, enable, None);
+        }
+        self.out.span = ir::Span::default();
+        for (ram, [addresses, words]) in take(&mut self.writes) {
+            let address = self.chooser.choose(self.out, &addresses).unwrap_or_default();
+            let data = self
+                .chooser
+                .choose(self.out, &words)
+                .unwrap_or_else(|| constant(0, self.design.rams[ram].bits.live.count_ones()));
+            let enable = self.happens(&addresses, go);
+            self.rams.requests[ram].writes.push(WritePort { address, data, enable });
+        }
+        for (channel, messages) in take(&mut self.pushes) {
+            let sent = (self.happens(&messages, go), self.chooser.choose(self.out, &messages).unwrap_or_default());
+            self.links.of[channel].sent.push(sent);
+        }
+        for unit in take(&mut self.units) {
+            let mut operands = unit.operands(self.out, &self.chooser);
+            match unit.ram {
+                Some(ram) => self.rams.requests[ram].reads.push((unit.result, operands.remove(0))),
+                None => self.out.drive(unit.result, Driver::Gate(Gate::Mul, operands)),
+            }
+        }
+        if let Some(code) = self.out.one_of(&self.failures) {
+            let fails = self.out.any(self.failures.iter().map(|(fails, _)| *fails));
+            self.faults.raising.push((self.out.all([fails, go]), code));
+        }
+    }
+
+    fn happens(&mut self, options: &Options, go: Bit) -> Bit {
+        let any = self.out.any(options.iter().map(|(guard, _)| guard.bit));
+        self.out.all([any, go])
+    }
+
+    /// Returns whether the cycle takes place.
+    fn take_messages(&mut self) -> Bit {
+        let mut stalls = vec![self.faults.stop];
+        // The state alone says whether room is needed: the branches would tell too late.
+        for (&channel, messages) in &self.pushes {
+            let origins: BTreeSet<_> = messages.iter().flat_map(|(guard, _)| self.chooser.origins(guard)).collect();
+            let may_send = self.chooser.began_at(self.out, &origins);
+            stalls.push(self.out.all([may_send, self.links.of[channel].is_full]));
+        }
+        let wants = take(&mut self.pops).into_iter().map(|(channel, guards)| (channel, self.out.any(guards)));
+        let (inner, outer): (Vec<_>, Vec<_>) =
+            wants.partition(|(channel, _)| matches!(self.design.channels[*channel].kind, ChannelKind::Fifo { .. }));
+        stalls.extend(inner.iter().map(|&(channel, wants)| self.out.unless(wants, self.links.of[channel].has_message)));
+        // A cycle takes from one port at most, so no port's `tready` depends on a `tvalid`.
+        let held_back = self.out.any(stalls.iter().copied());
+        for &(channel, wants) in &outer {
+            stalls.push(self.out.unless(wants, self.links.of[channel].has_message));
+            self.links.of[channel].taken.push(self.out.unless(wants, held_back));
+        }
+        let stalled = self.out.any(stalls);
+        let go = self.out.not(stalled);
+        self.out.name(&[go], "go");
+        inner.into_iter().for_each(|(channel, wants)| self.links.of[channel].taken.push(self.out.all([wants, go])));
+        go
+    }
+}

@@ -1,0 +1,153 @@
+//! What may happen in one clock cycle.
+//!
+//! - Logic must settle in time, unless it starts from registers and so cannot be faster.
+//! - A RAM is written once, and is not read after that. A block RAM's address comes almost straight from registers.
+//! - A channel moves one message.
+//! - Nothing waits for a message after a transfer that others may be waiting for. The cycle is atomic, so that
+//!   transfer would wait too.
+
+use crate::delays::{Delays, Unit};
+use crate::{Machine, Picoseconds, Source, Step};
+use dataflow::{ChannelKind, Task};
+use ir::{Block, Channel, Op, Ram, Terminator, Value};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// What a cycle may have done by the end of a step.
+#[derive(Clone, Default)]
+pub struct Progress {
+    written: BTreeSet<Ram>,
+    channels: BTreeSet<Channel>,
+    has_urgent_transfer: bool,
+    /// When it is known whether the step began, and whether and where it goes on.
+    pub entered: Picoseconds,
+    decided: Picoseconds,
+}
+
+/// The distinct operations on each unit.
+pub type Demand = BTreeMap<Unit, BTreeSet<Vec<Value>>>;
+
+/// Follows a cycle through one step.
+pub struct Cycle<'a> {
+    pub task: &'a Task,
+    pub delays: &'a Delays<'a>,
+    pub machine: &'a mut Machine,
+    pub progress: &'a mut ir::SecondaryMap<Block, Progress>,
+    pub block: Block,
+}
+
+impl Cycle<'_> {
+    /// Joins what flows into the step. Returns whether its phis settle in time.
+    pub fn enter(&mut self, flows_in: Vec<Block>, is_state: bool) -> bool {
+        let block = self.block;
+        let before = || flows_in.iter().map(|&from| &self.machine.steps[from]);
+        let mut step = Step { is_state, flows_in: flows_in.clone(), ..Step::default() };
+        step.origins = before().flat_map(|step| &step.origins).copied().chain(is_state.then_some(block)).collect();
+        step.ancestors = before().flat_map(|step| &step.ancestors).copied().chain([block]).collect();
+        let always = |ancestor: &&Block| !is_state && before().all(|step| step.certain.contains(ancestor));
+        step.certain = step.ancestors.iter().filter(always).copied().chain([block]).collect();
+        let mut progress = Progress::default();
+        for earlier in flows_in.iter().map(|&from| &self.progress[from]) {
+            progress.written.extend(&earlier.written);
+            progress.channels.extend(&earlier.channels);
+            progress.has_urgent_transfer |= earlier.has_urgent_transfer;
+            progress.decided = progress.decided.max(earlier.decided);
+        }
+        let ways = flows_in.len() + usize::from(is_state);
+        // Where the ways in belong to different states, those select, and are known at once.
+        let by_state =
+            before().map(|step| step.origins.len()).sum::<usize>() + usize::from(is_state) == step.origins.len();
+        let selected = if by_state { 0 } else { progress.decided };
+        progress.decided += self.delays.tree(ways) / 4;
+        progress.entered = progress.decided;
+        let mut fits = progress.decided <= self.delays.budget;
+        for &phi in self.task.function.phis(block) {
+            let inputs = self
+                .task
+                .function
+                .incoming(phi)
+                .filter(|(from, arg)| flows_in.contains(from) && self.task.function[*arg].op != Op::Undef);
+            let times: Vec<Picoseconds> = inputs.map(|(from, arg)| self.arrival_in(from, arg)).collect();
+            let choices = times.len() + usize::from(is_state);
+            let latest = times.into_iter().max().unwrap_or(0);
+            let arrival = if choices > 1 { latest.max(selected) + self.delays.tree(2 * choices) } else { latest };
+            (self.machine.homes[phi], self.machine.arrivals[phi]) = (Some(block), arrival);
+            // The budget spares one multiplexer before a register.
+            fits &= choices <= 1 || arrival <= self.delays.budget + self.delays.device.lut;
+        }
+        (self.machine.steps[block], self.progress[block]) = (step, progress);
+        fits
+    }
+
+    fn arrival_in(&self, block: Block, value: Value) -> Picoseconds {
+        match self.machine.source(&self.machine.steps[block], value) {
+            Source::Register => 0,
+            Source::Wire => self.machine.arrivals[value],
+            Source::Either(home) => {
+                self.machine.arrivals[value].max(self.progress[home].entered) + self.delays.device.lut
+            }
+        }
+    }
+
+    /// Adds an instruction to the step, if it fits there.
+    pub fn admit(&mut self, value: Value) -> bool {
+        let (inst, delays) = (&self.task.function[value], self.delays);
+        let start = inst.args.iter().map(|&arg| self.arrival_in(self.block, arg)).max().unwrap_or(0);
+        let (delay, progress) = (delays.of(self.task, value), &mut self.progress[self.block]);
+        let mut end = start + delay;
+        let is_in_time =
+            |start: Picoseconds, delay: Picoseconds| start == 0 || delay == 0 || start + delay <= delays.budget;
+        match inst.op {
+            Op::Read(ram) | Op::Write(ram) if progress.written.contains(&delays.write_port(ram)) => return false,
+            Op::Pop(channel) | Op::Push(channel) if progress.channels.contains(&channel) => return false,
+            Op::Read(ram) if delays.is_block_ram(ram) => {
+                if start > delays.device.lut {
+                    return false;
+                }
+                end = delay;
+            }
+            _ if !is_in_time(start, delay) => return false,
+            Op::Write(ram) if is_in_time(progress.decided, delays.gate()) => {
+                _ = progress.written.insert(delays.write_port(ram))
+            }
+            Op::Check(_) if is_in_time(start.max(progress.decided), delays.device.lut) => {
+                progress.decided = start.max(progress.decided) + delays.gate() / 2;
+            }
+            Op::Push(channel) if is_in_time(progress.decided, delays.gate()) => {
+                progress.channels.insert(channel);
+                progress.has_urgent_transfer = true;
+            }
+            // Whether it waits must reach the enable of every register.
+            Op::Pop(channel)
+                if !progress.has_urgent_transfer && is_in_time(progress.decided, 3 * delays.device.lut) =>
+            {
+                let kind = delays.channels[channel].kind;
+                if kind == ChannelKind::Start && !self.machine.steps[self.block].flows_in.is_empty() {
+                    return false;
+                }
+                progress.channels.insert(channel);
+                progress.has_urgent_transfer = !matches!(kind, ChannelKind::Fifo { .. });
+                end = delays.message(channel);
+            }
+            Op::Write(_) | Op::Check(_) | Op::Push(_) | Op::Pop(_) => return false,
+            _ => {}
+        }
+        (self.machine.homes[value], self.machine.arrivals[value]) = (Some(self.block), end);
+        true
+    }
+
+    /// Returns whether the step's way out is known in time.
+    pub fn leave(&mut self, terminator: &Terminator) -> bool {
+        let &Terminator::Branch(condition, _) = terminator else { return true };
+        let ready = self.arrival_in(self.block, condition).max(self.progress[self.block].decided);
+        self.progress[self.block].decided = ready + self.delays.gate();
+        ready == 0 || ready + self.delays.gate() <= self.delays.budget
+    }
+}
+
+/// Notes the unit that an instruction needs, unless a state cannot have so many of them.
+pub fn claim(demand: &mut Demand, task: &Task, delays: &Delays, value: Value) -> bool {
+    let inst = &task.function[value];
+    let Some((unit, limit)) = delays.unit(&inst.op) else { return true };
+    let operations = demand.entry(unit).or_default();
+    operations.contains(&inst.args) || operations.len() < limit && operations.insert(inst.args.clone())
+}

@@ -1,0 +1,123 @@
+//! How long each instruction takes on the device, and what it competes for.
+
+use crate::{Device, Picoseconds};
+use dataflow::{ChannelData, ChannelKind, RamData, RamKind, Task};
+use ir::eval::{bits_for, mask};
+use ir::{BinOp, Channel, Cmp, Op, PrimaryMap, Ram, SecondaryMap, Value};
+use std::collections::BTreeSet;
+
+/// Something of which the cycles of one state may use only a few.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Unit {
+    ReadPort(Ram),
+    Multiplier,
+}
+
+const BLOCK_RAM_READS: usize = 2;
+const LUT_RAM_READS: usize = 4;
+const MULTIPLIERS: usize = 4;
+
+pub struct Delays<'a> {
+    pub device: Device,
+    /// The time that logic may take. It spares a level for the multiplexer and the enable of a register.
+    pub budget: Picoseconds,
+    pub rams: &'a PrimaryMap<Ram, RamData>,
+    pub channels: &'a PrimaryMap<Channel, ChannelData>,
+    users: SecondaryMap<Ram, BTreeSet<usize>>,
+}
+
+impl<'a> Delays<'a> {
+    pub fn new(
+        device: Device,
+        megahertz: f64,
+        rams: &'a PrimaryMap<Ram, RamData>,
+        channels: &'a PrimaryMap<Channel, ChannelData>,
+        users: SecondaryMap<Ram, BTreeSet<usize>>,
+    ) -> Self {
+        let budget = ((1e6 / megahertz) as Picoseconds).saturating_sub(device.register + device.lut);
+        Delays { device, budget, rams, channels, users }
+    }
+
+    pub fn is_outside(&self, ram: Ram) -> bool {
+        matches!(self.rams[ram].kind, RamKind::Port { .. })
+    }
+
+    pub fn is_shared(&self, ram: Ram) -> bool {
+        self.rams[ram].kind == RamKind::Writable && self.users[ram].len() > 1
+    }
+
+    /// The RAM that stands for the write port of this one: the words of an array outside share theirs.
+    pub fn write_port(&self, ram: Ram) -> Ram {
+        match self.rams[ram].kind {
+            RamKind::Port { word, .. } => ir::EntityRef::new(ir::EntityRef::index(ram) - word),
+            _ => ram,
+        }
+    }
+
+    pub fn is_block_ram(&self, ram: Ram) -> bool {
+        !self.is_outside(ram) && self.device.is_block_ram(self.rams[ram].address_bits)
+    }
+
+    /// The unit that an instruction needs, and how many of them a state may have.
+    pub fn unit(&self, op: &Op) -> Option<(Unit, usize)> {
+        match *op {
+            Op::Read(ram) if self.is_block_ram(ram) => Some((Unit::ReadPort(ram), BLOCK_RAM_READS)),
+            Op::Read(ram) if !self.is_outside(ram) => Some((Unit::ReadPort(ram), LUT_RAM_READS)),
+            Op::Binary(BinOp::Mul) => Some((Unit::Multiplier, MULTIPLIERS)),
+            _ => None,
+        }
+    }
+
+    /// A tree of LUTs with this many inputs.
+    pub fn tree(&self, inputs: usize) -> Picoseconds {
+        self.device.lut * inputs.next_power_of_two().ilog2().div_ceil(2)
+    }
+
+    /// One gate, which shares its LUT with its neighbours.
+    pub fn gate(&self) -> Picoseconds {
+        self.device.lut / 2
+    }
+
+    fn carry_chain(&self, bits: u32) -> Picoseconds {
+        if bits <= 2 { self.device.lut } else { self.device.carry + self.device.carry_bit * bits }
+    }
+
+    pub fn of(&self, task: &Task, value: Value) -> Picoseconds {
+        let (inst, device) = (&task.function[value], &self.device);
+        let known = |index: usize| task.bits[inst.args[index]].known;
+        let wanted = mask(bits_for(task.bits[value].live));
+        let has_constant = || known(0).unknown == 0 || known(1).unknown == 0;
+        match inst.op {
+            Op::Binary(BinOp::Add | BinOp::Sub) => {
+                let top = bits_for(wanted).min(bits_for(known(0).max() | known(1).max()) + 1);
+                self.carry_chain(top.saturating_sub(known(1).max().trailing_zeros()))
+            }
+            Op::Binary(BinOp::Mul) => {
+                let [a, b] = [0, 1].map(|side| bits_for(known(side).max() & wanted).div_ceil(device.multiplier_bits));
+                device.multiplier + if a * b > 1 { self.carry_chain(bits_for(wanted)) + device.lut } else { 0 }
+            }
+            Op::Binary(BinOp::Shl | BinOp::LShr | BinOp::AShr) => {
+                let stages = (known(1).unknown & u128::from(inst.width.next_power_of_two() - 1)).count_ones();
+                device.lut * (2 * stages).div_ceil(3)
+            }
+            Op::Binary(_) if has_constant() || known(0).max() & known(1).max() == 0 => 0,
+            Op::Binary(_) => self.gate(),
+            Op::Compare(Cmp::Eq | Cmp::Ne) => {
+                self.tree((known(0).unknown.count_ones() + known(1).unknown.count_ones()) as usize)
+            }
+            Op::Compare(_) => self.carry_chain((known(0).unknown | known(1).unknown).count_ones()),
+            Op::Select | Op::Write(_) => device.lut,
+            Op::Read(ram) if self.is_outside(ram) || self.is_block_ram(ram) => device.block_ram,
+            Op::Read(ram) => device.lut_ram + self.gate() * self.rams[ram].address_bits.saturating_sub(4),
+            _ => 0,
+        }
+    }
+
+    /// When the words of a message are there. Never so early that they could address a block RAM.
+    pub fn message(&self, channel: Channel) -> Picoseconds {
+        match self.channels[channel].kind {
+            ChannelKind::Fifo { depth, .. } if depth > 2 => self.device.lut_ram,
+            _ => self.device.lut + 1,
+        }
+    }
+}

@@ -1,0 +1,58 @@
+{%- for line in header -%}
+// {{ line }}
+{% endfor -%}
+{%- for unit in units %}
+{%- for comment in unit.comments %}
+// Runs the part {{ comment }}
+{%- endfor %}
+module {{ unit.name }} (
+{%- for port in unit.ports %}
+  {% if port.is_input %}input{% else %}output{% endif %} wire {% if let Some(width) = port.width %}[{{ width - 1 }}:0] {% endif %}{{ port.name }}
+  {%- if !loop.last %},{% endif %}
+{%- endfor %}
+);
+{%- for memory in unit.memories %}
+  reg {{ self.range(memory.width) }}{{ memory.name }} [0:{{ memory.last }}];
+{%- if let Some(content) = memory.content %}
+  integer {{ memory.name }}_row;
+  initial begin
+    for ({{ memory.name }}_row = 0; {{ memory.name }}_row <= {{ memory.last }}; {{ memory.name }}_row = {{ memory.name }}_row + 1) {{ memory.name }}[{{ memory.name }}_row] = 0;
+{%- for (address, word) in content %}
+    {{ memory.name }}[{{ address }}] = {{ word }};
+{%- endfor %}
+  end
+{%- endif %}
+{%- endfor %}
+{%- for signal in unit.addresses %}
+  reg {{ self.range(signal.width) }}{{ signal.name }};
+{%- endfor %}
+{%- for signal in unit.registers %}
+  reg {{ self.range(signal.width) }}{{ signal.name }} = 0;
+  {%- if let Some(comment) = signal.comment %}  // {{ comment }}{% endif %}
+{%- endfor %}
+{%- for signal in unit.wires %}
+  wire {{ self.range(signal.width) }}{{ signal.name }};
+{%- endfor %}
+{% for instance in unit.instances %}
+  {{ instance.unit }} {{ instance.name }} (
+{%- for connection in instance.connections %}
+    .{{ connection.target }}({{ connection.value }}){% if !loop.last %},{% endif %}
+{%- endfor %}
+  );
+{% endfor %}
+{%- for assignment in unit.assignments %}
+  assign {{ assignment.target }} = {{ assignment.value }};
+{%- endfor %}
+
+  always @(posedge clk) begin
+{%- for update in unit.updates %}
+    {% if let Some(enable) = update.enable %}if ({{ enable }}) {% endif %}{{ update.assignment.target }} <= {{ update.assignment.value }};
+{%- endfor %}
+    if (rst) begin
+{%- for reset in unit.resets %}
+      {{ reset.target }} <= {{ reset.value }};
+{%- endfor %}
+    end
+  end
+endmodule
+{% endfor %}

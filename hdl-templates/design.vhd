@@ -1,0 +1,78 @@
+{%- for line in header -%}
+-- {{ line }}
+{% endfor -%}
+{%- for unit in units %}
+{%- let is_top = loop.last %}
+library ieee;
+use ieee.std_logic_1164.all;
+use ieee.numeric_std.all;
+{% for comment in unit.comments %}
+-- Runs the part {{ comment }}
+{%- endfor %}
+entity {{ unit.name }} is
+  port (
+{%- for port in unit.ports %}
+    {{ port.name }} : {% if port.is_input %}in{% else %}out{% endif %}
+    {%- match port.width %}
+    {%- when Some(width) %} {% if is_top %}std_logic_vector{% else %}unsigned{% endif %}({{ width - 1 }} downto 0)
+    {%- when None %} std_logic
+    {%- endmatch %}{% if !loop.last %};{% endif %}
+{%- endfor %}
+  );
+end entity;
+
+architecture rtl of {{ unit.name }} is
+{%- for memory in unit.memories %}
+  type {{ memory.name }}_type is array ({{ memory.last }} downto 0) of {{ self.type_of(memory.width) }};
+{%- if let Some(content) = memory.content %}
+  constant {{ memory.name }} : {{ memory.name }}_type := (
+{%- for (address, word) in content %}
+    {{ address }} => {{ word }},
+{%- endfor %}
+    others => {{ self.zero(memory.width) }}
+  );
+{%- else %}
+  signal {{ memory.name }} : {{ memory.name }}_type := (others => {{ self.zero(memory.width) }});
+{%- endif %}
+{%- endfor %}
+{%- for signal in unit.addresses %}
+  signal {{ signal.name }} : natural range 0 to {{ 2u64.pow(*signal.width) - 1 }};
+{%- endfor %}
+{%- for signal in unit.registers %}
+  signal {{ signal.name }} : {{ self.type_of(signal.width) }} := {{ self.zero(signal.width) }};
+  {%- if let Some(comment) = signal.comment %}  -- {{ comment }}{% endif %}
+{%- endfor %}
+{%- for signal in unit.wires %}
+  signal {{ signal.name }} : {{ self.type_of(signal.width) }};
+{%- endfor %}
+begin
+{%- for instance in unit.instances %}
+  {{ instance.name }} : entity work.{{ instance.unit }} port map (
+{%- for connection in instance.connections %}
+    {{ connection.target }} => {{ connection.value }}{% if !loop.last %},{% endif %}
+{%- endfor %}
+  );
+{% endfor %}
+{%- for assignment in unit.assignments %}
+  {{ assignment.target }} <= {{ assignment.value }};
+{%- endfor %}
+
+  process (clk)
+  begin
+    if rising_edge(clk) then
+{%- for update in unit.updates %}
+{%- if let Some(enable) = update.enable %}
+      if {{ enable }} = '1' then {{ update.assignment.target }} <= {{ update.assignment.value }}; end if;
+{%- else %}
+      {{ update.assignment.target }} <= {{ update.assignment.value }};
+{%- endif %}
+{%- endfor %}
+      if rst = '1' then
+{%- for reset in unit.resets %}
+        {{ reset.target }} <= {{ reset.value }};
+{%- endfor %}
+      end if;
+    end if;
+  end process;
+end architecture;
+{% endfor %}
