@@ -37,8 +37,8 @@ trait Syntax {
     fn index(&self, word: &[Bit]) -> String;
     fn gate(&self, gate: Gate, inputs: &[Word], width: u32) -> String;
     fn element(&self, memory: &str, index: &str) -> String;
-    fn from_port(&self, port: &str) -> String;
-    fn to_port(&self, word: &[Bit]) -> String;
+    fn read_port(&self, port: &str) -> String;
+    fn drive_port(&self, word: &[Bit]) -> String;
 }
 
 fn constant(bits: u128, width: u32) -> Word {

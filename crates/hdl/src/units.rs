@@ -111,10 +111,10 @@ impl Unit {
     fn add_port(&mut self, port: &rtl::Port, names: &Names, syntax: &impl Syntax) {
         let (name, is_input, width) = (names.port(port.role), port.direction == Direction::In, port.bits.len() as u32);
         if !is_input {
-            let value = if port.is_flag { syntax.word(&port.bits) } else { syntax.to_port(&port.bits) };
+            let value = if port.is_flag { syntax.word(&port.bits) } else { syntax.drive_port(&port.bits) };
             self.assignments.push(Assignment { target: name.clone(), value });
         } else if !port.is_flag {
-            self.assignments.push(Assignment { target: syntax.word(&port.bits), value: syntax.from_port(&name) });
+            self.assignments.push(Assignment { target: syntax.word(&port.bits), value: syntax.read_port(&name) });
             self.wires.push(Signal { name: syntax.word(&port.bits), width, comment: None });
         }
         self.ports.push(Port { name, is_input, width: (!port.is_flag).then_some(width) });

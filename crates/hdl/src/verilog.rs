@@ -77,11 +77,11 @@ impl Syntax for Verilog<'_> {
         format!("{memory}[{index}]")
     }
 
-    fn from_port(&self, port: &str) -> String {
+    fn read_port(&self, port: &str) -> String {
         port.to_owned()
     }
 
-    fn to_port(&self, word: &[Bit]) -> String {
+    fn drive_port(&self, word: &[Bit]) -> String {
         self.word(word)
     }
 }

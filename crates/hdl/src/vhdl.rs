@@ -86,11 +86,11 @@ impl Syntax for Vhdl<'_> {
         format!("{memory}({index})")
     }
 
-    fn from_port(&self, port: &str) -> String {
+    fn read_port(&self, port: &str) -> String {
         format!("unsigned({port})")
     }
 
-    fn to_port(&self, word: &[Bit]) -> String {
+    fn drive_port(&self, word: &[Bit]) -> String {
         format!("std_logic_vector({})", self.vector(word))
     }
 }

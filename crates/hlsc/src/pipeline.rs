@@ -65,7 +65,10 @@ pub(crate) fn compile_observed(options: &Options, observe: Observer) -> Result<C
     let device = device(&options.device)?;
     let (facts, mut warnings) = analyze(options, observe)?;
     let graph = depend::Graph::new(&facts);
-    observe(Stage::Depend, graph.as_ref().map_or_else(|reason| reason as &dyn Display, |graph| graph));
+    match &graph {
+        Ok(graph) => observe(Stage::Depend, graph),
+        Err(reason) => observe(Stage::Depend, &format_args!("no graph: {reason}\n")),
+    }
     let design = dataflow::build(&facts, graph.as_ref().map_err(|reason| *reason), options.arch.into())?;
     observe(Stage::Dataflow, &design);
     let schedule = schedule::schedule(design, device, options.clock);
