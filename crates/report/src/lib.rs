@@ -40,6 +40,8 @@ pub struct Task {
     pub states: usize,
     /// The loops and calls of the top function that it runs.
     pub covers: Vec<Place>,
+    /// The streams that it reads or writes.
+    pub streams: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -103,6 +105,7 @@ impl Report {
             name: task_name(index),
             states: machine.order.iter().filter(|&&step| machine.steps[step].is_state).count(),
             covers: task.covers.iter().filter_map(place).collect(),
+            streams: streams(design, index),
         };
         let conflict = |conflict: &dataflow::Conflict| Conflict {
             sources: conflict.spans.iter().filter_map(place).collect(),
@@ -134,6 +137,15 @@ impl Report {
     pub fn to_json(&self) -> String {
         serde_json::to_string_pretty(self).expect("a report has only strings as keys") + "\n"
     }
+}
+
+fn streams(design: &Design, task: usize) -> Vec<String> {
+    let ends = design.ends();
+    let streams = design.channels.iter().filter(|(_, data)| matches!(data.kind, ChannelKind::Stream(_)));
+    streams
+        .filter(|&(channel, _)| ends.iter().any(|end| end[channel].contains(&task)))
+        .map(|(_, data)| data.name.clone())
+        .collect()
 }
 
 fn memories(design: &Design) -> Vec<Memory> {

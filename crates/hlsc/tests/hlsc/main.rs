@@ -1,0 +1,8 @@
+//! The compiler from end to end: through the binary and GHDL, and through the interpreters of its stages.
+
+mod command;
+mod examples;
+mod independence;
+mod programs;
+mod promises;
+mod support;

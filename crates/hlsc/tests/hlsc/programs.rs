@@ -1,0 +1,72 @@
+//! Every test program, and some random ones, at every level.
+
+use crate::support::{Folder, c_files, simulate};
+use hunt::{Case, HeapProgram, Verdict, check};
+use std::path::{Path, PathBuf};
+
+fn audit(file: &Path, flags: &[&str], seed: u64) -> Verdict {
+    let case = Case { file: file.to_owned(), flags: flags.iter().map(ToString::to_string).collect(), seed };
+    check(&case).unwrap_or_else(|finding| {
+        panic!("{} (seed {seed}): {} is wrong: {}", file.display(), finding.stage, finding.what)
+    })
+}
+
+fn audit_all(files: Vec<PathBuf>) {
+    for file in files.iter().filter(|file| !file.to_string_lossy().contains("/endless")) {
+        assert_ne!(audit(file, &[], 1), Verdict::Skipped, "{}", file.display());
+    }
+}
+
+#[test]
+fn the_examples_and_the_back_ends_programs_pass_the_audits() {
+    audit_all([c_files("examples"), c_files("crates/hlsc/tests/programs")].concat());
+}
+
+#[test]
+fn the_analysiss_programs_pass_the_audits() {
+    audit_all(c_files("crates/shape/tests/programs"));
+}
+
+#[test]
+fn the_languages_programs_pass_the_audits() {
+    audit_all(c_files("crates/frontend/tests/programs"));
+}
+
+#[test]
+fn the_back_ends_programs_match_c_as_circuits() {
+    for file in c_files("crates/hlsc/tests/programs").iter().filter(|file| !file.to_string_lossy().contains("/endless"))
+    {
+        simulate(file, &["--stall"]);
+        simulate(file, &["--lockstep", "--clock=30", "--seed=2"]);
+    }
+}
+
+#[test]
+fn the_languages_programs_match_c_as_circuits() {
+    c_files("crates/frontend/tests/programs").iter().for_each(|file| _ = simulate(file, &[]));
+}
+
+#[test]
+fn random_heap_programs_match_c() {
+    let (folder, mut cut) = (Folder::new(), 0);
+    for seed in 0..12 {
+        let file = folder.add("top.c", &HeapProgram::new(seed).to_string());
+        if matches!(audit(&file, &[], seed), Verdict::Agrees { tasks: 2.., .. }) {
+            cut += 1;
+            simulate(&file, &[if seed % 2 == 0 { "--stall" } else { "--lockstep" }]);
+        }
+    }
+    assert!(cut >= 4, "only {cut} programs have several tasks");
+}
+
+#[test]
+fn csmith_programs_match_c() {
+    let folder = Folder::new();
+    for seed in ["2", "5", "7"] {
+        let text =
+            assert_cmd::Command::new("csmith").args(["--seed", seed]).current_dir(folder.path("")).unwrap().stdout;
+        let file = folder.add("random.c", &String::from_utf8(text).unwrap());
+        assert_ne!(audit(&file, &["-I/usr/include/csmith"], 1), Verdict::Skipped);
+        simulate(&file, &["-I/usr/include/csmith"]);
+    }
+}

@@ -1,0 +1,133 @@
+/* What the generated programs are made of. Each list, tree and ring has one owner. */
+#include <hlsc.h>
+#include <stdlib.h>
+
+typedef struct node { KEY key; struct node *next; } node;
+typedef struct tree { struct tree *left; KEY key; struct tree *right; } tree;
+typedef struct link { struct link *prev, *next; KEY key; } link;
+
+static node *push(node *list, KEY key) {
+    node *n = malloc(sizeof *n);
+    n->key = key;
+    n->next = list;
+    return n;
+}
+
+static node *insert(node *list, KEY key) {
+    node *n = calloc(1, sizeof *n), *prev = NULL, *cur = list;
+    for (; cur && cur->key < key; cur = cur->next) prev = cur;
+    n->key = key;
+    if (cur) n->next = cur;
+    if (!prev) return n;
+    prev->next = n;
+    return list;
+}
+
+static node *insert_by_link(node *list, KEY key) {
+    node **at = &list;
+    while (*at && (*at)->key > key) at = &(*at)->next;
+    *at = push(*at, key);
+    return list;
+}
+
+static node *insert_recursively(node *list, KEY key) {
+    if (!list || key <= list->key) return push(list, key);
+    list->next = insert_recursively(list->next, key);
+    return list;
+}
+
+static KEY pop(node **list) {
+    node *n = *list;
+    KEY key = n->key;
+    *list = n->next;
+    free(n);
+    return key;
+}
+
+static node *append(node *a, node *b) {
+    node *last = a;
+    if (!a) return b;
+    while (last->next) last = last->next;
+    last->next = b;
+    return a;
+}
+
+static node *reverse(node *list) {
+    node *done = NULL;
+    while (list) {
+        node *rest = list->next;
+        list->next = done;
+        done = list;
+        list = rest;
+    }
+    return done;
+}
+
+static node *dispose(node *list) {
+    while (list) pop(&list);
+    return NULL;
+}
+
+static void trim(node **list, int most) {
+    for (; *list && most > 0; most--) list = &(*list)->next;
+    *list = dispose(*list);
+}
+
+static unsigned digest(const node *list) { return list ? list->key + 3 * digest(list->next) : 1; }
+
+static tree *plant(tree *t, KEY key) {
+    if (!t) {
+        t = calloc(1, sizeof *t);
+        t->key = key;
+    } else if (key < t->key) t->left = plant(t->left, key);
+    else t->right = plant(t->right, key);
+    return t;
+}
+
+static tree *plant_by_link(tree *root, KEY key) {
+    tree **at = &root;
+    while (*at) at = key < (*at)->key ? &(*at)->left : &(*at)->right;
+    *at = malloc(sizeof **at);
+    **at = (tree){.key = key};
+    return root;
+}
+
+static void mirror(tree *t) {
+    if (!t) return;
+    tree *left = t->left;
+    t->left = t->right;
+    t->right = left;
+    mirror(t->left);
+    mirror(t->right);
+}
+
+static unsigned weigh(const tree *t) { return t ? 5 * weigh(t->left) + t->key + 7 * weigh(t->right) : 0; }
+
+static void print(const tree *t, HLSC_OUT(unsigned) out) {
+    for (; t; t = t->right) {
+        print(t->left, out);
+        hlsc_write(out, t->key);
+    }
+}
+
+static node *fell(tree *t, node *list) {
+    if (!t) return list;
+    list = fell(t->left, push(fell(t->right, list), t->key));
+    free(t);
+    return list;
+}
+
+static void ring_add(link *ring, KEY key) {
+    link *l = malloc(sizeof *l);
+    *l = (link){ring->prev, ring, key};
+    ring->prev->next = l;
+    ring->prev = l;
+}
+
+static KEY ring_remove(link *l) {
+    KEY key = l->key;
+    l->prev->next = l->next;
+    l->next->prev = l->prev;
+    free(l);
+    return key;
+}
