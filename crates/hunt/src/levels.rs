@@ -9,7 +9,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 const FUEL: u64 = 30_000_000;
-const INTERLEAVINGS: u64 = 3;
+const INTERLEAVINGS: u64 = 2;
+const CLOCKS: [f64; 3] = [60.0, 100.0, 300.0];
 
 pub struct Case {
     pub file: PathBuf,
@@ -83,6 +84,15 @@ pub fn check(case: &Case) -> Result<Verdict, Finding> {
         if architecture == Architecture::Pipelined {
             verdict = Verdict::Agrees { tasks, has_banks: design.rams.values().any(|ram| ram.bank_bits > 0) };
         }
+        let design =
+            schedule::schedule(design, schedule::Device::ALL[0], CLOCKS[case.seed as usize % CLOCKS.len()]).design;
+        design
+            .tasks
+            .iter()
+            .try_for_each(|task| ir::verify_function(&task.function))
+            .map_err(|error| wrong("schedule", error))?;
+        interleave(&design, &trace, case.seed)
+            .map_err(|finding| wrong("schedule", format!("{architecture:?}: {}", finding.what)))?;
         if architecture == Architecture::Pipelined && tasks == 1 {
             break;
         }

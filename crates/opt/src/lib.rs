@@ -12,6 +12,7 @@ mod division_expansion;
 mod folding;
 pub mod induction;
 mod inlining;
+pub mod intervals;
 mod jump_threading;
 pub mod known_bits;
 mod local_splitting;

@@ -13,8 +13,7 @@ pub enum Unit {
     Multiplier,
 }
 
-const BLOCK_RAM_READS: usize = 2;
-const LUT_RAM_READS: usize = 4;
+const READ_PORTS: usize = 4;
 const MULTIPLIERS: usize = 4;
 
 pub struct Delays<'a> {
@@ -61,8 +60,7 @@ impl<'a> Delays<'a> {
     /// The unit that an instruction needs, and how many of them a state may have.
     pub fn unit(&self, op: &Op) -> Option<(Unit, usize)> {
         match *op {
-            Op::Read(ram) if self.is_block_ram(ram) => Some((Unit::ReadPort(ram), BLOCK_RAM_READS)),
-            Op::Read(ram) if !self.is_outside(ram) => Some((Unit::ReadPort(ram), LUT_RAM_READS)),
+            Op::Read(ram) if !self.is_outside(ram) => Some((Unit::ReadPort(ram), READ_PORTS)),
             Op::Binary(BinOp::Mul) => Some((Unit::Multiplier, MULTIPLIERS)),
             _ => None,
         }
@@ -79,7 +77,11 @@ impl<'a> Delays<'a> {
     }
 
     fn carry_chain(&self, bits: u32) -> Picoseconds {
-        if bits <= 2 { self.device.lut } else { self.device.carry + self.device.carry_bit * bits }
+        match bits {
+            0 => 0,
+            1..=2 => self.device.lut,
+            _ => self.device.carry + self.device.carry_bit * bits,
+        }
     }
 
     pub fn of(&self, task: &Task, value: Value) -> Picoseconds {
@@ -88,9 +90,10 @@ impl<'a> Delays<'a> {
         let wanted = mask(bits_for(task.bits[value].live));
         let has_constant = || known(0).unknown == 0 || known(1).unknown == 0;
         match inst.op {
-            Op::Binary(BinOp::Add | BinOp::Sub) => {
+            Op::Binary(op @ (BinOp::Add | BinOp::Sub)) => {
+                let carrying = known(1).max() & if op == BinOp::Add { known(0).max() } else { u128::MAX };
                 let top = bits_for(wanted).min(bits_for(known(0).max() | known(1).max()) + 1);
-                self.carry_chain(top.saturating_sub(known(1).max().trailing_zeros()))
+                self.carry_chain(top.saturating_sub(carrying.trailing_zeros()))
             }
             Op::Binary(BinOp::Mul) => {
                 let [a, b] = [0, 1].map(|side| bits_for(known(side).max() & wanted).div_ceil(device.multiplier_bits));

@@ -14,9 +14,11 @@ mod cycle;
 mod delays;
 mod device;
 mod ordering;
+mod pipelining;
 mod planner;
 mod print;
 mod registers;
+mod strides;
 
 pub use device::{Device, Family, Picoseconds};
 pub use registers::Registers;
@@ -98,8 +100,15 @@ impl Machine {
 }
 
 pub fn schedule(mut design: Design, device: Device, megahertz: f64) -> Schedule {
-    let users = design.users();
-    let delays = delays::Delays::new(device, megahertz, &design.rams, &design.channels, users);
+    design.tasks.iter_mut().for_each(|task| opt::normalize_loops(&mut task.function));
+    design.find_bits();
+    let delays = delays::Delays::new(device, megahertz, &design.rams, &design.channels, design.users());
+    for task in &mut design.tasks {
+        pipelining::pipeline_loops(task, &delays);
+        opt::simplify(&mut task.function);
+    }
+    design.find_bits();
+    let delays = delays::Delays::new(device, megahertz, &design.rams, &design.channels, design.users());
     let machines: Vec<Machine> = design.tasks.iter_mut().map(|task| planner::plan(task, &delays)).collect();
     let registers =
         design.tasks.iter().zip(&machines).map(|(task, machine)| Registers::new(&task.function, machine)).collect();

@@ -117,12 +117,11 @@ impl Rewriter<'_> {
 
     fn free(&mut self, inst: Value, pointer: Value) {
         let (spaces, regions) = (&self.out.regions.spaces, self.regions(inst));
-        let null = (!self.work.facts.is_never_null(self.func, inst)).then_some(0);
         for &region in regions.iter().filter(|&&region| self.work.recycles.contains(&(self.func, inst, region))) {
             let here = self.out.has_tag(
                 pointer,
                 spaces[&region].tag,
-                regions.iter().map(|other| spaces[other].tag).chain(null),
+                regions.iter().map(|other| spaces[other].tag).chain([0]),
             );
             self.out.only_if(here, |out| out.free(region, pointer));
         }

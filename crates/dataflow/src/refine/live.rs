@@ -1,6 +1,6 @@
 //! Finds the bits that the ports, the branches and the checks depend on, across all tasks.
 
-use super::known::{Holder, sinks, source};
+use super::holders::{Holder, sinks, source};
 use crate::Design;
 use ir::eval::mask;
 use ir::{Op, Value};
@@ -9,8 +9,7 @@ use std::collections::HashMap;
 
 /// The known bits must have been found.
 pub fn find_live_bits(design: &mut Design) {
-    let mut wanted: Vec<(Holder, u128)> =
-        design.outside_words().into_iter().map(|(word, _)| (word, u128::MAX)).collect();
+    let mut wanted: Vec<(Holder, u128)> = design.outside_words().into_iter().map(|word| (word, u128::MAX)).collect();
     let mut fillers: HashMap<Holder, Vec<(usize, Value, Value)>> = HashMap::new();
     for (index, task) in design.tasks.iter().enumerate() {
         let function = &task.function;
@@ -20,9 +19,9 @@ pub fn find_live_bits(design: &mut Design) {
             checks.flat_map(|check| &function[check].args).chain(tested).map(|&bit| (Holder::Value(index, bit), 1)),
         );
         for value in function.instructions() {
-            sinks(function, value)
-                .into_iter()
-                .for_each(|(sink, stored)| fillers.entry(sink).or_default().push((index, value, stored)));
+            sinks(function, value).into_iter().for_each(|(sink, position)| {
+                fillers.entry(sink).or_default().push((index, value, function[value].args[position]))
+            });
         }
     }
     while let Some((holder, bits)) = wanted.pop() {

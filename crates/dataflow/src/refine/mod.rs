@@ -1,9 +1,12 @@
 //! Removes what lowering left idle, and splits the operations that are too large for one cycle.
 
+mod balancing;
 mod bit_folding;
+mod holders;
 mod known;
 mod live;
 mod multiplication;
+mod ranges;
 mod registers;
 
 use crate::{Design, MemoryKind, RamKind};
@@ -11,16 +14,20 @@ use opt::Sharing;
 
 pub fn refine(design: &mut Design) {
     tidy(design);
-    find_bits(design);
+    design.tasks.iter_mut().for_each(|task| balancing::balance_chains(&mut task.function));
+    design.find_bits();
+    ranges::narrow_to_ranges(design);
+    tidy(design);
+    design.find_bits();
     for task in &mut design.tasks {
         let bits = &task.bits;
         opt::expand_divisions(&mut task.function, |value| bits[value].known);
     }
     tidy(design);
-    find_bits(design);
+    design.find_bits();
     design.tasks.iter_mut().for_each(multiplication::expand_multiplications);
     tidy(design);
-    find_bits(design);
+    design.find_bits();
     let users = design.users();
     for memory in &mut design.memories {
         memory.rams.retain(|&ram| !users[ram].is_empty());
@@ -28,14 +35,17 @@ pub fn refine(design: &mut Design) {
     design.memories.retain(|memory| memory.kind != MemoryKind::Static || !memory.rams.is_empty());
 }
 
-fn find_bits(design: &mut Design) {
-    known::find_known_bits(design);
-    live::find_live_bits(design);
+impl Design {
+    /// Finds anew which bits need wires. Every change to a task calls for it.
+    pub fn find_bits(&mut self) {
+        known::find_known_bits(self);
+        live::find_live_bits(self);
+    }
 }
 
 fn tidy(design: &mut Design) {
     simplify(design);
-    find_bits(design);
+    design.find_bits();
     bit_folding::fold_bits(design);
     simplify(design);
 }

@@ -27,7 +27,11 @@ pub fn expand_multiplications(task: &mut Task) {
                     .or_else(|| by_slices(&mut builder, factors, width))
             });
             match product.flatten() {
-                Some(product) => _ = replacements.insert(value, product),
+                // Only the low bits were computed, and those above may be known constants that count.
+                Some(product) => {
+                    let low = builder.binary_with(BinOp::And, product, mask(width));
+                    replacements.insert(value, builder.binary_with(BinOp::Or, low, bits[value].known.ones));
+                }
                 None => function[block].insts.push(value),
             }
         }

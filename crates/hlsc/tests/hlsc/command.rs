@@ -78,7 +78,7 @@ fn wrong_usage_exits_with_2() {
 
 #[test]
 fn a_missing_tool_is_named_with_the_way_to_install_it() {
-    let without_cc = stderr(hlsc([example("prio")]).env("PATH", "").env_remove("CC"), 1);
+    let without_cc = stderr(hlsc([example("prio")]).env("CC", "/no/cc"), 1);
     assert!(without_cc.contains("cc") && without_cc.contains("install"), "{without_cc}");
     assert!(stderr(hlsc(["sim"]).arg(example("prio")).env("GHDL", "/no/ghdl"), 1).contains("apt install ghdl"));
 }

@@ -4,7 +4,7 @@
 #define ALL(T, BITS) do { \
         T a = (T)x, b = (T)y, d = b == 0 || b == (T)-1 ? 3 : b; \
         mix(a + b); mix(a - b); mix((unsigned long)a * b); mix(a / d); mix(a % d); mix(a / 7); mix(a % 10); mix(a / 8); \
-        mix(a >> (b & (BITS - 1))); mix((unsigned long)a << (b & 63)); mix(a * 33ul); mix(a * 1000003ul); \
+        mix(a >> (b & (BITS - 1))); mix((unsigned long)a << (b & 63)); mix(a * 33ul); mix((b & 1) * 28); mix(a * 1000003ul); \
         mix((a < b) + 2 * (a <= b) + 4 * (a == b) + 8 * (a < 0) + 16 * (a > 100)); mix(~a & (b | 5)); \
     } while (0)
 #define mix(value) (sum = (sum << 5 | sum >> 59) ^ (unsigned long)(value))
