@@ -25,9 +25,6 @@
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
-{%- if self.seed().is_some() %}
-use ieee.math_real.uniform;
-{%- endif %}
 use std.textio.all;
 
 entity tb_{{ entity }} is
@@ -35,7 +32,7 @@ entity tb_{{ entity }} is
 {%- if let Some(seed) = self.seed() %}
     SEED     : positive := {{ seed }};  -- of the stalls
 {%- endif %}
-    PATIENCE : positive := {{ Limits::default().patience }};  -- cycles to wait for any progress
+    PATIENCE : positive := {{ patience }};  -- cycles to wait for any progress
     SETTLE   : positive := 100  -- cycles to watch for stray activity at the end
   );
 end entity;
@@ -51,6 +48,10 @@ architecture simulation of tb_{{ entity }} is
   signal start : std_logic := '0';
   signal ready, done, fault : std_logic;
   signal fault_code : std_logic_vector(7 downto 0);
+{%- if let Some(bits) = probe_bits %}
+  {% call bus("probe, noted", bits) %}{% endcall %};
+  file probe_file : text open write_mode is "{{ PROBE_FILE }}";
+{%- endif %}
 {%- if let Some(result) = result %}
 
   -- The result of each call.
@@ -69,7 +70,8 @@ architecture simulation of tb_{{ entity }} is
 {%- for array in arrays %}
 {%- let name = array.port.name %}
 
-  -- Array {{ name }}, and what it holds before {% if array.after.is_some() %}and after {% endif %}the run.
+  -- Array {{ name }}, and what it holds before {% if array.after.is_some() %}and after {% endif %}
+  {%- if trace.stimulus.reloads_arrays %}each call{% else %}the run{% endif %}.
   {% call bus(format!("{name}_addr"), array.address_width) %}{% endcall %};
   signal {{ name }}_en, {{ name }}_we : std_logic;
   {% call bus(format!("{name}_wdata, {name}_rdata"), array.port.values.width) %}{% endcall %} := (others => '1');
@@ -119,6 +121,9 @@ begin
       {{ name }}_tdata => {{ name }}_tdata, {{ name }}_tvalid => {{ name }}_tvalid, {# -#}
       {{ name }}_tready => {{ name }}_tready,
 {%- endfor %}
+{%- if probe_bits.is_some() %}
+      hlsc_probe => probe,
+{%- endif %}
       fault => fault, fault_code => fault_code
     );
 
@@ -138,8 +143,7 @@ begin
     variable last      : natural := 0;  -- the cycle that completed the last batch
 {%- endif %}
 {%- if self.seed().is_some() %}
-    variable seed1     : positive := SEED;
-    variable seed2     : positive := 1;
+    variable noise     : integer := SEED;
     variable idle      : natural := 0;  -- cycles left before the next call
 {%- endif %}
 {%- if !streams.is_empty() %}
@@ -161,7 +165,7 @@ begin
 {%- endfor %}
 {%- endif %}
 {%- for array in arrays %}
-    variable {{ array.port.name }}_memory : {{ array.port.name }}_initial'subtype := {{ array.port.name }}_initial;
+    variable {{ array.port.name }}_memory : words(0 to {{ array.length }} - 1)({{ array.port.values.width - 1 }} downto 0);
 {%- endfor %}
 
     procedure fail(subject, complaint : string) is
@@ -195,15 +199,13 @@ begin
 
     -- Lets about one cycle in three pass. Now and then it stalls for long enough to fill or drain a FIFO.
     procedure stall(pause : inout natural; go : out boolean) is
-      variable chance, length : real;
     begin
       if pause = 0 then
-        uniform(seed1, seed2, chance);
-        uniform(seed1, seed2, length);
-        if chance < 0.01 then
-          pause := 20 + integer(length * 200.0);
-        elsif chance < 0.3 then
-          pause := 1 + integer(length * 2.0);
+        noise := (16807 * (noise mod 127773) - 2836 * (noise / 127773)) mod 2147483647;  -- Park and Miller's generator
+        if noise mod 100 = 0 then
+          pause := 20 + noise / 100 mod 201;
+        elsif noise mod 100 < 30 then
+          pause := 1 + noise / 100 mod 3;
         end if;
       end if;
       go := pause = 0;
@@ -249,6 +251,16 @@ begin
     loop
       -- Drive the inputs of the coming cycle. Data that is not valid is all ones.
       if not starting and begun = ended and begun < CALLS then
+{%- for array in arrays %}
+{%- let name = array.port.name %}
+{%- if trace.stimulus.reloads_arrays %}
+        {{ name }}_memory := {{ name }}_initial(begun * {{ array.length }} to (begun + 1) * {{ array.length }} - 1);
+{%- else %}
+        if begun = 0 then
+          {{ name }}_memory := {{ name }}_initial;
+        end if;
+{%- endif %}
+{%- endfor %}
         {% if self.seed().is_some() %}stall(idle, starting);{% else %}starting := true;{% endif %}
       end if;
       start <= '1' when starting else '0';
@@ -277,6 +289,14 @@ begin
       if begun > 0 then
         cycle := cycle + 1;
       end if;
+{%- if probe_bits.is_some() %}
+      if probe /= noted then
+        noted <= probe;
+        write(message, to_string(cycle) & " " & to_hstring(probe));
+        writeline(probe_file, message);
+        flush(probe_file);
+      end if;
+{%- endif %}
 
       check_known("fault", fault);
 {%- if self.expects_fault() %}
@@ -327,10 +347,12 @@ begin
         quiet := 0;
 {%- for array in arrays if array.after.is_some() %}
 {%- let name = array.port.name %}
-        if ended = RETURNS then
-          for k in {{ name }}_final'range loop
+{%- let reloads = trace.stimulus.reloads_arrays %}
+        if ended {% if reloads %}<{% endif %}= RETURNS then
+          for k in {{ name }}_memory'range loop
             check_value("{{ name }}", k, {{ name }}_memory(k)
-            {%- if array.port.mask.is_some() %} and {{ name }}_mask{% endif %}, {{ name }}_final(k));
+            {%- if array.port.mask.is_some() %} and {{ name }}_mask{% endif %}, {{ name }}_final(
+            {%- if reloads %}(ended - 1) * {{ array.length }} + {% endif %}k));
           end loop;
         end if;
 {%- endfor %}

@@ -1,26 +1,32 @@
-//! Co-simulation: runs a C program natively and its circuit in GHDL on the same stimulus, and compares them.
+//! Runs the outside tools: the C compiler, the simulators and the synthesis tools.
 //!
-//! [`run_native`] turns a [`Stimulus`] into the [`Trace`] of the C program. [`testbench`] turns that trace into
-//! self-checking VHDL, and [`simulate`] runs it. Every comparison happens in the testbench, so one that a user keeps
-//! checks as much as `hlsc sim` does.
+//! [`run_native`] turns a [`Stimulus`] into the [`Trace`] of the C program. A [`Simulation`] turns that trace into a
+//! self-checking testbench, and runs it. Every comparison happens in the testbench, so one that a user keeps
+//! checks as much as `hlsc sim` does. [`synth`] finds area and clock.
 //!
 //! This crate is internal to hlsc and has no stable API.
 
 mod element;
+mod interrupt;
 mod native;
 mod process;
 mod simulate;
 mod stimulus;
+pub mod synth;
 mod testbench;
 mod text;
+pub mod tools;
 mod trace;
+mod verdict;
 
 pub use element::to_bytes;
+pub use interrupt::{Cleanup, clean_up_on_signals};
 pub use native::{Program, run_native};
-pub use simulate::{Failure, Figures, simulate};
+pub use simulate::{Run, Simulation, Simulator, WaveFormat};
 pub use stimulus::Stimulus;
-pub use testbench::{Names, Pacing, PortName, testbench};
+pub use testbench::{Names, Pacing, PortName};
 pub use trace::{End, Return, Trace, Transfer};
+pub use verdict::{Failure, Figures};
 
 use std::time::Duration;
 
@@ -33,7 +39,7 @@ pub struct Limits {
     pub native_time: Duration,
     /// Cycles that the circuit may go without a transfer, the start of a call or `done`.
     pub patience: u32,
-    /// How long each run of the C compiler or of GHDL may take.
+    /// How long each run of a compiler or a simulator may take.
     pub tool_time: Duration,
 }
 

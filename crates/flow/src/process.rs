@@ -1,11 +1,13 @@
 //! Runs other programs: never through a shell, and never for ever.
 
+use crate::interrupt::{Cleanup, is_interrupted};
+use crate::tools::Tool;
 use ir::Diagnostic;
-use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 use tempfile::TempDir;
 
@@ -14,26 +16,6 @@ const LOG_BYTES: u64 = 1 << 20;
 
 /// How many lines of a tool's output an error quotes.
 const QUOTED_LINES: usize = 20;
-
-/// A program that the user installs.
-pub struct Tool {
-    /// The environment variable that names another program in its place.
-    variable: &'static str,
-    program: &'static str,
-    how_to_install: &'static str,
-}
-
-pub const CC: Tool = Tool {
-    variable: "CC",
-    program: "cc",
-    how_to_install: "install a C compiler (`sudo apt install gcc` or `sudo dnf install gcc`)",
-};
-
-pub const GHDL: Tool = Tool {
-    variable: "GHDL",
-    program: "ghdl",
-    how_to_install: "install GHDL (`sudo apt install ghdl` or `sudo dnf install ghdl`)",
-};
 
 /// What a tool printed, on both its outputs, and whether it succeeded.
 pub struct Outcome {
@@ -54,51 +36,51 @@ impl Outcome {
 }
 
 impl Tool {
-    /// As in Make, the variable may hold a program and its first arguments.
-    pub fn command(&self) -> Command {
-        let setting = std::env::var_os(self.variable).unwrap_or_default();
-        let words: Vec<OsString> = match setting.to_str() {
-            Some(text) if !Path::new(text).is_file() => text.split_whitespace().map(OsString::from).collect(),
-            _ => vec![setting],
-        };
-        let Some((program, arguments)) = words.split_first() else { return Command::new(self.program) };
-        // A relative path must survive a change of the working folder.
-        let is_path = Path::new(program).components().count() > 1;
-        let absolute = std::path::absolute(program).ok().filter(|_| is_path);
-        let mut command = Command::new(absolute.unwrap_or_else(|| program.into()));
-        command.args(arguments);
-        command
-    }
-
-    pub fn run(&self, command: &mut Command, time: Duration) -> Result<Outcome, Diagnostic> {
+    pub(crate) fn run(&self, command: &mut Command, time: Duration) -> Result<Outcome, Diagnostic> {
         let program = command.get_program().display().to_string();
-        let mut log = tempfile::tempfile().map_err(scratch_error)?;
-        command.stdin(Stdio::null());
-        command.stdout(log.try_clone().map_err(scratch_error)?).stderr(log.try_clone().map_err(scratch_error)?);
-        let status = command.spawn().and_then(|child| wait(child, time)).map_err(|error| {
+        run_logged(command, time, |error| {
             Diagnostic::error(format!("cannot run `{program}`: {error}"))
                 .help(format!("{}, or name one in the environment variable {}", self.how_to_install, self.variable))
-        })?;
-        let status = status.ok_or_else(|| {
-            Diagnostic::error(format!("`{program}` was stopped after {time:?}")).help("try a shorter stimulus")
-        })?;
-        Ok(Outcome { success: status.success(), log: read_tail(&mut log).map_err(scratch_error)? })
+        })
     }
 }
 
-/// The status of `child`, or `None` if it had to be killed after `time`.
-pub fn wait(mut child: Child, time: Duration) -> io::Result<Option<ExitStatus>> {
+/// `refusal` explains why the program could not be started.
+pub fn run_logged(
+    command: &mut Command,
+    time: Duration,
+    refusal: impl FnOnce(io::Error) -> Diagnostic,
+) -> Result<Outcome, Diagnostic> {
+    log::debug!("{command:?}");
+    // A tool that is killed cannot remove its own temporary files.
+    let temporary = Scratch::new()?;
+    let mut log = tempfile::tempfile().map_err(scratch_error)?;
+    command.env("TMPDIR", temporary.folder()).stdin(Stdio::null());
+    command.stdout(log.try_clone().map_err(scratch_error)?).stderr(log.try_clone().map_err(scratch_error)?);
+    let status = run_for(command, time).map_err(refusal)?.ok_or_else(|| {
+        Diagnostic::error(format!("`{}` was stopped after {time:?}", command.get_program().display()))
+            .help("try a shorter stimulus or a smaller design")
+    })?;
+    Ok(Outcome { success: status.success(), log: read_tail(&mut log).map_err(scratch_error)? })
+}
+
+/// The status of the program, or `None` if it had to be killed after `time`.
+pub fn run_for(command: &mut Command, time: Duration) -> io::Result<Option<ExitStatus>> {
+    let _cleanup = Cleanup::begin();
+    // In a group of its own, it can be killed together with all that it starts.
+    let mut child = command.process_group(0).spawn()?;
     let began = Instant::now();
-    while began.elapsed() < time {
+    while began.elapsed() < time && !is_interrupted() {
         if let Some(status) = child.try_wait()? {
             return Ok(Some(status));
         }
         // Short runs are noticed at once, and long ones cost few wake-ups.
         std::thread::sleep((began.elapsed() / 16).clamp(Duration::from_micros(500), Duration::from_millis(50)));
     }
-    child.kill()?;
+    // SAFETY: the call touches no memory. The child has not been waited for, so its group is still its own.
+    unsafe { libc::killpg(child.id() as libc::pid_t, libc::SIGKILL) };
     child.wait()?;
-    Ok(None)
+    if is_interrupted() { Err(io::ErrorKind::Interrupted.into()) } else { Ok(None) }
 }
 
 fn read_tail(file: &mut File) -> io::Result<String> {
@@ -110,15 +92,19 @@ fn read_tail(file: &mut File) -> io::Result<String> {
 }
 
 /// A temporary folder, removed when it is dropped.
-pub struct Scratch(TempDir);
+pub struct Scratch {
+    folder: TempDir,
+    _cleanup: Cleanup,
+}
 
 impl Scratch {
     pub fn new() -> Result<Self, Diagnostic> {
-        TempDir::with_prefix("hlsc-").map(Scratch).map_err(scratch_error)
+        let _cleanup = Cleanup::begin();
+        Ok(Scratch { folder: TempDir::with_prefix("hlsc-").map_err(scratch_error)?, _cleanup })
     }
 
     pub fn folder(&self) -> &Path {
-        self.0.path()
+        self.folder.path()
     }
 
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> Result<PathBuf, Diagnostic> {

@@ -1,145 +1,143 @@
-//! Runs a circuit and its testbench in GHDL, and reads the verdict.
+//! Runs a circuit and its testbench in a simulator.
 
-use crate::process::{GHDL, Outcome, Scratch};
-use crate::testbench::RUN_OPTIONS;
-use crate::{Limits, Names, Pacing, Trace, element, testbench};
+use crate::process::{Outcome, Scratch, run_logged, scratch_error};
+use crate::testbench::{PROBE_FILE, RUN_OPTIONS, testbench};
+use crate::tools::{GHDL, VERILATOR, find_program};
+use crate::{Failure, Figures, Limits, Names, Pacing, Trace, verdict};
 use ir::{Diagnostic, Interface};
-use std::fmt;
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::process::Command;
 
-/// The measurements of a circuit that agrees with C. Cycle 0 is the one in which the first call begins.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Figures {
-    /// The cycle of the expected fault; else of the last `done` or the last output, whichever is later.
-    pub cycles: u64,
-    /// The cycle that completes the first batch of the first output. Needs [`crate::Stimulus::batches`].
-    pub latency: Option<u64>,
-    /// Cycles a batch over the last three quarters of the batches, to one decimal. Needs two batches.
-    pub interval: Option<f64>,
-    /// On all streams together.
-    pub transfers: u64,
-    /// The `fault_code`, if the C program crashed.
-    pub fault: Option<u8>,
+const WAVE_FILE: &str = "wave";
+const MISFIT: &str = "the design does not fit its testbench";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Simulator {
+    /// Runs VHDL.
+    Ghdl,
+    /// Runs Verilog.
+    Verilator,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub enum Failure {
-    /// An element of a stream or an array, or the result of call number `index`, is not C's. `port` is the C name.
-    Mismatch { port: String, index: usize, actual: String, expected: String, cycle: u64 },
-    /// The circuit raised `fault` where the C program ran on.
-    Fault { code: u8, cycle: u64 },
-    /// Nothing happened in the `quiet` cycles up to `cycle`. `awaited` holds items such as `o(3)`, `ready` and `done`.
-    Stuck { awaited: Vec<String>, quiet: u64, cycle: u64 },
-    /// The circuit broke another promise of its interface.
-    Protocol { complaint: String, cycle: u64 },
-    /// GHDL is missing, refused the design, or came to no verdict.
-    Tool(Diagnostic),
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WaveFormat {
+    Vcd,
+    Fst,
+    /// Only GHDL writes it.
+    Ghw,
 }
 
-impl From<Diagnostic> for Failure {
-    fn from(error: Diagnostic) -> Self {
-        Failure::Tool(error)
+/// What a circuit is held to.
+#[derive(Clone, Copy)]
+pub struct Simulation<'a> {
+    pub simulator: Simulator,
+    pub names: &'a Names,
+    pub interface: &'a Interface,
+    pub trace: &'a Trace,
+    pub pacing: Pacing,
+    pub limits: &'a Limits,
+}
+
+pub struct Run {
+    pub verdict: Result<Figures, Failure>,
+    /// Also after a failure, if the simulation began.
+    pub wave: Option<File>,
+}
+
+impl Simulation<'_> {
+    /// In the simulator's language.
+    pub fn testbench(&self) -> String {
+        testbench(self, None)
     }
-}
 
-impl From<Failure> for Diagnostic {
-    fn from(failure: Failure) -> Self {
-        match failure {
-            Failure::Mismatch { port, index, actual, expected, cycle } => {
-                Diagnostic::error(format!("{port}[{index}] is {actual} in cycle {cycle}, but C gives {expected}"))
-                    .help("if the program has no undefined behaviour, this is a bug in hlsc")
-            }
-            Failure::Fault { code, cycle } => {
-                Diagnostic::error(format!("the circuit raised fault {code} in cycle {cycle}, but the C program ran on"))
-            }
-            Failure::Stuck { awaited, quiet, cycle } => Diagnostic::error(format!(
-                "the circuit made no progress for {quiet} cycles, up to cycle {cycle}; waiting for {}",
-                awaited.join(", ")
-            )),
-            Failure::Protocol { complaint, cycle } => Diagnostic::error(format!("in cycle {cycle}, {complaint}")),
-            Failure::Tool(error) => error,
+    pub fn run(&self, design: &str, wave: Option<WaveFormat>) -> Run {
+        match self.execute(design, &self.testbench(), wave) {
+            Ok((work, outcome)) => Run {
+                verdict: verdict::read(&outcome, self.names, self.interface),
+                wave: File::open(work.folder().join(WAVE_FILE)).ok(),
+            },
+            Err(error) => Run { verdict: Err(error.into()), wave: None },
         }
     }
-}
 
-impl fmt::Display for Failure {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        Diagnostic::from(self.clone()).fmt(out)
+    /// Runs a design that has the output `hlsc_probe`, and shows `observe` each cycle in which that takes a new value.
+    pub fn probe(&self, design: &str, bits: usize, mut observe: impl FnMut(u64, &[bool])) -> Result<(), Diagnostic> {
+        let (work, outcome) = self.execute(design, &testbench(self, Some(bits)), None)?;
+        if let Err(Failure::Tool(error)) = verdict::read(&outcome, self.names, self.interface) {
+            return Err(error);
+        }
+        for line in BufReader::new(File::open(work.folder().join(PROBE_FILE)).map_err(scratch_error)?).lines() {
+            let line = line.map_err(scratch_error)?;
+            let Some((Ok(cycle), hex)) = line.split_once(' ').map(|(cycle, hex)| (cycle.parse(), hex)) else {
+                continue;
+            };
+            let digits = hex.chars().rev().map(|digit| digit.to_digit(16).unwrap_or(0));
+            observe(cycle, &digits.flat_map(|digit| [1, 2, 4, 8].map(|bit| digit & bit != 0)).collect::<Vec<_>>());
+        }
+        Ok(())
     }
-}
 
-impl std::error::Error for Failure {}
-
-/// Holds the circuit in `vhdl` to `trace`, with `$GHDL` or `ghdl`.
-pub fn simulate(
-    vhdl: &str,
-    names: &Names,
-    interface: &Interface,
-    trace: &Trace,
-    pacing: Pacing,
-    limits: &Limits,
-) -> Result<Figures, Failure> {
-    let work = Scratch::new()?;
-    work.write("design.vhd", vhdl)?;
-    work.write("testbench.vhd", testbench(names, interface, trace, pacing))?;
-    let ghdl =
-        |arguments: &[&str]| GHDL.run(GHDL.command().current_dir(work.folder()).args(arguments), limits.tool_time);
-    ghdl(&["-a", "--std=93", "design.vhd"])?.require_success("GHDL refuses the design as VHDL-93")?;
-    ghdl(&["-a", "--std=08", "design.vhd"])?.require_success("GHDL refuses the design as VHDL-2008")?;
-    ghdl(&["-a", "--std=08", "testbench.vhd"])?.require_success("the design does not fit its testbench")?;
-    let bench = format!("tb_{}", names.entity);
-    let patience = format!("-gPATIENCE={}", limits.patience.clamp(1, i32::MAX as u32));
-    let outcome = ghdl(&[&["--elab-run", "--std=08", &bench, &patience], &RUN_OPTIONS[..]].concat())?;
-    verdict(&outcome, names, interface).unwrap_or_else(|| Err(outcome.error("the simulation broke off").into()))
-}
-
-fn verdict(outcome: &Outcome, names: &Names, interface: &Interface) -> Option<Result<Figures, Failure>> {
-    let line_after = |mark: &str| outcome.log.lines().find_map(|line| Some(line.split_once(mark)?.1));
-    if outcome.success {
-        figures(line_after("PASS: ")?).map(Ok)
-    } else {
-        failure(line_after("FAIL in cycle ")?, names, interface).map(Err)
+    fn execute(&self, design: &str, bench: &str, wave: Option<WaveFormat>) -> Result<(Scratch, Outcome), Diagnostic> {
+        let work = Scratch::new()?;
+        let outcome = match self.simulator {
+            Simulator::Ghdl => self.in_ghdl(&work, design, bench, wave),
+            Simulator::Verilator => self.in_verilator(&work, design, bench, wave),
+        }?;
+        Ok((work, outcome))
     }
-}
 
-/// Reads `transfers 40, cycles 90, latency 12`.
-fn figures(line: &str) -> Option<Figures> {
-    fn figure<T: std::str::FromStr>(line: &str, name: &str) -> Option<T> {
-        line.split(", ").find_map(|pair| pair.strip_prefix(name)?.trim().parse().ok())
-    }
-    Some(Figures {
-        cycles: figure(line, "cycles")?,
-        latency: figure(line, "latency"),
-        interval: figure(line, "interval"),
-        transfers: figure(line, "transfers")?,
-        fault: figure(line, "fault"),
-    })
-}
-
-/// Reads `CYCLE: SUBJECT: COMPLAINT`.
-fn failure(line: &str, names: &Names, interface: &Interface) -> Option<Failure> {
-    let (cycle, rest) = line.split_once(": ")?;
-    let (subject, complaint) = rest.split_once(": ")?;
-    let cycle: u64 = cycle.parse().ok()?;
-    let fault = || {
-        let code = u8::from_str_radix(complaint.strip_prefix("raised with code 0x")?, 16).ok()?;
-        Some(Failure::Fault { code, cycle })
-    };
-    let stuck = || {
-        let (quiet, awaited) = complaint.strip_prefix("for ")?.split_once(" cycles; waiting for")?;
-        let awaited = awaited.split_whitespace().map(String::from).collect();
-        Some(Failure::Stuck { awaited, quiet: quiet.parse().ok()?, cycle })
-    };
-    let mismatch = || {
-        let (base, index) = subject.strip_suffix(')')?.split_once('(')?;
-        let (actual, expected) = complaint.strip_prefix("is ")?.split_once(", expected ")?;
-        let (port, ty) = match interface.ports.iter().zip(&names.ports).find(|(_, name)| name.base == base) {
-            Some((port, _)) => (port.name.as_str(), &port.ty),
-            None => (base, interface.result.as_ref()?),
+    fn in_ghdl(
+        &self,
+        work: &Scratch,
+        design: &str,
+        bench: &str,
+        wave: Option<WaveFormat>,
+    ) -> Result<Outcome, Diagnostic> {
+        log::info!("Simulating in GHDL");
+        work.write("design.vhd", design)?;
+        work.write("testbench.vhd", bench)?;
+        let ghdl = |arguments: &[&str]| {
+            GHDL.run(GHDL.command().current_dir(work.folder()).args(arguments), self.limits.tool_time)
         };
-        let show = |hex: &str| Some(format!("{} (0x{hex})", element::describe(ty, &element::from_hex(ty, hex)?)));
-        let (actual, expected) = (show(actual)?, show(expected)?);
-        Some(Failure::Mismatch { port: port.to_owned(), index: index.parse().ok()?, actual, expected, cycle })
-    };
-    let protocol = || Failure::Protocol { complaint: format!("{subject} {complaint}"), cycle };
-    Some(fault().or_else(stuck).or_else(mismatch).unwrap_or_else(protocol))
+        ghdl(&["-a", "--std=93", "design.vhd"])?.require_success("GHDL refuses the design as VHDL-93")?;
+        ghdl(&["-a", "--std=08", "design.vhd"])?.require_success("GHDL refuses the design as VHDL-2008")?;
+        ghdl(&["-a", "--std=08", "testbench.vhd"])?.require_success(MISFIT)?;
+        let wave = wave.map(|format| match format {
+            WaveFormat::Vcd => format!("--vcd={WAVE_FILE}"),
+            WaveFormat::Fst => format!("--fst={WAVE_FILE}"),
+            WaveFormat::Ghw => format!("--wave={WAVE_FILE}"),
+        });
+        let top = format!("tb_{}", self.names.entity);
+        ghdl(&[&["--elab-run", "--std=08", &top], &RUN_OPTIONS[..], wave.as_deref().as_slice()].concat())
+    }
+
+    fn in_verilator(
+        &self,
+        work: &Scratch,
+        design: &str,
+        bench: &str,
+        wave: Option<WaveFormat>,
+    ) -> Result<Outcome, Diagnostic> {
+        log::info!("Compiling the simulation with Verilator");
+        work.write("design.v", design)?;
+        work.write("testbench.sv", bench)?;
+        let mut build = VERILATOR.command();
+        build.current_dir(work.folder()).args(["--binary", "-j", "0", "-Wno-fatal", "-Wno-lint", "--prefix", "Vbench"]);
+        build.args(["--top-module", &format!("tb_{}", self.names.entity), "design.v", "testbench.sv"]);
+        if let Some(format) = wave {
+            build.arg(if format == WaveFormat::Fst { "--trace-fst" } else { "--trace" });
+            build.arg(format!("-DWAVE=\"{WAVE_FILE}\""));
+        }
+        // Most of the time goes into Verilator's own library, which is the same for every design.
+        if std::env::var_os("OBJCACHE").is_none() && find_program("ccache").is_some() {
+            build.env("OBJCACHE", "ccache");
+        }
+        // A Make that runs hlsc would hand down a job server that this one cannot reach.
+        build.env_remove("MAKEFLAGS").args(["-MAKEFLAGS", "-s"]);
+        VERILATOR.run(&mut build, self.limits.tool_time)?.require_success("Verilator cannot build the simulation")?;
+        log::info!("Simulating in Verilator");
+        let mut simulation = Command::new(work.folder().join("obj_dir/Vbench"));
+        run_logged(simulation.current_dir(work.folder()), self.limits.tool_time, scratch_error)
+    }
 }

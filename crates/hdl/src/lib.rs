@@ -22,10 +22,18 @@ pub enum Language {
     Verilog,
 }
 
-pub fn print(netlist: &Netlist, names: &Names, language: Language) -> String {
+/// What a file holds besides the circuit.
+#[derive(Clone, Copy)]
+pub enum Extra<'a> {
+    Nothing,
+    /// One more output, `hlsc_probe`, which shows these bits to a testbench.
+    Probe(&'a [Bit]),
+}
+
+pub fn print(netlist: &Netlist, names: &Names, language: Language, extra: Extra) -> String {
     match language {
-        Language::Vhdl => vhdl::print(netlist, names),
-        Language::Verilog => verilog::print(netlist, names),
+        Language::Vhdl => vhdl::print(netlist, names, extra),
+        Language::Verilog => verilog::print(netlist, names, extra),
     }
 }
 

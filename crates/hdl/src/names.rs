@@ -6,14 +6,15 @@ use rtl::{Driver, Gate, Memory, Net, Netlist, PortRole};
 use std::collections::{HashMap, HashSet};
 
 const LONGEST: usize = 100;
-const FIXED_PORTS: [&str; 8] = ["clk", "rst", "start", "ready", "done", "result", "fault", "fault_code"];
+pub(crate) const PROBE: &str = "hlsc_probe";
+const FIXED_PORTS: [&str; 9] = ["clk", "rst", "start", "ready", "done", "result", "fault", "fault_code", PROBE];
 
 pub struct Names {
     pub entity: String,
     /// For each of [`ir::Interface::ports`], what the names of its signals begin with.
     pub bases: Vec<String>,
     pub nets: SecondaryMap<Net, String>,
-    pub(crate) memories: SecondaryMap<Memory, String>,
+    pub memories: SecondaryMap<Memory, String>,
 }
 
 struct Registry {
@@ -105,6 +106,14 @@ impl Names {
             PortRole::Fixed(name) => name.to_owned(),
             PortRole::Of(index, suffix) => format!("{}{suffix}", self.bases[index]),
         }
+    }
+
+    /// The nets or the memory that an identifier of the printed text may stand for, by their own names.
+    pub fn meanings<'a>(&'a self, netlist: &'a Netlist, identifier: &'a str) -> impl Iterator<Item = &'a str> {
+        let ports = netlist.ports.iter().filter(move |port| self.port(port.role) == identifier);
+        let shown = ports.flat_map(|port| &port.bits).filter_map(|bit| Some(self.nets[bit.net()?].as_str()));
+        let stems = ["", "_out", "_address"].into_iter().filter_map(|suffix| identifier.strip_suffix(suffix));
+        shown.chain(stems)
     }
 
     pub fn instance(unit: usize) -> String {

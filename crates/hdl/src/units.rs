@@ -1,9 +1,10 @@
 //! Sorts the nets into entities, in the form that the templates print. A net that another unit reads becomes a port.
 
 use crate::header::quote;
-use crate::{Names, Syntax, constant};
+use crate::names::PROBE;
+use crate::{Extra, Names, Syntax, constant};
 use ir::Direction;
-use rtl::{Bit, Driver, Net, Netlist, TOP};
+use rtl::{Bit, Driver, Net, Netlist, PortRole, TOP};
 use std::collections::BTreeSet;
 
 #[derive(Default)]
@@ -61,12 +62,21 @@ pub struct Instance {
 }
 
 /// The tasks, then the top.
-pub fn units(netlist: &Netlist, names: &Names, syntax: &impl Syntax) -> Vec<Unit> {
+pub fn units(netlist: &Netlist, names: &Names, extra: Extra, syntax: &impl Syntax) -> Vec<Unit> {
     let mut units: Vec<Unit> = netlist.units.iter().map(|_| Unit::default()).collect();
     let mut read: Vec<BTreeSet<Net>> = vec![BTreeSet::from([netlist.reset]); units.len()];
     let mut reads = |unit: usize, bits: &[Bit]| read[unit].extend(bits.iter().filter_map(|bit| bit.net()));
     units.iter_mut().for_each(|unit| unit.ports.push(Port { name: "clk".to_owned(), is_input: true, width: None }));
-    for port in &netlist.ports {
+    let probe = match extra {
+        Extra::Probe(bits) => Some(rtl::Port {
+            role: PortRole::Fixed(PROBE),
+            direction: Direction::Out,
+            is_flag: false,
+            bits: bits.to_vec(),
+        }),
+        _ => None,
+    };
+    for port in netlist.ports.iter().chain(&probe) {
         units[TOP].add_port(port, names, syntax);
         reads(TOP, &port.bits);
     }

@@ -1,7 +1,7 @@
 //! Verilog-2005, in which no width is left to be extended or cut.
 
 use crate::units::{Unit, units};
-use crate::{Names, Syntax, header};
+use crate::{Extra, Names, Syntax, header};
 use askama::Template;
 use rtl::{Bit, Gate, Netlist, Run, Word, runs};
 
@@ -18,8 +18,8 @@ impl File {
     }
 }
 
-pub fn print(netlist: &Netlist, names: &Names) -> String {
-    File { header: header::header(netlist, names), units: units(netlist, names, &Verilog { netlist, names }) }
+pub fn print(netlist: &Netlist, names: &Names, extra: Extra) -> String {
+    File { header: header::header(netlist, names), units: units(netlist, names, extra, &Verilog { netlist, names }) }
         .to_string()
 }
 

@@ -1,7 +1,7 @@
 //! VHDL that is both VHDL-93 and VHDL-2008. A net of one bit is a `std_logic`, and any other is `unsigned`.
 
 use crate::units::{Unit, units};
-use crate::{Names, Syntax, header};
+use crate::{Extra, Names, Syntax, header};
 use askama::Template;
 use rtl::{Bit, Gate, Netlist, Run, Word, runs};
 
@@ -22,8 +22,9 @@ impl File {
     }
 }
 
-pub fn print(netlist: &Netlist, names: &Names) -> String {
-    File { header: header::header(netlist, names), units: units(netlist, names, &Vhdl { netlist, names }) }.to_string()
+pub fn print(netlist: &Netlist, names: &Names, extra: Extra) -> String {
+    File { header: header::header(netlist, names), units: units(netlist, names, extra, &Vhdl { netlist, names }) }
+        .to_string()
 }
 
 struct Vhdl<'a> {

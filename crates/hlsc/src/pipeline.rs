@@ -117,17 +117,17 @@ fn assumed_bounds(design: &dataflow::Design) -> impl Iterator<Item = Diagnostic>
 impl Circuit {
     /// One self-contained file, which is both VHDL-93 and VHDL-2008.
     pub fn vhdl(&self) -> String {
-        hdl::print(&self.netlist, &self.names, hdl::Language::Vhdl)
+        hdl::print(&self.netlist, &self.names, hdl::Language::Vhdl, hdl::Extra::Nothing)
     }
 
     /// The same circuit as Verilog-2005.
     pub fn verilog(&self) -> String {
-        hdl::print(&self.netlist, &self.names, hdl::Language::Verilog)
+        hdl::print(&self.netlist, &self.names, hdl::Language::Verilog, hdl::Extra::Nothing)
     }
 
     /// The design report, as `--report FILE.json` writes it.
     pub fn report_json(&self) -> String {
-        self.report.to_json()
+        report::to_json(&self.report)
     }
 
     /// Each displays as the command would print it.
@@ -154,7 +154,11 @@ impl From<Diagnostic> for Error {
 
 impl Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(&self.0.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n\n"))
+        for (index, diagnostic) in self.0.iter().enumerate() {
+            out.write_str(if index == 0 { "" } else { "\n\n" })?;
+            diagnostic.fmt(out)?;
+        }
+        Ok(())
     }
 }
 

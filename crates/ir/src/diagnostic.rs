@@ -69,7 +69,7 @@ pub enum Severity {
     Note,
 }
 
-/// A message for the user. It displays as rustc's do.
+/// A message for the user. It displays as rustc's do, and with `{:#}` in colour.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     pub severity: Severity,
@@ -123,7 +123,8 @@ impl fmt::Display for Diagnostic {
         if let Some(help) = &self.help {
             group = group.element(Level::HELP.message(help));
         }
-        out.write_str(&Renderer::plain().render(&[group]))
+        let renderer = if out.alternate() { Renderer::styled() } else { Renderer::plain() };
+        out.write_str(&renderer.render(&[group]))
     }
 }
 

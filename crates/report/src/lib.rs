@@ -2,7 +2,16 @@
 //!
 //! This crate is internal to hlsc and has no stable API.
 
+mod activity;
+mod critical_path;
+mod simulation;
 mod summary;
+mod synthesis;
+
+pub use activity::{Activity, Probes, Recorder};
+pub use critical_path::{Step, critical_path};
+pub use simulation::Simulation;
+pub use synthesis::{Area, Synthesis};
 
 use dataflow::{ChannelKind, Design, MemoryKind};
 use ir::{Sources, Span};
@@ -26,9 +35,13 @@ pub struct Report {
     pub conflicts: Vec<Conflict>,
     pub obstacles: Vec<Obstacle>,
     pub faults: Vec<Fault>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub simulation: Option<Simulation>,
+    #[serde(skip)]
+    pub probes: Probes,
 }
 
-#[derive(Clone, PartialEq, Eq, Serialize)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 pub struct Place {
     pub file: String,
     pub line: u32,
@@ -82,7 +95,7 @@ pub struct Obstacle {
     pub reason: &'static str,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub struct Fault {
     pub code: u8,
     pub cause: &'static str,
@@ -131,12 +144,14 @@ impl Report {
                 .map(|obstacle| Obstacle { source: place(&obstacle.span), reason: obstacle.reason })
                 .collect(),
             faults: netlist.faults.iter().zip(1..=u8::MAX).map(fault).collect(),
+            simulation: None,
+            probes: Probes::new(design, netlist),
         }
     }
+}
 
-    pub fn to_json(&self) -> String {
-        serde_json::to_string_pretty(self).expect("a report has only strings as keys") + "\n"
-    }
+pub fn to_json(report: &impl Serialize) -> String {
+    serde_json::to_string_pretty(report).expect("a report has only strings as keys") + "\n"
 }
 
 fn streams(design: &Design, task: usize) -> Vec<String> {

@@ -49,6 +49,7 @@ impl Builder {
             memories: PrimaryMap::new(),
             reset: Net::new(0),
             faults: Vec::new(),
+            activities: Vec::new(),
         };
         let mut this =
             Builder { netlist, unit: TOP, span: Span::default(), gates: HashMap::new(), levels: SecondaryMap::new() };

@@ -17,7 +17,8 @@ mod task;
 
 pub use faults::FaultSite;
 pub use netlist::{
-    Bit, Driver, Gate, Memory, MemoryData, Net, NetData, Netlist, Port, PortRole, Register, TOP, Unit, Word, WritePort,
+    Activity, Bit, Driver, Gate, Memory, MemoryData, Net, NetData, Netlist, Port, PortRole, Register, TOP, Unit, Wait,
+    Word, WritePort,
 };
 pub use print::{Run, runs};
 

@@ -1,7 +1,7 @@
 //! The netlist. A net is a vector with one driver, and an input is any list of bits, so wiring needs no net.
 
 use crate::FaultSite;
-use ir::{Direction, Interface, Name, PrimaryMap, Sources, Span, index_type};
+use ir::{Channel, Direction, Interface, Name, PrimaryMap, Sources, Span, index_type};
 
 index_type!(/** A vector of wires with one driver. */ Net, "n");
 index_type!(/** An array of words with one write port. */ Memory, "m");
@@ -33,11 +33,29 @@ pub struct Netlist {
     pub reset: Net,
     /// What each fault code means, from 1 on.
     pub faults: Vec<FaultSite>,
+    /// One for each task.
+    pub activities: Vec<Activity>,
 }
 
 pub struct Unit {
     /// The loops and calls of the top function that it runs.
     pub covers: Vec<Span>,
+}
+
+/// The bits that show a simulation what a task does. They keep no net alive.
+pub struct Activity {
+    /// Whether its cycle takes place.
+    pub go: Bit,
+    /// The registers of its states.
+    pub states: Word,
+    pub waits: Vec<(Bit, Wait)>,
+}
+
+/// Why a cycle does not take place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wait {
+    Room(Channel),
+    Message(Channel),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

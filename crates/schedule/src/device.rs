@@ -45,9 +45,74 @@ const ECP5: Device = Device {
     lut_ram_address_bits: 6,
 };
 
+/// It has neither LUT RAM nor multipliers, so only the smallest memories are read at once, from registers.
+const ICE40_HX: Device = Device {
+    name: "ice40-hx8k",
+    family: Family::Ice40,
+    register: 1100,
+    lut: 1200,
+    carry: 1500,
+    carry_bit: 150,
+    lut_ram: 2400,
+    block_ram: 4400,
+    multiplier: 9000,
+    multiplier_bits: 8,
+    lut_ram_address_bits: 2,
+};
+
+const ICE40_UP: Device = Device {
+    name: "ice40-up5k",
+    register: 2900,
+    lut: 3200,
+    carry: 4000,
+    carry_bit: 350,
+    lut_ram: 6400,
+    block_ram: 8000,
+    multiplier: 12000,
+    multiplier_bits: 16,
+    ..ICE40_HX
+};
+
+const ARTIX7: Device = Device {
+    name: "artix7-100",
+    family: Family::Xilinx7,
+    register: 600,
+    lut: 650,
+    carry: 1200,
+    carry_bit: 30,
+    lut_ram: 1100,
+    block_ram: 3500,
+    multiplier: 4500,
+    multiplier_bits: 17,
+    lut_ram_address_bits: 6,
+};
+
+/// Quartus infers a RAM reliably only where the read address is registered, so all but the smallest are block RAM.
+const CYCLONE_V: Device = Device {
+    name: "cyclonev-a5",
+    family: Family::CycloneV,
+    register: 700,
+    lut: 750,
+    carry: 1300,
+    carry_bit: 35,
+    lut_ram: 1500,
+    block_ram: 4000,
+    multiplier: 4800,
+    multiplier_bits: 18,
+    lut_ram_address_bits: 2,
+};
+
 impl Device {
     /// The first is the default.
-    pub const ALL: &[Device] = &[ECP5];
+    pub const ALL: &[Device] = &[
+        ECP5,
+        Device { name: "ecp5-45", ..ECP5 },
+        Device { name: "ecp5-25", ..ECP5 },
+        ICE40_HX,
+        ICE40_UP,
+        ARTIX7,
+        CYCLONE_V,
+    ];
 
     pub fn named(name: &str) -> Option<Device> {
         Self::ALL.iter().copied().find(|device| device.name.eq_ignore_ascii_case(name))

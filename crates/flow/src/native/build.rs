@@ -3,7 +3,8 @@
 use super::definition::Definition;
 use super::events::Tag;
 use super::{Program, transcode};
-use crate::process::{CC, Scratch};
+use crate::process::Scratch;
+use crate::tools::CC;
 use askama::Template;
 use ir::{Diagnostic, Interface, PortKind, PortType};
 use std::path::{Path, PathBuf};

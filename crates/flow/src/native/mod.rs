@@ -29,6 +29,7 @@ pub fn run_native(
     stimulus: &Stimulus,
     limits: &Limits,
 ) -> Result<Trace, Diagnostic> {
+    log::info!("Running the C program");
     let work = Scratch::new()?;
     let path = build::build(program, interface, &work, limits.tool_time)?;
     let executable = Executable { interface, work, path };
@@ -56,7 +57,7 @@ impl Executable<'_> {
         self.work.write("events", [])?;
         let mut command = Command::new(&self.path);
         command.current_dir(self.work.folder()).stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
-        let status = command.spawn().and_then(|child| process::wait(child, limits.native_time));
+        let status = process::run_for(&mut command, limits.native_time);
         let cut_short = match status.map_err(scratch_error)? {
             Some(status) => status.signal().map(crash).transpose()?,
             None => Some(End::Hung),

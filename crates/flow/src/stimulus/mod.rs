@@ -20,6 +20,14 @@ pub struct Stimulus {
     pub calls: usize,
     /// Into how many equal rounds the output divides, for latency and interval.
     pub batches: Option<usize>,
+    /// Whether each call finds new content in the arrays. Then `ports` holds all those contents, one after the other.
+    pub reloads_arrays: bool,
+}
+
+impl Stimulus {
+    pub(crate) fn array_length(&self, port: usize) -> usize {
+        self.ports[port].len() / if self.reloads_arrays { self.calls } else { 1 }
+    }
 }
 
 /// Refuses arrays whose declared size no testbench could hold.

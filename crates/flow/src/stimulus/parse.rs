@@ -159,7 +159,12 @@ impl<'a> Parser<'a> {
             }
             ports.push(elements);
         }
-        Ok(Stimulus { ports, calls: first_parameter.map_or(1, |(_, calls)| calls), batches: self.batches })
+        Ok(Stimulus {
+            ports,
+            calls: first_parameter.map_or(1, |(_, calls)| calls),
+            batches: self.batches,
+            reloads_arrays: false,
+        })
     }
 }
 

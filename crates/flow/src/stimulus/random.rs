@@ -36,7 +36,7 @@ impl Stimulus {
         };
         let ports = interface.ports.iter().map(elements_of).collect();
         let has_parameters = interface.ports.iter().any(|port| port.kind == PortKind::Value);
-        Ok(Stimulus { ports, calls: if has_parameters { CALLS } else { 1 }, batches: None })
+        Ok(Stimulus { ports, calls: if has_parameters { CALLS } else { 1 }, batches: None, reloads_arrays: false })
     }
 
     /// This stimulus, with random values behind those of each input stream.

@@ -1,7 +1,7 @@
 //! Right circuits pass with the right figures, and each kind of wrong circuit is caught.
 
 use crate::support::*;
-use hlsc_flow::{End, Failure, Figures, Limits, Pacing, Trace, simulate, testbench};
+use hlsc_flow::{End, Failure, Figures, Limits, Pacing, Simulation, Trace};
 use ir::{Interface, PortKind};
 use std::process::Command;
 use std::time::Duration;
@@ -12,7 +12,8 @@ const FOUR: &str = "count: 4\ni: 1 2 3 4 5 6";
 const TWICE_C: &str = include_str!("fixtures/twice.c");
 
 fn run(vhdl: &str, interface: &Interface, trace: &Trace, pacing: Pacing) -> Result<Figures, Failure> {
-    simulate(vhdl, &names(interface), interface, trace, pacing, &Limits { patience: 1000, ..Limits::default() })
+    let (names, limits) = (names(interface), Limits { patience: 1000, ..Limits::default() });
+    Simulation { pacing, limits: &limits, ..in_ghdl(&names, interface, trace) }.run(vhdl, None).verdict
 }
 
 fn twice_interface() -> Interface {
@@ -187,7 +188,7 @@ fn renamed_ports_are_reported_by_their_c_names() {
     let mut interface = twice_interface();
     let (names, trace) = (names(&interface), native(TWICE_C, &interface, FOUR));
     interface.ports[2].name = "out".to_owned();
-    let verdict = simulate(&twice_vhdl("wrong_value"), &names, &interface, &trace, Pacing::Free, &Limits::default());
+    let verdict = in_ghdl(&names, &interface, &trace).run(&twice_vhdl("wrong_value"), None).verdict;
     assert!(matches!(verdict, Err(Failure::Mismatch { port, .. }) if port == "out"));
 }
 
@@ -205,7 +206,7 @@ fn a_design_must_analyse_in_both_standards_and_fit_its_ports() {
 #[test]
 fn a_kept_testbench_runs_with_the_commands_in_its_header() {
     let interface = twice_interface();
-    let bench = testbench(&names(&interface), &interface, &native(TWICE_C, &interface, FOUR), Pacing::Free);
+    let bench = in_ghdl(&names(&interface), &interface, &native(TWICE_C, &interface, FOUR)).testbench();
     let passes = |bug| {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("twice.vhd"), twice_vhdl(bug)).unwrap();

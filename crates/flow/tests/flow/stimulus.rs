@@ -32,7 +32,12 @@ fn numbers_take_many_forms() {
 
 #[test]
 fn layout_and_encoding_do_not_matter() {
-    let expected = Stimulus { ports: vec![vec![vec![1], vec![2], vec![3]], vec![]], calls: 1, batches: Some(3) };
+    let expected = Stimulus {
+        ports: vec![vec![vec![1], vec![2], vec![3]], vec![]],
+        calls: 1,
+        batches: Some(3),
+        reloads_arrays: false,
+    };
     let text = "# café\r\n\r\n i : 1// one\r\nbatches:3\ri:2,\n\t3";
     let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<u8>>();
     let marked = format!("\u{feff}{text}");

@@ -1,8 +1,9 @@
 //! Interfaces written out by hand, and a short way to run C natively.
 
-use hlsc_flow::{Limits, Names, PortName, Program, Stimulus, Trace, run_native};
+use hlsc_flow::{Limits, Names, Pacing, PortName, Program, Simulation, Simulator, Stimulus, Trace, run_native};
 use ir::{Diagnostic, Direction, Interface, Port, PortKind, PortType, Scalar};
 use std::path::PathBuf;
+use std::sync::LazyLock;
 
 pub const HEADER: &str = include_str!("fixtures/hlsc.h");
 
@@ -65,4 +66,9 @@ pub fn try_native(sources: &[&str], interface: &Interface, text: &str, limits: &
 
 pub fn native(source: &str, interface: &Interface, text: &str) -> Trace {
     try_native(&[source], interface, text, &Limits::default()).unwrap()
+}
+
+pub fn in_ghdl<'a>(names: &'a Names, interface: &'a Interface, trace: &'a Trace) -> Simulation<'a> {
+    static LIMITS: LazyLock<Limits> = LazyLock::new(Limits::default);
+    Simulation { simulator: Simulator::Ghdl, names, interface, trace, pacing: Pacing::Free, limits: &LIMITS }
 }

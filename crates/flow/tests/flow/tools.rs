@@ -1,7 +1,7 @@
 //! A missing tool is named, with how to install it.
 
 use crate::support::*;
-use hlsc_flow::{End, Limits, Pacing, Trace, simulate};
+use hlsc_flow::{End, Limits, Trace};
 use std::process::Command;
 
 /// Set in the copy of this test that runs without the tools.
@@ -27,6 +27,6 @@ fn missing_tools_are_explained() {
         open_ended: Vec::new(),
         end: End::Hung,
     };
-    let error = simulate("", &names(&interface), &interface, &trace, Pacing::Free, &limits).unwrap_err().to_string();
+    let error = in_ghdl(&names(&interface), &interface, &trace).run("", None).verdict.unwrap_err().to_string();
     assert!(error.contains("no-such-ghdl") && error.contains("apt install ghdl"), "{error}");
 }

@@ -1,6 +1,7 @@
 //! The options that several subcommands share.
 
 use super::output::complain;
+use super::progress;
 use crate::pipeline::{self, Observer};
 use crate::{Architecture, Circuit, Error, Options};
 use clap::builder::{NonEmptyStringValueParser, PossibleValuesParser};
@@ -73,6 +74,9 @@ pub struct Build {
     /// Print only warnings and errors
     #[arg(short, long)]
     pub quiet: bool,
+    /// Print each step with its time, and each command that is run
+    #[arg(short, long, conflicts_with = "quiet")]
+    verbose: bool,
 }
 
 fn megahertz(text: &str) -> Result<f64, &'static str> {
@@ -86,7 +90,12 @@ impl Build {
 
     /// Compiles, and prints the warnings.
     pub fn compile(&self, matches: &ArgMatches, observe: Observer) -> Result<Circuit, Error> {
-        let circuit = pipeline::compile_observed(&self.options(matches), observe)?;
+        progress::begin(self.quiet, self.verbose);
+        log::info!("Reading the C");
+        let circuit = pipeline::compile_observed(&self.options(matches), &mut |stage, form| {
+            observe(stage, form);
+            log::info!("{}", progress::work_after(stage));
+        })?;
         circuit.warnings().for_each(complain);
         Ok(circuit)
     }

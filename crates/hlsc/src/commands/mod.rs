@@ -2,8 +2,11 @@
 
 mod arguments;
 mod compile;
+mod kept_folder;
 mod output;
+mod progress;
 mod sim;
+mod synth;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use std::process::ExitCode;
@@ -28,19 +31,29 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Sim(sim::Sim),
+    Synth(synth::Synth),
 }
 
 /// Runs hlsc on the arguments of the process.
 pub fn run_command() -> ExitCode {
+    flow::clean_up_on_signals();
     let matches = Cli::command().get_matches();
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let matches = matches.subcommand().map_or(&matches, |(_, own)| own);
     let outcome = match cli.command {
         None => cli.compile.run(matches),
         Some(Command::Sim(sim)) => sim.run(matches),
+        Some(Command::Synth(synth)) => synth.run(matches),
     };
+    progress::end();
     outcome.unwrap_or_else(|error| {
         output::complain(error);
         ExitCode::FAILURE
     })
+}
+
+/// For a mistake that the parser of the command line cannot see.
+fn usage_error(message: &str) -> ! {
+    progress::end();
+    clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, format!("{message}\n")).exit()
 }

@@ -2,7 +2,7 @@
 
 use super::{Options, TaskBuilder};
 use crate::builder::constant;
-use crate::{Bit, Driver, Gate, WritePort};
+use crate::{Activity, Bit, Driver, Gate, Wait, WritePort};
 use dataflow::ChannelKind;
 use std::collections::BTreeSet;
 use std::mem::take;
@@ -65,27 +65,31 @@ impl TaskBuilder<'_> {
 
     /// Returns whether the cycle takes place.
     fn take_messages(&mut self) -> Bit {
-        let mut stalls = vec![self.faults.stop];
+        let mut waits = Vec::new();
         // The state alone says whether room is needed: the branches would tell too late.
         for (&channel, messages) in &self.pushes {
             let origins: BTreeSet<_> = messages.iter().flat_map(|(guard, _)| self.chooser.origins(guard)).collect();
             let may_send = self.chooser.began_at(self.out, &origins);
-            stalls.push(self.out.all([may_send, self.links.of[channel].is_full]));
+            waits.push((self.out.all([may_send, self.links.of[channel].is_full]), Wait::Room(channel)));
         }
         let wants = take(&mut self.pops).into_iter().map(|(channel, guards)| (channel, self.out.any(guards)));
         let (inner, outer): (Vec<_>, Vec<_>) =
             wants.partition(|(channel, _)| matches!(self.design.channels[*channel].kind, ChannelKind::Fifo { .. }));
-        stalls.extend(inner.iter().map(|&(channel, wants)| self.out.unless(wants, self.links.of[channel].has_message)));
+        for &(channel, wants) in &inner {
+            waits.push((self.out.unless(wants, self.links.of[channel].has_message), Wait::Message(channel)));
+        }
         // A cycle takes from one port at most, so no port's `tready` depends on a `tvalid`.
-        let held_back = self.out.any(stalls.iter().copied());
+        let held_back = self.out.any(waits.iter().map(|&(stalls, _)| stalls).chain([self.faults.stop]));
         for &(channel, wants) in &outer {
-            stalls.push(self.out.unless(wants, self.links.of[channel].has_message));
+            waits.push((self.out.unless(wants, self.links.of[channel].has_message), Wait::Message(channel)));
             self.links.of[channel].taken.push(self.out.unless(wants, held_back));
         }
-        let stalled = self.out.any(stalls);
+        let stalled = self.out.any(waits.iter().map(|&(stalls, _)| stalls).chain([self.faults.stop]));
         let go = self.out.not(stalled);
         self.out.name(&[go], "go");
         inner.into_iter().for_each(|(channel, wants)| self.links.of[channel].taken.push(self.out.all([wants, go])));
+        let states = self.chooser.states.values().copied().filter(|&state| state != Bit::Zero).collect();
+        self.out.netlist.activities.push(Activity { go, states, waits });
         go
     }
 }

@@ -1,0 +1,185 @@
+//! `hlsc sim`.
+
+mod outcome;
+
+use super::arguments::Build;
+use super::output::{Outputs, has_extension, is_stdout, print};
+use crate::{Circuit, Error, Options};
+use clap::builder::{PathBufValueParser, TypedValueParser};
+use clap::{ArgMatches, Args, ValueEnum, value_parser};
+use flow::{Failure, Limits, Pacing, Simulation, Stimulus, WaveFormat};
+use hdl::{Extra, Language};
+use ir::{Diagnostic, Interface};
+use rtl::PortRole;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+const EXAMPLES: &str = "\
+Examples:
+  hlsc sim merge.c                          Inputs from merge.stim, else random
+  hlsc sim merge.c --stall --wave merge.fst With back-pressure, and keep the waveform
+  hlsc sim merge.c --report merge.html      See which task is the bottleneck
+  hlsc sim big.c --simulator verilator      For long runs";
+
+/// Verilator passes this many cycles in about the time that GHDL needs for its own limit.
+const VERILATOR_PATIENCE: u32 = 50_000_000;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Simulator {
+    /// Runs the VHDL, and starts at once
+    Ghdl,
+    /// Runs the Verilog, and is faster on long runs
+    Verilator,
+}
+
+/// Run the C natively and the circuit in a simulator on the same inputs, compare them, and print cycles
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Sim {
+    /// The inputs [default: FILE.stim beside the source, else random values]
+    #[arg(long, value_name = "FILE")]
+    stim: Option<PathBuf>,
+    /// Add random gaps on inputs and back-pressure on outputs
+    #[arg(long)]
+    stall: bool,
+    /// Allow each transfer only after all that precede it in C
+    #[arg(long, conflicts_with = "stall")]
+    lockstep: bool,
+    /// Choose the random values and stalls
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// What runs the circuit
+    #[arg(long, value_name = "NAME", value_enum, default_value = "ghdl")]
+    simulator: Simulator,
+    /// Give up after so many cycles without a transfer [default: 1000000, in Verilator 50000000]
+    #[arg(long, value_name = "CYCLES", value_parser = value_parser!(u32).range(1..=i32::MAX as i64))]
+    patience: Option<u32>,
+    /// Keep the self-checking testbench: SystemVerilog if FILE ends in .sv, else VHDL
+    #[arg(long, value_name = "FILE")]
+    testbench: Option<PathBuf>,
+    /// Write the waveform, as .fst, .vcd or .ghw
+    #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(wave))]
+    wave: Option<(PathBuf, WaveFormat)>,
+    /// Write the design report with a timeline of the run, as .html or .json
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+    /// Print the outcome as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    build: Build,
+}
+
+fn wave(path: PathBuf) -> Result<(PathBuf, WaveFormat), &'static str> {
+    let formats = [("fst", WaveFormat::Fst), ("vcd", WaveFormat::Vcd), ("ghw", WaveFormat::Ghw)];
+    let format = formats.into_iter().find(|(extension, _)| has_extension(&path, &[extension]));
+    Ok((path, format.ok_or("the name must end in .fst, .vcd or .ghw")?.1))
+}
+
+impl Sim {
+    pub fn run(self, matches: &ArgMatches) -> Result<ExitCode, Error> {
+        let (wave_path, wave_format) = self.wave.clone().unzip();
+        if self.simulator == Simulator::Verilator && wave_format == Some(WaveFormat::Ghw) {
+            super::usage_error("only GHDL writes .ghw; give `--wave` a name that ends in .fst or .vcd");
+        }
+        let (mut circuit, options) = (self.build.compile(matches, &mut |_, _| {})?, self.build.options(matches));
+        let beside = || options.files.iter().map(|file| file.with_extension("stim")).find(|path| path.is_file());
+        let stimulus_file = self.stim.clone().or_else(beside);
+        let new_outputs = || Outputs::new(&circuit.netlist.sources, options.files.iter().chain(&stimulus_file));
+        let files = || self.testbench.iter().chain(&wave_path).chain(&self.report);
+        new_outputs().check(files())?;
+        let mut outputs = new_outputs();
+
+        let (interface, limits) = (&circuit.netlist.interface, self.limits());
+        let trace = self.trace(&options, interface, stimulus_file.as_ref(), &limits)?;
+        let (simulator, language) = match self.simulator {
+            Simulator::Ghdl => (flow::Simulator::Ghdl, Language::Vhdl),
+            Simulator::Verilator => (flow::Simulator::Verilator, Language::Verilog),
+        };
+        let names = names(&circuit);
+        let simulation =
+            Simulation { simulator, names: &names, interface, trace: &trace, pacing: self.pacing(), limits: &limits };
+        let design = |extra| hdl::print(&circuit.netlist, &circuit.names, language, extra);
+        let mut run = simulation.run(&design(Extra::Nothing), wave_format);
+
+        // The verdict is on the circuit as it is written. A second run, with probes, shows what happens inside it.
+        let last_cycle = run.verdict.as_ref().map_or_else(Failure::cycle, |figures| Some(figures.cycles));
+        let looks_inside = self.report.is_some() || matches!(run.verdict, Err(Failure::Stuck { .. }));
+        let mut activity = None;
+        if let Some(last_cycle) = last_cycle.filter(|_| looks_inside) {
+            let probes = &circuit.report.probes;
+            let mut recorder = report::Recorder::new(probes, last_cycle);
+            simulation.probe(&design(Extra::Probe(&probes.bits)), probes.bits.len(), |cycle, bits| {
+                recorder.observe(cycle, bits)
+            })?;
+            activity = Some(recorder.finish());
+        }
+        let (outcome, failure) = outcome::judge(&circuit, &simulation, run.verdict, activity);
+        let text = if self.json { report::to_json(&outcome) } else { outcome.to_string() };
+
+        if let Some(path) = &self.testbench {
+            let is_verilog = has_extension(path, &["sv", "v"]);
+            let simulator = if is_verilog { flow::Simulator::Verilator } else { flow::Simulator::Ghdl };
+            outputs.add(path, Simulation { simulator, ..simulation }.testbench())?;
+        }
+        if let (Some(path), Some(wave)) = (&wave_path, &mut run.wave) {
+            outputs.add_from(path, wave)?;
+        }
+        if let Some(path) = self.report.as_ref().filter(|_| last_cycle.is_some()) {
+            circuit.report.simulation = Some(outcome);
+            outputs.add(path, circuit.report_json())?;
+        }
+        outputs.commit()?;
+        if self.json || !(self.build.quiet || failure.is_some() || files().any(|path| is_stdout(path))) {
+            print(text)?;
+        }
+        failure.map_or(Ok(ExitCode::SUCCESS), |failure| Err(failure.into()))
+    }
+
+    fn trace(
+        &self,
+        options: &Options,
+        interface: &Interface,
+        file: Option<&PathBuf>,
+        limits: &Limits,
+    ) -> Result<flow::Trace, Diagnostic> {
+        let flags: Vec<String> = options.preprocessor.iter().map(|flag| flag.to_string_lossy().into_owned()).collect();
+        let program = flow::Program { sources: &options.files, flags: &flags, header: frontend::HLSC_H };
+        let stimulus = match file {
+            Some(path) => {
+                let refusal = |error| {
+                    Diagnostic::error(format!("cannot read `{}`: {error}", path.display()))
+                        .help("check the name given to `--stim`")
+                };
+                Stimulus::parse(&path.display().to_string(), &std::fs::read(path).map_err(refusal)?, interface)?
+            }
+            None => Stimulus::random(interface, self.seed)?,
+        };
+        flow::run_native(&program, interface, &stimulus, limits)
+    }
+
+    fn limits(&self) -> Limits {
+        let usual = Limits::default();
+        let patience = self.patience.or((self.simulator == Simulator::Verilator).then_some(VERILATOR_PATIENCE));
+        Limits { patience: patience.unwrap_or(usual.patience), ..usual }
+    }
+
+    fn pacing(&self) -> Pacing {
+        match (self.stall, self.lockstep) {
+            (true, _) => Pacing::Stall { seed: self.seed },
+            (_, true) => Pacing::Lockstep,
+            _ => Pacing::Free,
+        }
+    }
+}
+
+fn names(circuit: &Circuit) -> flow::Names {
+    let port = |(index, base): (usize, &String)| {
+        let address = circuit.netlist.ports.iter().find(|port| port.role == PortRole::Of(index, "_addr"));
+        flow::PortName { base: base.clone(), address_width: address.map_or(0, |port| port.bits.len() as u32) }
+    };
+    flow::Names {
+        entity: circuit.names.entity.clone(),
+        ports: circuit.names.bases.iter().enumerate().map(port).collect(),
+    }
+}
