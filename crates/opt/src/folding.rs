@@ -208,7 +208,7 @@ pub fn fold_constant_loads(function: &mut Function, objects: &PrimaryMap<Object,
         let ObjectKind::Static(initializer) = &objects[object].kind else { continue };
         let (start, width) = (offset as u64, function[load].width);
         let end = start.saturating_add((width / 8).into());
-        if !initializer.constant || end > objects[object].size {
+        if !initializer.constant || initializer.volatile || end > objects[object].size {
             continue;
         }
         let byte = |index: u64| u128::from(initializer.bytes.get(index as usize).copied().unwrap_or(0));

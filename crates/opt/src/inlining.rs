@@ -3,33 +3,41 @@
 //! Both let the analyses tell one caller's data from another's. A large function with several callers stays one
 //! shared unit.
 
+use crate::area::of_function as size;
 use crate::call_graph::CallGraph;
 use crate::copy::{copy_body, copy_function, object_of};
-use ir::{Block, EntityRef, Func, Function, Module, Object, ObjectData, ObjectKind, Op, PrimaryMap, Terminator, Value};
+use ir::cfg::{Cfg, Loops};
+use ir::{Block, EntityRef, Func, Function, Module, Object, ObjectData, ObjectKind, Op};
+use ir::{PrimaryMap, Terminator, Value};
 use std::collections::HashMap;
 
-/// A body of this many instructions costs no more than calling it.
+/// A body of this size costs no more than calling it.
 const TINY: usize = 24;
-/// How many instructions the copies of an ordinary function may add.
+/// The size that the copies of an ordinary function may add.
 const GROWTH: usize = 300;
+/// The same for the C library, whose routines are worth sharing: float units, printers and string loops.
+const GROWTH_OF_LIBRARY: usize = 30;
 /// The same where copies keep regions or streams apart.
 const GROWTH_TO_SEPARATE: usize = 4000;
 /// No function grows past this by copies of a function that has other callers.
 const LARGEST: usize = 20_000;
 
-fn size(function: &Function) -> usize {
-    function.instructions().count()
-        + function.blocks.values().filter(|block| block.terminator.args().len() == 1).count()
-}
-
 fn worth_inlining(module: &Module, callee: Func, graph: &CallGraph) -> bool {
     let function = &module.functions[callee];
-    let separates = function.instructions().any(|value| {
-        matches!(function[value].op, Op::Malloc { .. } | Op::Free | Op::Receive | Op::Send | Op::CallIndirect)
+    let separates = function.instructions().any(|value| match function[value].op {
+        Op::Malloc { .. } | Op::Free | Op::CallIndirect => true,
+        Op::Receive | Op::Send => !matches!(function[function[value].args[0]].op, Op::Address(_)),
+        _ => false,
     });
-    let growth = size(function) * graph.call_sites[callee].saturating_sub(1);
-    !graph.recursive[callee]
-        && (size(function) <= TINY || growth <= if separates { GROWTH_TO_SEPARATE } else { GROWTH })
+    let (size, is_users) = (size(function), module.sources.is_users(function.span));
+    let allowed = match (separates, is_users) {
+        (true, _) => GROWTH_TO_SEPARATE,
+        (false, true) => GROWTH,
+        (false, false) => GROWTH_OF_LIBRARY,
+    };
+    let has_loop = || !Loops::new(function, &Cfg::new(function)).loops.is_empty();
+    let is_tiny = size <= TINY && (is_users || !has_loop());
+    !graph.recursive[callee] && (is_tiny || size * graph.call_sites[callee].saturating_sub(1) <= allowed)
 }
 
 /// Returns whether it inlined anything.

@@ -3,13 +3,15 @@
 //! That removes the flags that inlined predicates return. On the edge into a loop it drops the first test, and so
 //! moves the test of a counted loop to its end.
 
-use crate::{demote, promote_variables};
+use crate::{demote, normalize_loops, promote_variables};
 use ir::cfg::{Cfg, Loops};
-use ir::{Block, BlockData, Function, Op, Terminator, Value, eval};
+use ir::{Block, BlockData, Cmp, Function, Op, Terminator, Value, eval};
 use std::collections::{HashMap, HashSet};
 
 /// The most instructions, besides phis, that are copied.
 const LARGEST: usize = 4;
+/// How many edges back a branch is looked for that decides this one.
+const LOOKBACK: usize = 6;
 
 pub fn thread_jumps(function: &mut Function) {
     // A thread can lead to the next flag. Loops come last and once only, or they would be peeled again and again.
@@ -19,6 +21,8 @@ pub fn thread_jumps(function: &mut Function) {
         }
         crate::simplify(function);
     }
+    // Without a preheader between them, a loop that begins with another would merge with it.
+    normalize_loops(function);
     thread(function, true);
 }
 
@@ -34,7 +38,7 @@ fn thread(function: &mut Function, into_loops: bool) -> bool {
             continue;
         }
         for &from in &cfg.predecessors[block] {
-            let Some(target) = decided_target(function, from, block) else { continue };
+            let Some(target) = decided_target(function, &cfg, from, block) else { continue };
             let tests_first = |id| {
                 let inside = |&to: &Block| loops.contains(id, to);
                 let is_latch = function.successors(block).contains(&block);
@@ -58,14 +62,17 @@ fn thread(function: &mut Function, into_loops: bool) -> bool {
 }
 
 /// Where `block` goes when it is entered from `from`, if that is known and the block is cheap to copy.
-fn decided_target(function: &Function, from: Block, block: Block) -> Option<Block> {
+fn decided_target(function: &Function, cfg: &Cfg, from: Block, block: Block) -> Option<Block> {
     let Terminator::Branch(condition, targets) = function[block].terminator else { return None };
     let (phis, rest) = function[block].insts.split_at(function.phis(block).len());
     if rest.len() > LARGEST || !rest.iter().all(|&value| function[value].op.is_pure()) {
         return None;
     }
     let constant = |&phi: &Value| Some((phi, function.as_constant(function.incoming_from(phi, from))?));
-    let mut known: HashMap<Value, u128> = phis.iter().filter_map(constant).collect();
+    let taken = conditions_on_edge(function, cfg, from, block);
+    let mut known: HashMap<Value, u128> = taken.iter().map(|&(condition, holds)| (condition, holds.into())).collect();
+    known.extend(phis.iter().filter_map(constant));
+    let on_edge = |value: Value| if phis.contains(&value) { function.incoming_from(value, from) } else { value };
     for &value in rest {
         let lookup = |arg: Value| function.as_constant(arg).or(known.get(&arg).copied());
         if function[value].args.iter().all(|&arg| lookup(arg).is_some())
@@ -74,7 +81,32 @@ fn decided_target(function: &Function, from: Block, block: Block) -> Option<Bloc
             known.insert(value, bits);
         }
     }
-    known.get(&condition).map(|&bit| targets[usize::from(bit == 0)])
+    let repeats = |&(earlier, holds): &(Value, bool)| {
+        let (first, again) = (&function[earlier], &function[on_edge(condition)]);
+        let (&Op::Compare(old), &Op::Compare(new)) = (&first.op, &again.op) else { return None };
+        // A comparison in another block ran before the phis took their new values.
+        let operand =
+            |index: usize| if rest.contains(&condition) { on_edge(again.args[index]) } else { again.args[index] };
+        let [same, swapped] = [[0, 1], [1, 0]].map(|order| first.args == order.map(operand));
+        let is_equal = same || swapped && matches!(old, Cmp::Eq | Cmp::Ne);
+        let is_opposite = swapped || same && matches!(old, Cmp::Eq | Cmp::Ne);
+        (is_equal && new == old).then_some(holds).or((is_opposite && new == old.negated_swapped()).then_some(!holds))
+    };
+    let holds = known.get(&condition).map(|&bit| bit == 1).or_else(|| taken.iter().find_map(repeats))?;
+    Some(targets[usize::from(!holds)])
+}
+
+/// The outcomes of the last branches on the only way to an edge.
+fn conditions_on_edge(function: &Function, cfg: &Cfg, from: Block, to: Block) -> Vec<(Value, bool)> {
+    let before = |&(block, _): &(Block, Block)| match cfg.predecessors[block][..] {
+        [only] => Some((only, block)),
+        _ => None,
+    };
+    let outcome = |(block, next): (Block, Block)| match function[block].terminator {
+        Terminator::Branch(condition, [yes, _]) => Some((condition, next == yes)),
+        _ => None,
+    };
+    std::iter::successors(Some((from, to)), before).take(LOOKBACK).filter_map(outcome).collect()
 }
 
 fn copy_onto_edge(function: &mut Function, from: Block, block: Block, target: Block) {

@@ -3,6 +3,9 @@
 //!
 //! This crate is internal to hlsc and has no stable API.
 
+mod aliasing;
+mod area;
+mod base_case_hoisting;
 pub mod call_graph;
 mod copy;
 mod counter_narrowing;
@@ -15,11 +18,13 @@ mod inlining;
 pub mod intervals;
 mod jump_threading;
 pub mod known_bits;
+mod load_forwarding;
 mod local_splitting;
 mod loop_normalization;
 mod promotion;
 mod pruning;
 mod read_forwarding;
+mod static_promotion;
 mod straightening;
 mod tail_call_removal;
 mod value_numbering;
@@ -32,22 +37,29 @@ pub use loop_normalization::{normalize_loops, preheader};
 pub use promotion::{demote, promote_variables};
 pub use read_forwarding::{Sharing, forward_reads};
 
+use aliasing::Aliasing;
 use call_graph::CallGraph;
 use ir::{Func, Function, Module};
+
+/// How many pointers in a row are followed through memory.
+const MEMORY_ROUNDS: usize = 4;
 
 /// Brings a module into the form that the analyses expect: in SSA, with no indirect call, with small functions
 /// inlined, and with normal loops.
 pub fn optimize(mut module: Module) -> Module {
-    for func in module.functions.keys().collect::<Vec<_>>() {
-        simplify_with_memory(&mut module, func);
-    }
+    simplify_all(&mut module);
     inline_bottom_up(&mut module);
-    // Inlining makes many function pointers constant, so the rest are resolved only now.
-    if devirtualization::devirtualize(&mut module) {
-        inline_bottom_up(&mut module);
-    }
+    see_through_memory(&mut module);
+    // By now many function pointers are constant, so only the rest need a choice at run time.
+    devirtualization::devirtualize(&mut module);
+    inline_bottom_up(&mut module);
+    static_promotion::promote_statics(&mut module);
+    simplify_all(&mut module);
+    see_through_memory(&mut module);
+    base_case_hoisting::hoist_base_cases(&mut module);
     inlining::separate_recursions(&mut module);
     for function in module.functions.values_mut() {
+        simplify(function);
         thread_jumps(function);
         simplify(function);
         normalize_loops(function);
@@ -67,6 +79,27 @@ fn inline_bottom_up(module: &mut Module) {
         }
     }
     pruning::prune(module);
+}
+
+/// A value that is known to be in memory may be an address, through which more is known.
+fn see_through_memory(module: &mut Module) {
+    for _ in 0..MEMORY_ROUNDS {
+        let mut changed = static_promotion::find_constants(module);
+        let aliasing = Aliasing::new(module);
+        for function in module.functions.values_mut() {
+            changed |= load_forwarding::forward_loads(function, &aliasing);
+        }
+        if !changed {
+            return;
+        }
+        simplify_all(module);
+    }
+}
+
+fn simplify_all(module: &mut Module) {
+    for func in module.functions.keys().collect::<Vec<_>>() {
+        simplify_with_memory(module, func);
+    }
 }
 
 /// Each local that becomes a value may reveal that another one's address goes nowhere.

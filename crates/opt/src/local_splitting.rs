@@ -2,6 +2,7 @@
 //!
 //! The local is cut at the edges of every access, so accesses that overlap, as in a union, work too.
 
+use crate::aliasing::Location;
 use ir::{Builder, Function, Name, Object, ObjectData, Op, PrimaryMap, Value, Var};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -10,14 +11,8 @@ type Piece = (u64, Var);
 
 /// The local and the bytes that a load or store at a constant offset accesses.
 fn access(function: &Function, value: Value) -> Option<(Object, i64, u64)> {
-    let inst = &function[value];
-    let width = match inst.op {
-        Op::Load => inst.width,
-        Op::Store => function[inst.args[1]].width,
-        _ => return None,
-    };
-    let (object, offset) = root(function, inst.args[0])?;
-    Some((object, offset, u64::from(width / 8)))
+    let Location { base, offset, bytes } = Location::of(function, value)?;
+    Some((root(function, base)?.0, offset, bytes.into()))
 }
 
 fn root(function: &Function, pointer: Value) -> Option<(Object, i64)> {

@@ -1,0 +1,134 @@
+//! Tests a recursive function's base case before each recursive call, so that the base case costs no frame.
+//!
+//! In a walk over a tree, that is every second call. The callee keeps its own test, from which the analyses learn.
+
+use crate::call_graph::CallGraph;
+use ir::{Block, Builder, Function, Module, Op, Terminator, Value};
+use std::collections::HashMap;
+
+/// The most instructions that are copied to one call, with one for each block.
+const LARGEST: usize = 16;
+
+/// A path through the callee, which is copied into the caller as it is followed.
+#[derive(Clone)]
+struct Path<'a> {
+    callee: &'a Function,
+    /// The caller's value for each of the callee's.
+    values: HashMap<Value, Value>,
+}
+
+/// A branch with a side that returns at once.
+struct Test {
+    block: Block,
+    /// Which of its targets returns.
+    side: usize,
+}
+
+pub fn hoist_base_cases(module: &mut Module) {
+    let (graph, originals) = (CallGraph::new(module), module.functions.clone());
+    for (func, function) in module.functions.iter_mut().filter(|(func, _)| graph.recursive[*func]) {
+        for block in function.blocks.keys().collect::<Vec<_>>() {
+            for (index, call) in function[block].insts.clone().into_iter().enumerate().rev() {
+                if let Op::Call(callee) = function[call].op
+                    && graph.recurs(func, callee)
+                {
+                    guard(function, block, index, &originals[callee]);
+                }
+            }
+        }
+    }
+}
+
+/// The block in which straight code from `block` ends, if that code is cheap and has no effect.
+fn idle_until(callee: &Function, mut block: Block, budget: &mut usize) -> Option<Block> {
+    loop {
+        let rest = &callee[block].insts[callee.phis(block).len()..];
+        let is_idle = |&value: &Value| match callee[value].op {
+            Op::Binary(op) if op.divides() || op == ir::BinOp::Mul => false,
+            ref op => op.is_pure() || *op == Op::Load,
+        };
+        *budget = budget.checked_sub(rest.len() + 1).filter(|_| rest.iter().all(is_idle))?;
+        match callee[block].terminator {
+            Terminator::Jump(next) => block = next,
+            _ => return Some(block),
+        }
+    }
+}
+
+/// The tests with which a function begins.
+fn leading_tests(callee: &Function) -> Vec<Test> {
+    let (mut tests, mut next, mut budget) = (Vec::<Test>::new(), callee.entry, LARGEST);
+    while let Some(block) = idle_until(callee, next, &mut budget)
+        && let Terminator::Branch(_, targets) = callee[block].terminator
+        && tests.iter().all(|test| test.block != block)
+    {
+        let returns = |side: usize| {
+            let mut left = budget;
+            let end = idle_until(callee, targets[side], &mut left)?;
+            matches!(callee[end].terminator, Terminator::Return(_)).then_some((side, left))
+        };
+        let Some((side, left)) = returns(0).or_else(|| returns(1)) else { break };
+        tests.push(Test { block, side });
+        (next, budget) = (targets[1 - side], left);
+    }
+    tests
+}
+
+fn guard(function: &mut Function, block: Block, index: usize, callee: &Function) {
+    let tests = leading_tests(callee);
+    // The address of a local means nothing in another activation.
+    if tests.is_empty() || !callee.locals.is_empty() {
+        return;
+    }
+    let rest = function.split_block(block, index);
+    let call = function[rest].insts[0];
+    let inst = function[call].clone();
+    let mut path = Path { callee, values: callee.params.iter().copied().zip(inst.args.iter().copied()).collect() };
+    let mut builder = Builder::new(function, block, inst.span);
+    let (mut results, mut edge) = (Vec::new(), (callee.entry, callee.entry));
+    for test in tests {
+        let condition = path.follow(&mut builder, edge)[0];
+        let (targets, arms) = (callee.successors(test.block), [(); 2].map(|()| builder.function.add_block()));
+        builder.terminate(Terminator::Branch(condition, arms));
+        builder.block = arms[test.side];
+        let returned = path.clone().follow(&mut builder, (test.block, targets[test.side]));
+        results.extend(returned.first().map(|&value| (builder.block, value)));
+        builder.jump(rest);
+        (builder.block, edge) = (arms[1 - test.side], (test.block, targets[1 - test.side]));
+    }
+    results.push((builder.block, builder.emit(inst.op, &inst.args, inst.width)));
+    builder.jump(rest);
+    match inst.width {
+        0 => _ = function[rest].insts.remove(0),
+        _ => function.set_incoming(call, results),
+    }
+}
+
+impl Path<'_> {
+    /// Copies the straight code behind an edge. Returns the arguments of the terminator that ends it.
+    fn follow(&mut self, builder: &mut Builder, (mut from, mut block): (Block, Block)) -> Vec<Value> {
+        let callee = self.callee;
+        loop {
+            let (phis, rest) = callee[block].insts.split_at(callee.phis(block).len());
+            let incoming: Vec<_> = phis.iter().map(|&phi| callee.incoming_from(phi, from)).collect();
+            let incoming = self.translate(builder, &incoming);
+            self.values.extend(phis.iter().copied().zip(incoming));
+            for &value in rest {
+                let inst = ir::Inst { args: self.translate(builder, &callee[value].args), ..callee[value].clone() };
+                let copy = builder.function.values.push(inst);
+                builder.function[builder.block].insts.push(copy);
+                self.values.insert(value, copy);
+            }
+            match &callee[block].terminator {
+                &Terminator::Jump(next) => (from, block) = (block, next),
+                terminator => return self.translate(builder, terminator.args()),
+            }
+        }
+    }
+
+    fn translate(&self, builder: &mut Builder, values: &[Value]) -> Vec<Value> {
+        let mut floating =
+            |value: Value| builder.function.intern(self.callee[value].op.clone(), self.callee[value].width);
+        values.iter().map(|&value| self.values.get(&value).copied().unwrap_or_else(|| floating(value))).collect()
+    }
+}

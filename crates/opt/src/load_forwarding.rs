@@ -1,0 +1,63 @@
+//! Replaces a load by the value that an earlier load or store left at its address, on every path to it.
+//!
+//! That lets constants, function pointers and the addresses of locals pass through memory. Nothing is carried across
+//! a call, where it would have to be saved.
+
+use crate::aliasing::{Aliasing, Location, named_object};
+use ir::cfg::{Cfg, Loops};
+use ir::{Block, Function, Op, SecondaryMap, Value};
+use std::collections::HashMap;
+
+/// The most locations that are remembered, which keeps the pass linear.
+const REMEMBERED: usize = 32;
+
+/// What memory is known to hold, the latest last.
+type Contents = Vec<(Location, Value)>;
+
+/// Returns whether it replaced any load.
+pub fn forward_loads(function: &mut Function, aliasing: &Aliasing) -> bool {
+    let cfg = Cfg::new(function);
+    let loops = Loops::new(function, &cfg);
+    let mut at_end: SecondaryMap<Block, Contents> = SecondaryMap::new();
+    let mut replacements = HashMap::new();
+    for &block in &cfg.order {
+        // An edge into the middle of a loop meets a predecessor that is not visited yet, and so knows nothing.
+        let mut entries = cfg.predecessors[block].iter().filter(|&&from| loops.repeated_by(from, block).is_none());
+        let mut contents = entries.next().map_or_else(Vec::new, |&first| at_end[first].clone());
+        entries.for_each(|&other| contents.retain(|held| at_end[other].contains(held)));
+        if let Some(repeated) = loops.headed_by(block).map(|id| &loops[id]) {
+            contents.retain(|_| repeated.reducible);
+            for &value in repeated.blocks.iter().flat_map(|&inner| &function[inner].insts) {
+                invalidate(&mut contents, function, value, aliasing);
+            }
+        }
+        for &value in &function[block].insts {
+            invalidate(&mut contents, function, value, aliasing);
+            let Some(location) = Location::of(function, value) else { continue };
+            let stored = function[value].args.get(1).map(|stored| *replacements.get(stored).unwrap_or(stored));
+            match contents.iter().find(|(at, _)| *at == location) {
+                Some(&(_, held)) => _ = replacements.insert(value, held),
+                None => contents.push((location, stored.unwrap_or(value))),
+            }
+            contents.drain(..contents.len().saturating_sub(REMEMBERED));
+        }
+        at_end[block] = contents;
+    }
+    function.substitute(&replacements);
+    function.retain(|value, _| !replacements.contains_key(&value));
+    !replacements.is_empty()
+}
+
+fn invalidate(contents: &mut Contents, function: &Function, value: Value, aliasing: &Aliasing) {
+    match function[value].op {
+        Op::Store => {
+            let written = Location::of(function, value).expect("a store has a location");
+            contents.retain(|&(at, _)| !aliasing.may_overlap(function, at, written));
+        }
+        Op::Fresh(local) => contents.retain(|(at, _)| named_object(function, at.base) != Some(local)),
+        Op::Call(_) | Op::CallIndirect => contents.clear(),
+        // The other side of a stream may change an array port meanwhile.
+        Op::Receive | Op::Send => contents.retain(|&(at, _)| aliasing.is_confined(function, at)),
+        _ => {}
+    }
+}
