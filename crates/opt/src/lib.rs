@@ -27,6 +27,7 @@ mod read_forwarding;
 mod static_promotion;
 mod straightening;
 mod tail_call_removal;
+mod unrolling;
 mod value_numbering;
 
 pub use copy::{Copied, copy_body};
@@ -56,6 +57,9 @@ pub fn optimize(mut module: Module) -> Module {
     static_promotion::promote_statics(&mut module);
     simplify_all(&mut module);
     see_through_memory(&mut module);
+    if unroll_inner_loops(&mut module) {
+        see_through_memory(&mut module);
+    }
     base_case_hoisting::hoist_base_cases(&mut module);
     inlining::separate_recursions(&mut module);
     for function in module.functions.values_mut() {
@@ -94,6 +98,19 @@ fn see_through_memory(module: &mut Module) {
         }
         simplify_all(module);
     }
+}
+
+/// Returns whether it unrolled any loop. The loop around an unrolled one may be short too.
+fn unroll_inner_loops(module: &mut Module) -> bool {
+    let mut changed = false;
+    for func in module.functions.keys().collect::<Vec<_>>() {
+        while unrolling::unroll_loops(&mut module.functions[func]) {
+            simplify_with_memory(module, func);
+            changed = true;
+        }
+        simplify(&mut module.functions[func]);
+    }
+    changed
 }
 
 fn simplify_all(module: &mut Module) {

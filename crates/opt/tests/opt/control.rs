@@ -1,4 +1,4 @@
-//! Jump threading, and what is known of loops.
+//! Jump threading, unrolling, and what is known of loops.
 
 use crate::support::{branches, loop_depths, optimized};
 use ir::cfg::{Cfg, Loops};
@@ -40,4 +40,31 @@ fn nested_loops_stay_nested_and_know_their_trips() {
     let cfg = Cfg::new(top);
     let inductions = hlsc_opt::induction::analyze(top, &cfg, &Loops::new(top, &cfg));
     assert_eq!(inductions.values().map(|induction| induction.trips).collect::<Vec<_>>(), [Some(50), Some(30)]);
+}
+
+fn depths_of(body: &str) -> Vec<usize> {
+    loop_depths(&optimized(&format!("int a[64]; int top(int x) {{ a[x] = x; {body} return x; }}")))
+}
+
+#[test]
+fn a_short_inner_loop_is_unrolled() {
+    for inner in [
+        "for (int k = 0; k < 16; k++) x += a[k] * a[i];",
+        "for (int k = 8; k > 0; k--) x = x & 1 ? x >> 1 ^ 0xa001 : x >> 1;",
+        "int k = 0, y = 1; do { int t = x; x = y; y += t; if (a[k] == i) break; } while (++k < 6); x += k + y;",
+        "for (int r = 0; r < 3; r++) for (int c = 0; c < 3; c++) x += a[i + 3 * r + c];",
+        "for (int k = 0; k < 4; k++) x += a[k]; for (int k = 0; k < 4; k++) a[k + i] = x++;",
+    ] {
+        assert_eq!(depths_of(&format!("for (int i = 0; i < 40; i++) {{ {inner} }}")), [1], "{inner}");
+    }
+}
+
+#[test]
+fn an_outermost_a_long_a_storing_and_a_cold_loop_stay() {
+    assert_eq!(depths_of("for (int k = 0; k < 3; k++) x += k;"), [1]);
+    for inner in ["for (int k = 0; k < 40; k++) x += a[k];", "for (int k = 0; k < 16; k++) a[k] = x++;"] {
+        assert_eq!(depths_of(&format!("for (int i = 0; i < 40; i++) {inner}")), [1, 2]);
+    }
+    let cold = "for (int i = 0; i < 4; i++) for (int k = 0; k < 4; k++) x += a[k];";
+    assert_eq!(depths_of(&format!("{cold} for (int i = 0; i < 999; i++) x = x * 3 + i;")), [1, 1, 2]);
 }

@@ -1,0 +1,107 @@
+//! Replaces a short inner loop by one copy of its body for each trip, so that the trips can run side by side.
+//!
+//! Only the loops in which a function spends much of its time are worth the area. An outermost loop always stays.
+
+use crate::{area, demote, induction, normalize_loops, promote_variables};
+use ir::cfg::{Cfg, Loop, Loops};
+use ir::{Block, Function, Op, SecondaryMap, Value};
+use std::collections::{HashMap, HashSet};
+
+/// The most times that the header runs. Where it holds the exit test, that is one more than the body does.
+const MOST_TRIPS: u64 = 17;
+/// The same for a loop that stores: a memory takes one store a cycle, so only the loop's overhead is saved.
+const MOST_TRIPS_WITH_STORES: u64 = 5;
+/// The largest area of all copies together.
+const LARGEST: u64 = 400;
+/// What a loop without a known trip count is taken to have.
+const GUESSED_TRIPS: u64 = 32;
+/// A loop counts as hot if the hottest runs at most this many times as often.
+const HOT_RATIO: u64 = 4;
+
+/// Returns whether it unrolled any loop.
+pub fn unroll_loops(function: &mut Function) -> bool {
+    normalize_loops(function);
+    let cfg = Cfg::new(function);
+    let loops = Loops::new(function, &cfg);
+    let inductions = induction::analyze(function, &cfg, &loops);
+    let mut runs: SecondaryMap<Loop, u64> = SecondaryMap::new();
+    for (id, data) in &loops.loops {
+        let entries = data.parent.map_or(1, |parent| runs[parent]);
+        runs[id] = entries.saturating_mul(inductions[id].trips.unwrap_or(GUESSED_TRIPS));
+    }
+    let hottest = runs.values().copied().max().unwrap_or(0);
+    let chosen: Vec<(Loop, u64)> = (loops.loops.keys())
+        .filter_map(|id| Some((id, inductions[id].trips?)))
+        .filter(|&(id, trips)| runs[id] >= hottest / HOT_RATIO && is_short(function, &loops, id, trips))
+        .collect();
+    if chosen.is_empty() {
+        return false;
+    }
+    demote(function, used_outside(function, &cfg, &loops, &chosen));
+    chosen.iter().for_each(|&(id, trips)| unroll(function, &loops[id].blocks, trips));
+    promote_variables(function);
+    true
+}
+
+fn is_short(function: &Function, loops: &Loops, id: Loop, trips: u64) -> bool {
+    let blocks = &loops[id].blocks;
+    let may_copy = |&value: &Value| match function[value].op {
+        Op::Store => trips <= MOST_TRIPS_WITH_STORES,
+        // Each would become a loop of its own.
+        Op::Binary(op) if op.divides() => function.as_constant(function[value].args[1]).is_some(),
+        ref op => !op.has_effect(),
+    };
+    loops[id].parent.is_some()
+        && trips <= MOST_TRIPS
+        && blocks.iter().all(|&block| loops.innermost[block] == Some(id) && function[block].insts.iter().all(may_copy))
+        && trips * blocks.iter().map(|&block| area::of_block(function, block) as u64).sum::<u64>() <= LARGEST
+}
+
+/// The values of the chosen loops that are used behind them.
+fn used_outside(function: &Function, cfg: &Cfg, loops: &Loops, chosen: &[(Loop, u64)]) -> Vec<Value> {
+    let (places, chosen) = (cfg.places(function), chosen.iter().map(|&(id, _)| id).collect::<HashSet<_>>());
+    let mut found = Vec::new();
+    for &block in &cfg.order {
+        let is_foreign = |&&arg: &&Value| {
+            let home = places[arg].and_then(|(home, _)| loops.innermost[home]);
+            home != loops.innermost[block] && home.is_some_and(|id| chosen.contains(&id))
+        };
+        let args = function[block].insts.iter().flat_map(|&value| &function[value].args);
+        found.extend(args.chain(function[block].terminator.args()).filter(is_foreign));
+    }
+    found
+}
+
+/// `blocks` are those of a normal loop, with the header first. They stay as the first trip.
+fn unroll(function: &mut Function, blocks: &[Block], trips: u64) {
+    let header = blocks[0];
+    let latch = *blocks.iter().find(|&&block| function.successors(block) == [header]).expect("the loop is normal");
+    let carried: Vec<_> = function.phis(header).iter().map(|&phi| (phi, function.incoming_from(phi, latch))).collect();
+    let (mut values, mut ends) = (HashMap::new(), vec![(header, latch)]);
+    for _ in 1..trips {
+        values = carried.iter().map(|&(phi, next)| (phi, *values.get(&next).unwrap_or(&next))).collect();
+        let copies: HashMap<Block, Block> = blocks.iter().map(|&block| (block, function.add_block())).collect();
+        for &block in blocks {
+            let mut data = function[block].clone();
+            data.insts.drain(..if block == header { carried.len() } else { 0 });
+            for value in &mut data.insts {
+                let mut inst = function[*value].clone();
+                inst.args.iter_mut().for_each(|arg| *arg = *values.get(arg).unwrap_or(arg));
+                if let Op::Phi(sources) = &mut inst.op {
+                    sources.iter_mut().for_each(|source| *source = copies[source]);
+                }
+                let original = std::mem::replace(value, function.values.push(inst));
+                values.insert(original, *value);
+            }
+            data.terminator.args_mut().iter_mut().for_each(|arg| *arg = *values.get(arg).unwrap_or(arg));
+            data.terminator.successors_mut().iter_mut().for_each(|next| *next = *copies.get(next).unwrap_or(next));
+            function[copies[&block]] = data;
+        }
+        ends.push((copies[&header], copies[&latch]));
+    }
+    function.forget_predecessor(header, latch);
+    let never = function.add_block();
+    for (trip, &(header, latch)) in ends.iter().enumerate() {
+        function.retarget(latch, header, ends.get(trip + 1).map_or(never, |&(next, _)| next));
+    }
+}
