@@ -16,7 +16,7 @@ mod function;
 mod instruction;
 pub mod interpret;
 mod module;
-mod print;
+mod text;
 mod verify;
 
 pub use builder::Builder;
@@ -25,6 +25,7 @@ pub use diagnostic::{Diagnostic, Location, Severity, SourceFile, Sources, Span};
 pub use function::{BlockData, Function, Variable};
 pub use instruction::{BinOp, Cmp, Fault, Inst, Op, Terminator};
 pub use module::{Direction, Initializer, Interface, Module, ObjectData, ObjectKind, Port, PortKind, PortType, Scalar};
+pub use text::parse;
 pub use verify::{verify, verify_function};
 
 /// A name from the C source.

@@ -60,13 +60,17 @@ impl Project {
     }
 }
 
-/// Calls the top function with `stdin` as its input, before and after optimisation. Returns the status and what it
-/// printed.
+/// Calls the top function with `stdin` as its input, before and after optimisation and a trip through the text form.
+/// Returns the status and what it printed.
 pub fn run(module: &Module, stdin: &[u8]) -> (u32, String) {
     let optimized = opt::optimize(module.clone());
     ir::verify(&optimized).unwrap();
     let outcome = interpret(module, stdin);
     assert_eq!(interpret(&optimized, stdin), outcome, "optimisation changed {}", module.sources.files[0].name);
+    for text in [module, &optimized].map(Module::to_string) {
+        let parsed = ir::parse(&text).unwrap();
+        assert!(parsed.to_string() == text && interpret(&parsed, stdin) == outcome, "the text form lost something");
+    }
     outcome
 }
 
