@@ -29,14 +29,28 @@ pub fn hoist_base_cases(module: &mut Module) {
     for (func, function) in module.functions.iter_mut().filter(|(func, _)| graph.recursive[*func]) {
         for block in function.blocks.keys().collect::<Vec<_>>() {
             for (index, call) in function[block].insts.clone().into_iter().enumerate().rev() {
-                if let Op::Call(callee) = function[call].op
-                    && graph.recurs(func, callee)
+                let Op::Call(callee) = function[call].op else { continue };
+                let tests = if graph.recurs(func, callee) { leading_tests(&originals[callee]) } else { Vec::new() };
+                // The address of a local means nothing in another activation.
+                if originals[callee].locals.is_empty()
+                    && !tests.is_empty()
+                    && (tests.len() > 1 || !tests_an_argument(&originals[func], call))
                 {
-                    guard(function, block, index, &originals[callee]);
+                    guard(function, block, index, &originals[callee], tests);
                 }
             }
         }
     }
+}
+
+/// A caller that looks at what it is about to pass has dealt with the first base case; testing that again only delays.
+fn tests_an_argument(caller: &Function, call: Value) -> bool {
+    let is_new =
+        |value: Value| caller[call].args.contains(&value) && !matches!(caller[value].op, Op::Param | Op::Phi(_));
+    caller.instructions().any(|value| match (&caller[value].op, &caller[value].args[..]) {
+        (Op::Compare(_), &[a, b]) => is_new(a) && caller.as_constant(b).is_some(),
+        _ => false,
+    })
 }
 
 /// The block in which straight code from `block` ends, if that code is cheap and has no effect.
@@ -74,12 +88,7 @@ fn leading_tests(callee: &Function) -> Vec<Test> {
     tests
 }
 
-fn guard(function: &mut Function, block: Block, index: usize, callee: &Function) {
-    let tests = leading_tests(callee);
-    // The address of a local means nothing in another activation.
-    if tests.is_empty() || !callee.locals.is_empty() {
-        return;
-    }
+fn guard(function: &mut Function, block: Block, index: usize, callee: &Function, tests: Vec<Test>) {
     let rest = function.split_block(block, index);
     let call = function[rest].insts[0];
     let inst = function[call].clone();

@@ -55,3 +55,13 @@ fn a_base_case_may_have_several_tests_and_read_memory() {
     ));
     assert_eq!(counts(&module, 5).calls, 4);
 }
+
+#[test]
+fn a_base_case_that_the_caller_handles_is_not_tested_again() {
+    let module = optimized(&format!(
+        "{LIST} static int f(struct node *n) {{ if (!n) return 0; n->value++; return n->next ? 1 - f(n->next) : 5; }}
+        int top(int x) {{ return f(list(x)); }}"
+    ));
+    let f = module.functions.values().find(|function| &*function.name == "f").unwrap();
+    assert_eq!(f.instructions().filter(|&value| matches!(f[value].op, ir::Op::Compare(_))).count(), 2);
+}
