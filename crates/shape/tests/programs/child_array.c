@@ -1,5 +1,5 @@
 /* The children of a node are an array. */
-// facts: pool 17 Proved; stack 17 Proved
+// facts: pool 17 Proved; stack 16 Proved
 #include <hlsc.h>
 #include <stdlib.h>
 

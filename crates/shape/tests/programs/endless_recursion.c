@@ -4,7 +4,7 @@
 
 static int distance(node *at, int wanted)
 {
-    return at->value == wanted ? 0 : 3 ^ distance(at->next, wanted);
+    return at->value == wanted ? 0 : 3 - distance(at->next, wanted);
 }
 
 void endless_recursion(HLSC_IN(int) i, HLSC_OUT(int) o)

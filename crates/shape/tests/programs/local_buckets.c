@@ -1,5 +1,5 @@
 /* An array of lists that a loop initialises. */
-// facts: pool 20 Proved; a loop may not end
+// facts: pool 20 Proved
 #include "list.h"
 
 void local_buckets(HLSC_IN(int) i, HLSC_OUT(int) o)

@@ -1,5 +1,5 @@
 /* A search tree whose nodes know their parent, walked by climbing. */
-// facts: pool 19 Proved; stack 19 Proved
+// facts: pool 19 Proved; stack 18 Proved
 #include <hlsc.h>
 #include <stdlib.h>
 

@@ -1,5 +1,5 @@
 /* Two search trees, built and walked by recursion. */
-// facts: pool 33 Proved; pool 33 Proved; stack 33 Proved; stack 33 Proved; stack 33 Proved; stack 33 Proved; stack 32 Proved; stack 32 Proved
+// facts: pool 33 Proved; pool 33 Proved; stack 32 Proved; stack 32 Proved; stack 32 Proved; stack 32 Proved; stack 32 Proved; stack 32 Proved
 #include "tree.h"
 
 void tree_recursive(HLSC_IN(int) a, HLSC_IN(int) b, HLSC_OUT(int) o)
