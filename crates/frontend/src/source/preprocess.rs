@@ -49,7 +49,7 @@ pub struct Preprocessor {
 
 fn system_error(error: io::Error) -> Diagnostic {
     Diagnostic::error(format!("cannot run the C preprocessor: {error}"))
-        .help("hlsc needs `sh`, and a writable folder for temporary files; `TMPDIR` names one")
+        .help("hlsc needs `/bin/sh`, and a writable folder for temporary files; `TMPDIR` names one")
 }
 
 impl Preprocessor {
@@ -122,7 +122,7 @@ impl Preprocessor {
     }
 
     fn command(&self, path: &Path, options: &[OsString], overlay: &Overlay) -> io::Result<Command> {
-        let mut command = Command::new("sh");
+        let mut command = Command::new("/bin/sh");
         let limits =
             format!("ulimit -v {PREPROCESSOR_MEMORY_KIB}; ulimit -t {}; ulimit -c 0", PREPROCESSOR_SECONDS + 2);
         command.arg("-c").arg(format!("{{ {limits}; }} 2>/dev/null; exec \"$@\"")).arg("sh").args(compiler());
