@@ -22,6 +22,8 @@ pub struct Task {
     pub function: Function,
     /// The loops and calls of the top function that it runs.
     pub covers: Vec<Span>,
+    /// Which copy of its stage it is, if there are several.
+    pub lane: Option<u32>,
     pub bits: SecondaryMap<Value, BitUse>,
 }
 
@@ -92,12 +94,13 @@ pub enum MemoryKind {
 pub struct Memory {
     pub name: String,
     pub kind: MemoryKind,
+    /// The number of its region, or for a stack, of its component of the call graph.
+    pub(crate) origin: usize,
     pub span: Span,
     /// Blocks of a pool, suspended calls of a stack, or bytes of a variable; in one bank.
     pub bound: Bound,
     /// For a pool whose blocks vary in size, the bytes that its bound counts as one.
     pub granule: Option<u64>,
-    pub banks: u32,
     pub rams: Vec<Ram>,
 }
 
@@ -145,6 +148,30 @@ impl Design {
     pub(crate) fn add_ram(&mut self, name: String, width: u32, address_bits: u32, bank_bits: u32) -> Ram {
         let (kind, bits) = (RamKind::Writable, BitUse::default());
         self.rams.push(RamData { name, kind, width, address_bits: address_bits + bank_bits, bank_bits, bits })
+    }
+
+    /// Gives each stream port its channel.
+    pub(crate) fn add_streams(&mut self) {
+        for (index, port) in
+            self.interface.ports.clone().into_iter().enumerate().filter(|(_, port)| port.kind.direction().is_some())
+        {
+            self.add_channel(port.name, ChannelKind::Stream(index), port.ty.words());
+        }
+    }
+
+    pub(crate) fn stream(&self, port: usize) -> Channel {
+        self.channels
+            .keys()
+            .find(|&channel| self.channels[channel].kind == ChannelKind::Stream(port))
+            .expect("the port is a stream")
+    }
+
+    /// Notes a memory. A further lane's, or a further task's stack, counts as part of the first.
+    pub(crate) fn add_memory(&mut self, memory: Memory) {
+        match self.memories.iter_mut().rfind(|first| (first.kind, first.origin) == (memory.kind, memory.origin)) {
+            Some(first) => first.rams.extend(memory.rams),
+            None => self.memories.push(memory),
+        }
     }
 
     pub(crate) fn add_channel(&mut self, name: String, kind: ChannelKind, widths: Vec<u32>) -> Channel {

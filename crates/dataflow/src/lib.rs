@@ -6,6 +6,7 @@
 //!
 //! This crate is internal to hlsc and has no stable API.
 
+mod building;
 mod design;
 pub mod interpret;
 mod lower;
@@ -31,14 +32,31 @@ pub enum Architecture {
     Pipelined,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lanes {
+    Count(u32),
+    /// The fewest that reach the rate of the ports.
+    Auto,
+}
+
+impl Lanes {
+    pub const MOST: u32 = 32;
+
+    fn most(self) -> u32 {
+        if let Lanes::Count(count) = self { count } else { Self::MOST }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Goals {
+    pub architecture: Architecture,
+    pub lanes: Lanes,
+}
+
 /// `graph` is the dependence graph, or the reason why there is none.
-pub fn build(
-    facts: &Facts,
-    graph: Result<&depend::Graph, &str>,
-    architecture: Architecture,
-) -> Result<Design, Diagnostic> {
+pub fn build(facts: &Facts, graph: Result<&depend::Graph, &str>, goals: Goals) -> Result<Design, Diagnostic> {
     let work = work::Work::new(facts);
-    let (partition, conflicts) = partition::choose(&work, graph, architecture);
+    let (partition, conflicts) = partition::choose(&work, graph, goals);
     let mut design = Design {
         interface: facts.module().interface.clone(),
         sources: facts.module().sources.clone(),
@@ -48,9 +66,10 @@ pub fn build(
         memories: Vec::new(),
         conflicts,
     };
+    design.add_streams();
     let plan = messages::plan(&work, &partition);
-    slice::add_tasks(&mut design, &work, &partition, &plan);
-    lower::lower(&mut design, &work, &partition.banks)?;
+    let outputs = slice::add_tasks(&mut design, &work, &partition, &plan);
+    lower::lower(&mut design, &work, &partition, &outputs)?;
     refine::refine(&mut design);
     Ok(design)
 }

@@ -26,6 +26,14 @@ pub struct Plan {
     pub results: Vec<Vec<Value>>,
 }
 
+impl Plan {
+    /// The counters of the scope's loop that a stage needs.
+    pub fn counters(&self, work: &Work, partition: &Partition, stage: usize) -> Vec<Value> {
+        let phis = partition.round.into_iter().flat_map(|id| work.function.phis(work.flow.loops[id].header));
+        phis.copied().filter(|&phi| self.slices[stage].nodes.contains(&Node::Inst(phi))).collect()
+    }
+}
+
 /// Something that must reach a task on every path from a node to any of some places.
 type Need = (Option<Value>, Node, usize);
 
@@ -56,6 +64,8 @@ pub fn plan(work: &Work, partition: &Partition) -> Plan {
                 roots[task].extend(controllers(message.point.0).filter(|&by| passes(task, work.point(by).0)));
             }
         }
+        roots[0]
+            .extend(partition.laned.iter().flat_map(|&stage| plan.counters(work, partition, stage)).map(Node::Inst));
         for task in 1..tasks {
             roots[0].extend(plan.arguments[task].iter().filter(|&&v| work.places[v].is_some()).map(|&v| Node::Inst(v)));
             roots[task].extend(plan.results[task].iter().map(|&value| Node::Inst(value)));

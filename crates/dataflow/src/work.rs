@@ -65,6 +65,15 @@ impl<'a> Work<'a> {
         self.pool(object).map_or(object, |pool| pool.sites[0])
     }
 
+    pub fn stream_direction(&self, region: Region) -> Option<ir::Direction> {
+        let module = self.facts.module();
+        if let ir::ObjectKind::Port(port) = module.objects[region].kind {
+            module.interface.ports[port].kind.direction()
+        } else {
+            None
+        }
+    }
+
     fn find_uses(&mut self) {
         let mut allocators: BTreeMap<Region, HashSet<Value>> = BTreeMap::new();
         let mut reclaims = Vec::new();

@@ -13,5 +13,5 @@ mod pipeline;
 
 #[doc(hidden)]
 pub use commands::run_command;
-pub use options::{Architecture, Options};
+pub use options::{Architecture, Lanes, Options};
 pub use pipeline::{Circuit, Error, compile};

@@ -15,6 +15,16 @@ pub enum Architecture {
     Pipelined,
 }
 
+/// How many copies the slowest stages get.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Lanes {
+    /// From 1 to 32.
+    Count(u32),
+    /// The fewest that reach the rate of the ports.
+    Auto,
+}
+
 /// Each field is the command-line option of the same name.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -24,6 +34,7 @@ pub struct Options {
     pub preprocessor: Vec<OsString>,
     pub top: Option<String>,
     pub arch: Architecture,
+    pub lanes: Lanes,
     pub device: String,
     /// In MHz.
     pub clock: f64,
@@ -38,6 +49,7 @@ impl Default for Options {
             preprocessor: Vec::new(),
             top: None,
             arch: Architecture::default(),
+            lanes: Lanes::Count(1),
             device: schedule::Device::ALL[0].name.to_owned(),
             clock: 100.0,
             heap: 1024,

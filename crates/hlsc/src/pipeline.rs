@@ -1,6 +1,6 @@
 //! The road from C to a netlist.
 
-use crate::{Architecture, Options};
+use crate::{Architecture, Lanes, Options};
 use ir::{Diagnostic, Severity};
 use report::Report;
 use shape::{Evidence, Facts};
@@ -69,7 +69,7 @@ pub(crate) fn compile_observed(options: &Options, observe: Observer) -> Result<C
         Ok(graph) => observe(Stage::Depend, graph),
         Err(reason) => observe(Stage::Depend, &format_args!("no graph: {reason}\n")),
     }
-    let design = dataflow::build(&facts, graph.as_ref().map_err(|reason| *reason), options.arch.into())?;
+    let design = dataflow::build(&facts, graph.as_ref().map_err(|reason| *reason), goals(options))?;
     observe(Stage::Dataflow, &design);
     let schedule = schedule::schedule(design, device, options.clock);
     observe(Stage::Schedule, &schedule);
@@ -136,14 +136,17 @@ impl Circuit {
     }
 }
 
-impl From<Architecture> for dataflow::Architecture {
-    fn from(architecture: Architecture) -> Self {
-        match architecture {
-            Architecture::Sequential => Self::Sequential,
-            Architecture::Parallel => Self::Parallel,
-            Architecture::Pipelined => Self::Pipelined,
-        }
-    }
+fn goals(options: &Options) -> dataflow::Goals {
+    let architecture = match options.arch {
+        Architecture::Sequential => dataflow::Architecture::Sequential,
+        Architecture::Parallel => dataflow::Architecture::Parallel,
+        Architecture::Pipelined => dataflow::Architecture::Pipelined,
+    };
+    let lanes = match options.lanes {
+        Lanes::Count(count) => dataflow::Lanes::Count(count.clamp(1, dataflow::Lanes::MOST)),
+        Lanes::Auto => dataflow::Lanes::Auto,
+    };
+    dataflow::Goals { architecture, lanes }
 }
 
 impl From<Diagnostic> for Error {

@@ -1,6 +1,6 @@
 //! Runs each form of a program in its interpreter, audits the analyses, and names the first stage that is wrong.
 
-use dataflow::{Architecture, Design};
+use dataflow::{Architecture, Design, Goals, Lanes};
 use flow::{End, Limits, Stimulus, Trace};
 use ir::interpret::{Access, Machine, Message, Observer, Stop};
 use ir::{Block, Direction, Fault, Func, Interface, Module, PortKind, Value};
@@ -9,6 +9,9 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 const FUEL: u64 = 30_000_000;
+/// The tasks get this many times the fuel that the IR took, and some more to fill their RAMs.
+const LOWERING_FACTOR: u64 = 200;
+const BOOT_FUEL: u64 = 20_000;
 const INTERLEAVINGS: u64 = 2;
 const CLOCKS: [f64; 3] = [60.0, 100.0, 300.0];
 
@@ -28,7 +31,7 @@ pub struct Finding {
 #[derive(Debug, PartialEq, Eq)]
 pub enum Verdict {
     /// With the size of the pipelined design.
-    Agrees { tasks: usize, has_banks: bool },
+    Agrees { tasks: usize, has_banks: bool, has_lanes: bool },
     /// The run is too long, or needs more than an assumed bound.
     Skipped,
 }
@@ -50,11 +53,11 @@ pub fn check(case: &Case) -> Result<Verdict, Finding> {
     let limits = Limits { native_time: Duration::from_secs(1), ..Limits::default() };
     let trace =
         flow::run_native(&program, &module.interface, &stimulus, &limits).map_err(|error| wrong("native", error))?;
-    if matches!(trace.end, End::Hung | End::OutputLimit) || !interpret("frontend", &module, &trace, &mut ())? {
+    if matches!(trace.end, End::Hung | End::OutputLimit) || interpret("frontend", &module, &trace, &mut ())?.is_none() {
         return Ok(Verdict::Skipped);
     }
     let module = opt::optimize(module);
-    interpret("opt", &module, &trace, &mut ())?;
+    let fuel = (interpret("opt", &module, &trace, &mut ())?.unwrap_or(FUEL) + BOOT_FUEL) * LOWERING_FACTOR;
     let facts = shape::analyze(module, shape::Assumptions { heap: 1024, stack: 512 });
     let graph = depend::Graph::new(&facts);
     let mut audits = Audits(shape::Audit::new(&facts), graph.as_ref().ok().map(depend::Audit::new));
@@ -65,8 +68,16 @@ pub fn check(case: &Case) -> Result<Verdict, Finding> {
         .and_then(|mut audit| audit.violations.pop_first())
         .map_or(Ok(()), |violation| Err(wrong("depend", violation)))?;
     let mut verdict = Verdict::Skipped;
-    for architecture in [Architecture::Pipelined, Architecture::Parallel, Architecture::Sequential] {
-        let design = dataflow::build(&facts, graph.as_ref().map_err(|reason| *reason), architecture)
+    let lanes = [Lanes::Count(2), Lanes::Count(3), Lanes::Auto][case.seed as usize / CLOCKS.len() % 3];
+    let one = Lanes::Count(1);
+    for (architecture, lanes) in [
+        (Architecture::Pipelined, one),
+        (Architecture::Pipelined, lanes),
+        (Architecture::Parallel, one),
+        (Architecture::Sequential, one),
+    ] {
+        let goals = Goals { architecture, lanes };
+        let design = dataflow::build(&facts, graph.as_ref().map_err(|reason| *reason), goals)
             .map_err(|error| wrong("dataflow", error))?;
         design
             .tasks
@@ -75,14 +86,21 @@ pub fn check(case: &Case) -> Result<Verdict, Finding> {
             .map_err(|error| wrong("dataflow", error))?;
         let tasks = design.tasks.len();
         for seed in case.seed..case.seed + if tasks > 1 { INTERLEAVINGS } else { 1 } {
-            if !interleave(&design, &trace, seed)
-                .map_err(|finding| wrong("dataflow", format!("{architecture:?}: {}", finding.what)))?
+            if !interleave(&design, &trace, seed, fuel)
+                .map_err(|finding| wrong("dataflow", format!("{goals:?}: {}", finding.what)))?
             {
                 return Ok(Verdict::Skipped);
             }
         }
-        if architecture == Architecture::Pipelined {
-            verdict = Verdict::Agrees { tasks, has_banks: design.rams.values().any(|ram| ram.bank_bits > 0) };
+        match &mut verdict {
+            Verdict::Skipped => {
+                verdict = Verdict::Agrees {
+                    tasks,
+                    has_banks: design.rams.values().any(|ram| ram.bank_bits > 0),
+                    has_lanes: false,
+                }
+            }
+            Verdict::Agrees { has_lanes, .. } => *has_lanes |= design.tasks.iter().any(|task| task.lane.is_some()),
         }
         let design =
             schedule::schedule(design, schedule::Device::ALL[0], CLOCKS[case.seed as usize % CLOCKS.len()]).design;
@@ -91,9 +109,9 @@ pub fn check(case: &Case) -> Result<Verdict, Finding> {
             .iter()
             .try_for_each(|task| ir::verify_function(&task.function))
             .map_err(|error| wrong("schedule", error))?;
-        interleave(&design, &trace, case.seed)
-            .map_err(|finding| wrong("schedule", format!("{architecture:?}: {}", finding.what)))?;
-        if architecture == Architecture::Pipelined && tasks == 1 {
+        interleave(&design, &trace, case.seed, fuel)
+            .map_err(|finding| wrong("schedule", format!("{goals:?}: {}", finding.what)))?;
+        if lanes != one && tasks == 1 {
             break;
         }
     }
@@ -107,13 +125,13 @@ fn stimulus(file: &Path, interface: &Interface, seed: u64) -> Result<Stimulus, i
     }
 }
 
-/// Returns whether the run came to its end.
+/// Returns how many instructions the run took, unless they were too many.
 fn interpret(
     stage: &'static str,
     module: &Module,
     trace: &Trace,
     observer: &mut impl Observer,
-) -> Result<bool, Finding> {
+) -> Result<Option<u64>, Finding> {
     ir::verify(module).map_err(|error| wrong(stage, error))?;
     let ports = || module.interface.ports.iter().zip(&trace.stimulus.ports);
     let bytes = |port: &ir::Port, elements: &[Message]| {
@@ -127,12 +145,14 @@ fn interpret(
     machine.streams = trace.stimulus.ports.iter().cloned().map(VecDeque::from).collect();
     let stop = replay(&module.interface, trace, |args| machine.call(args, observer));
     let what = |what| wrong(stage, format!("{what}, at {}", module.sources.brief(machine.span)));
-    Ok(stop != Err(Stop::OutOfFuel)
-        && compare(&module.interface, trace, stop, &machine.streams).map(|()| true).map_err(what)?)
+    if stop == Err(Stop::OutOfFuel) {
+        return Ok(None);
+    }
+    compare(&module.interface, trace, stop, &machine.streams).map(|()| Some(FUEL - machine.fuel)).map_err(what)
 }
 
-fn interleave(design: &Design, trace: &Trace, seed: u64) -> Result<bool, Finding> {
-    let mut machine = dataflow::interpret::Machine::new(design, seed, 10 * FUEL);
+fn interleave(design: &Design, trace: &Trace, seed: u64, fuel: u64) -> Result<bool, Finding> {
+    let mut machine = dataflow::interpret::Machine::new(design, seed, fuel);
     machine.ports = trace.stimulus.ports.iter().cloned().map(VecDeque::from).collect();
     let stop = replay(&design.interface, trace, |args| machine.call(args));
     let is_guessed = design.memories.iter().any(|memory| memory.bound.evidence == shape::Evidence::Assumed);
@@ -170,7 +190,10 @@ fn compare(
     ports: &[VecDeque<Message>],
 ) -> Result<(), String> {
     match (&stop, trace.end) {
-        (Ok(()), _) | (Err(Stop::Starved), End::Starved(_)) | (Err(Stop::Fault(_)), End::Crashed(_)) => {}
+        // A task that needs no input may run on for ever.
+        (Ok(()), _)
+        | (Err(Stop::Starved | Stop::OutOfFuel), End::Starved(_))
+        | (Err(Stop::Fault(_)), End::Crashed(_)) => {}
         (Err(stop), end) => return Err(format!("{stop:?}, where {}", end.describe(interface))),
     }
     for (index, port) in

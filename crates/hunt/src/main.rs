@@ -90,7 +90,8 @@ impl Campaign {
 
 fn circuit_options(seed: u64) -> Vec<String> {
     let mut random = fastrand::Rng::with_seed(seed);
-    let choices: [&[&str]; 3] = [
+    let choices: [&[&str]; 4] = [
+        &["--lanes=1", "--lanes=2", "--lanes=3", "--lanes=auto"],
         &["--arch=sequential", "--arch=parallel", "--arch=pipelined", "--arch=pipelined"],
         &["--clock=25", "--clock=100", "--clock=100", "--clock=250"],
         &["--stall", "--lockstep", "--quiet"],
@@ -107,11 +108,12 @@ fn main() -> io::Result<ExitCode> {
         let mut count = |what, holds: bool| *counts.entry(what).or_default() += u64::from(holds);
         match campaign.try_seed(seed)? {
             Ok(Verdict::Skipped) => count("skipped", true),
-            Ok(Verdict::Agrees { tasks, has_banks }) => {
+            Ok(Verdict::Agrees { tasks, has_banks, has_lanes }) => {
                 count("agree", true);
                 count("agree as circuits", campaign.simulates(seed));
                 count("have several tasks", tasks > 1);
                 count("have banks", has_banks);
+                count("have lanes", has_lanes);
             }
             Err(finding) => {
                 count("fail", true);

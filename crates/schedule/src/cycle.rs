@@ -12,6 +12,9 @@ use dataflow::{ChannelKind, Task};
 use ir::{Block, Channel, Op, Ram, Terminator, Value};
 use std::collections::{BTreeMap, BTreeSet};
 
+/// The LUTs and long wires between a wait for a message and the enable of every register.
+const STALL_LEVELS: u32 = 6;
+
 /// What a cycle may have done by the end of a step.
 #[derive(Clone, Default)]
 pub struct Progress {
@@ -116,9 +119,8 @@ impl Cycle<'_> {
                 progress.channels.insert(channel);
                 progress.has_urgent_transfer = true;
             }
-            // Whether it waits must reach the enable of every register.
             Op::Pop(channel)
-                if !progress.has_urgent_transfer && is_in_time(progress.decided, 3 * delays.device.lut) =>
+                if !progress.has_urgent_transfer && is_in_time(progress.decided, STALL_LEVELS * delays.device.lut) =>
             {
                 let kind = delays.channels[channel].kind;
                 if kind == ChannelKind::Start && !self.machine.steps[self.block].flows_in.is_empty() {

@@ -103,13 +103,15 @@ impl Facts {
         targets
     }
 
-    /// Whether a load or store is proved never to go through a null pointer.
+    /// Whether a load, a store or a `free` is proved never to get a null pointer.
     pub fn is_never_null(&self, func: Func, inst: Value) -> bool {
         let targets = self.program.operand_targets(func, inst);
         let by_shape = |Shapes { kinds, findings, .. }: &Shapes| {
             targets.is_some_and(|targets| kinds.follows_any(targets)) && !findings.may_be_null.contains(&(func, inst))
         };
-        self.program.non_null.contains(&(func, inst)) || self.shapes.as_ref().is_some_and(by_shape)
+        // To free a null pointer is no fault, so the shape analysis does not note it.
+        let is_free = self.module().functions[func][inst].op == ir::Op::Free;
+        self.program.non_null.contains(&(func, inst)) || !is_free && self.shapes.as_ref().is_some_and(by_shape)
     }
 
     /// The pairs of instructions of the top function that may touch one cell of a followed object, the earlier

@@ -22,6 +22,7 @@ const LARGEST_REGION: u64 = 1 << 28;
 const LEAST_MARGIN: u64 = 64;
 
 /// A region is a row of instances: the blocks of a pool, or the activations of a recursive function's local.
+#[derive(Clone)]
 pub struct Space {
     pub tag: u64,
     /// The address of the first instance.

@@ -10,6 +10,7 @@ use ir::eval::bits_for;
 use ir::{BinOp, Cmp, Fault, POINTER, Ram, Value};
 use shape::{Evidence, GRANULE, Pool};
 
+#[derive(Clone)]
 pub struct Allocator {
     /// Counts blocks or granules up to the capacity.
     width: u32,

@@ -8,8 +8,7 @@ use super::regions::Regions;
 use crate::work::Work;
 use crate::{Design, Memory, MemoryKind};
 use ir::cfg::{Cfg, Liveness};
-use ir::eval::bits_for;
-use ir::{BinOp, Block, Builder, Cmp, Fault, Func, Function, Op, Ram, Terminator, Value, Var};
+use ir::{Block, Builder, Cmp, Fault, Func, Function, Op, Ram, Terminator, Value, Var};
 use shape::Evidence;
 use std::collections::{BTreeMap, HashMap};
 
@@ -72,13 +71,14 @@ impl Joiner<'_> {
             let first = &self.work.facts.module().functions[self.work.facts.program.calls.components[component][0]];
             let rams = slots.values().filter(|&&(of, _)| of == component).map(|&(_, ram)| ram).collect();
             let (name, bound) = (self.design.unused_memory_name(&first.name), self.work.facts.stacks[&component]);
-            self.design.memories.push(Memory {
+            self.design.add_memory(Memory {
+                origin: component,
                 name,
                 kind: MemoryKind::Stack,
                 span: first.span,
                 bound,
                 granule: None,
-                banks: 1,
+
                 rams,
             });
         }
@@ -191,25 +191,12 @@ fn copy_in(joined: &mut Function, func: Func, function: &Function, is_top: bool,
 /// Leads each return through one decision tree on the bits of the link.
 fn link_returns(joined: &mut Function, routine: &Routine) {
     let span = joined[routine.entry].span;
-    let mut level = routine.continuations.clone();
-    for bit in 0..bits_for(level.len().saturating_sub(1) as u128) {
-        let decide = |pair: &[Block]| {
-            let &[clear, set] = pair else { return pair[0] };
-            let block = joined.add_block();
-            let mut builder = Builder::new(joined, block, span);
-            let link = builder.get(routine.link);
-            let masked = builder.binary_with(BinOp::LShr, link, bit.into());
-            let is_set = builder.resize(masked, 1, false);
-            builder.branch(is_set, set, clear);
-            block
-        };
-        level = level.chunks(2).map(decide).collect();
-    }
+    let tree = crate::building::switch(joined, routine.link, &routine.continuations, span);
     for &block in &routine.blocks {
         let Terminator::Return(values) = joined[block].terminator.clone() else { continue };
         let span = joined[block].span;
         let mut builder = Builder::new(joined, block, span);
         routine.result.iter().zip(values).for_each(|(&result, value)| builder.set(result, value));
-        builder.jump(level[0]);
+        builder.jump(tree);
     }
 }

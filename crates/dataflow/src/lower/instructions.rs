@@ -6,7 +6,7 @@ use super::regions::Home;
 use crate::ChannelData;
 use crate::work::{Region, Work};
 use ir::eval::mask;
-use ir::{BinOp, Channel, Direction, Fault, Func, ObjectKind, Op, POINTER, PrimaryMap, Ram, Value, Var};
+use ir::{BinOp, Channel, Direction, Fault, Func, Op, POINTER, PrimaryMap, Ram, Value, Var};
 use std::collections::{BTreeSet, HashMap};
 
 pub struct Rewriter<'a> {
@@ -117,11 +117,12 @@ impl Rewriter<'_> {
 
     fn free(&mut self, inst: Value, pointer: Value) {
         let (spaces, regions) = (&self.out.regions.spaces, self.regions(inst));
+        let null = (!self.work.facts.is_never_null(self.func, inst)).then_some(0);
         for &region in regions.iter().filter(|&&region| self.work.recycles.contains(&(self.func, inst, region))) {
             let here = self.out.has_tag(
                 pointer,
                 spaces[&region].tag,
-                regions.iter().map(|other| spaces[other].tag).chain([0]),
+                regions.iter().map(|other| spaces[other].tag).chain(null),
             );
             self.out.only_if(here, |out| out.free(region, pointer));
         }
@@ -142,28 +143,23 @@ impl Rewriter<'_> {
     }
 
     fn transfer(&mut self, inst: Value, direction: Direction) {
-        let (module, args) = (self.work.facts.module(), self.out.function[inst].args.clone());
-        let mut streams = self.regions(inst);
-        streams.retain(|&region| {
-            matches!(module.objects[region].kind, ObjectKind::Port(port) if module.interface.ports[port].kind.direction() == Some(direction))
-        });
+        let (args, mut streams) = (self.out.function[inst].args.clone(), self.regions(inst));
+        streams.retain(|&region| self.work.stream_direction(region) == Some(direction));
         for &stream in &streams {
             let Home::Stream(channel) = self.out.regions.homes[&stream] else { continue };
             let (widths, here) =
                 (&self.channels[channel].widths, self.out.is_in(args[0], stream, streams.iter().copied()));
             if direction == Direction::Out {
-                let words: Vec<Value> = args[1..]
-                    .iter()
-                    .cycle()
-                    .zip(widths)
-                    .map(|(&word, &width)| self.out.resize(word, width, false))
-                    .collect();
+                // A lane's channel has one more word, which is zero with a value.
+                let given = args[1..].iter().copied().chain(std::iter::repeat(self.out.constant(1, 0)));
+                let words: Vec<Value> =
+                    given.zip(widths).map(|(word, &width)| self.out.resize(word, width, false)).collect();
                 self.out.only_if(here, |out| _ = out.emit(Op::Push(channel), &words, 0));
                 continue;
             }
             let vars: Vec<Var> = (0..widths.len() as u32).map(|index| self.word(inst, index)).collect();
             self.out.only_if(here, |out| {
-                for (word, var) in super::pop(out, channel, widths).into_iter().zip(vars) {
+                for (word, var) in crate::building::pop(out, channel, widths).into_iter().zip(vars) {
                     let word = out.resize(word, POINTER, false);
                     out.set(var, word);
                 }

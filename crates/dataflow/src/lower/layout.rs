@@ -65,6 +65,7 @@ pub fn reach(work: &Work, func: Func, inst: Value) -> BTreeMap<Object, Offset> {
     reached
 }
 
+#[derive(Clone)]
 pub struct Layout {
     /// The bytes of a row: a power of two.
     pub row: u64,

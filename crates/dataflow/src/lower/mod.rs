@@ -11,22 +11,33 @@ mod instructions;
 mod layout;
 mod regions;
 
-use crate::work::{Region, Work};
+use crate::building::pop;
+use crate::partition::Partition;
+use crate::slice::LaneOutputs;
+use crate::work::Work;
 use crate::{ChannelKind, Design};
 use emitter::Emitter;
 use instructions::Rewriter;
 use ir::eval::bits_for;
-use ir::{Builder, Channel, Diagnostic, Function, Op, Ram, Terminator, Value};
+use ir::{Builder, Diagnostic, Function, Op, Ram, Terminator};
 use regions::Regions;
 use std::collections::{BTreeMap, HashMap};
 
-pub fn lower(design: &mut Design, work: &Work, banks: &BTreeMap<Region, u32>) -> Result<(), Diagnostic> {
-    let regions = Regions::new(design, work, banks)?;
-    let round_bits = banks.values().fold(1, |bits, count| count.ilog2().max(bits));
+pub fn lower(design: &mut Design, work: &Work, partition: &Partition, outputs: &LaneOutputs) -> Result<(), Diagnostic> {
+    let regions = Regions::new(design, work, partition)?;
+    let lanes: Vec<Regions> =
+        (0..partition.lanes).map(|lane| regions.for_lane(design, work, partition, outputs, lane)).collect();
+    let round_bits = partition.banks.values().fold(1, |bits, count| count.ilog2().max(bits));
     let mut rounds = Vec::new();
     for task in 0..design.tasks.len() {
         rounds.push(design.add_ram("round".to_owned(), round_bits, 0, 0));
-        let mut function = lower_task(design, work, &regions, task, rounds[task]);
+        let mut function = lower_task(
+            design,
+            work,
+            design.tasks[task].lane.map_or(&regions, |lane| &lanes[lane as usize]),
+            task,
+            rounds[task],
+        );
         if task == 0 {
             serve_calls(design, &mut function);
         }
@@ -68,12 +79,6 @@ fn lower_task(design: &mut Design, work: &Work, regions: &Regions, task: usize, 
         functions.insert(func, function);
     }
     calls::Joiner { design, work, regions, round, depths: &depths }.join(&functions)
-}
-
-/// Takes a message, and returns its words.
-fn pop(builder: &mut Builder, channel: Channel, widths: &[u32]) -> Vec<Value> {
-    let message = builder.emit(Op::Pop(channel), &[], 0);
-    (0..).zip(widths).map(|(index, &width)| builder.emit(Op::Field(index), &[message], width)).collect()
 }
 
 /// Wraps the first task in a loop that waits for a call, and reports its end.

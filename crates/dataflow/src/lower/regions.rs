@@ -3,13 +3,16 @@
 use super::addresses::{self, OPEN_ARRAY_BITS, Space};
 use super::allocators::Allocator;
 use super::layout::{self, Layout, Piece};
+use crate::partition::Partition;
+use crate::slice::LaneOutputs;
 use crate::work::{Region, Work};
-use crate::{ChannelKind, Design, Memory, MemoryKind, RamKind};
+use crate::{Design, Memory, MemoryKind, RamKind};
 use ir::eval::bits_for;
 use ir::{Channel, Diagnostic, Initializer, Name, ObjectKind, Op, PortKind, Ram};
 use shape::{Bound, Evidence, GRANULE};
 use std::collections::BTreeMap;
 
+#[derive(Clone)]
 pub enum Home {
     Rams(Layout),
     /// One RAM for each word of an element of this many bytes.
@@ -17,7 +20,10 @@ pub enum Home {
     Stream(Channel),
 }
 
+#[derive(Clone)]
 pub struct Regions {
+    /// All pieces that are read or written, each with the name of its field.
+    accesses: BTreeMap<Region, BTreeMap<Piece, Option<Name>>>,
     pub spaces: BTreeMap<Region, Space>,
     pub homes: BTreeMap<Region, Home>,
     pub allocators: BTreeMap<Region, Allocator>,
@@ -26,7 +32,7 @@ pub struct Regions {
 }
 
 impl Regions {
-    pub fn new(design: &mut Design, work: &Work, banks: &BTreeMap<Region, u32>) -> Result<Self, Diagnostic> {
+    pub fn new(design: &mut Design, work: &Work, partition: &Partition) -> Result<Self, Diagnostic> {
         let spaces = addresses::assign(work)?;
         let mut accesses: BTreeMap<Region, BTreeMap<Piece, Option<Name>>> = BTreeMap::new();
         for (func, function) in &work.facts.module().functions {
@@ -42,37 +48,59 @@ impl Regions {
         }
         let regions: Vec<Region> = spaces.keys().copied().collect();
         let mut this =
-            Regions { spaces, homes: BTreeMap::new(), allocators: BTreeMap::new(), initial: BTreeMap::new() };
+            Regions { accesses, spaces, homes: BTreeMap::new(), allocators: BTreeMap::new(), initial: BTreeMap::new() };
         for region in regions {
             if let ObjectKind::Port(port) = work.facts.module().objects[region].kind {
                 this.homes.insert(region, port_home(design, port));
             } else {
-                let accesses = accesses.remove(&region).unwrap_or_default();
-                this.add_memory(design, work, region, &accesses, banks.get(&region).copied().unwrap_or(1));
+                this.add_memory(design, work, partition, region);
             }
         }
         Ok(this)
     }
 
-    fn add_memory(
-        &mut self,
+    /// The regions as a lane sees them. The first lane keeps the memories that are there.
+    pub fn for_lane(
+        &self,
         design: &mut Design,
         work: &Work,
-        region: Region,
-        accesses: &BTreeMap<Piece, Option<Name>>,
-        banks: u32,
-    ) {
+        partition: &Partition,
+        outputs: &LaneOutputs,
+        lane: u32,
+    ) -> Self {
+        let mut own = self.clone();
+        partition
+            .lane_regions
+            .iter()
+            .filter(|_| lane > 0)
+            .for_each(|&region| own.add_memory(design, work, partition, region));
+        own.homes.extend(outputs.iter().map(|(&stream, lanes)| (stream, Home::Stream(lanes[lane as usize]))));
+        own
+    }
+
+    fn add_memory(&mut self, design: &mut Design, work: &Work, partition: &Partition, region: Region) {
+        let banks = partition.banks.get(&region).copied().unwrap_or(1);
+        let accesses = self.accesses.entry(region).or_default();
         let (data, space) = (&work.facts.module().objects[region], &self.spaces[&region]);
         let name = design.unused_memory_name(&data.name);
         let layout = Layout::new(design, &name, space, accesses, banks.ilog2());
         let bound = Bound { count: data.size * space.instances, evidence: Evidence::Proved };
         let rams = layout.columns.values().copied().collect();
-        let mut memory = Memory { name, kind: MemoryKind::Static, span: data.span, bound, granule: None, banks, rams };
+        let mut memory = Memory {
+            name,
+            kind: MemoryKind::Static,
+            origin: ir::EntityRef::index(region),
+            span: data.span,
+            bound,
+            granule: None,
+            rams,
+        };
         if let Some(pool) = work.pool(region) {
             let recycles = work.recycles.iter().any(|&(.., pool)| pool == region);
             let allocator = Allocator::new(design, &memory.name, pool, recycles, banks.ilog2());
-            // A pool with banks is emptied in every round, before it is used.
-            self.initial.extend(allocator.counters().into_iter().filter(|_| banks == 1).map(|ram| (ram, Vec::new())));
+            // A pool with banks or lanes is emptied in every round, before it is used.
+            let is_kept = banks == 1 && !partition.lane_regions.contains(&region);
+            self.initial.extend(allocator.counters().into_iter().filter(|_| is_kept).map(|ram| (ram, Vec::new())));
             self.allocators.insert(region, allocator);
             (memory.kind, memory.bound) = (MemoryKind::Heap, pool.bound);
             memory.granule = pool.block_size.is_none().then_some(GRANULE);
@@ -91,7 +119,7 @@ impl Regions {
             }
         }
         if memory.kind == MemoryKind::Heap || !memory.rams.is_empty() {
-            design.memories.push(memory);
+            design.add_memory(memory);
         }
         self.homes.insert(region, Home::Rams(layout));
     }
@@ -113,7 +141,7 @@ impl Regions {
 fn port_home(design: &mut Design, index: usize) -> Home {
     let port = design.interface.ports[index].clone();
     let PortKind::Array(length) = port.kind else {
-        return Home::Stream(design.add_channel(port.name, ChannelKind::Stream(index), port.ty.words()));
+        return Home::Stream(design.stream(index));
     };
     let address_bits = length.map_or(OPEN_ARRAY_BITS, |length| bits_for(length.saturating_sub(1).into()).clamp(1, 31));
     let word = |(word, width)| {

@@ -22,6 +22,8 @@ const MOST_COMPARED: usize = 20;
 #[derive(Clone)]
 struct Cluster {
     load: Load,
+    carries_state: bool,
+    has_banked_memory: bool,
     /// The clusters that it needs, each with the pairs of a phase there and a phase here that waits for it.
     inputs: BTreeMap<usize, BTreeSet<(Phase, Phase)>>,
 }
@@ -32,6 +34,8 @@ pub struct Clusters<'a> {
     model: &'a Model<'a>,
     /// How many rounds may overlap in a row.
     rounds: f64,
+    /// How many times more a cycle counts in a cluster that carries state, since the others will have lanes.
+    state_weight: f64,
     /// A cluster's number is the place of its first node in the scope.
     clusters: BTreeMap<usize, Cluster>,
     components: &'a HashMap<Node, usize>,
@@ -42,7 +46,12 @@ impl<'a> Clusters<'a> {
     pub fn new(scope: &'a Scope, components: &'a HashMap<Node, usize>, model: &'a Model, rounds: f64) -> Self {
         let mut clusters: BTreeMap<usize, Cluster> = BTreeMap::new();
         for &node in &scope.nodes {
-            let empty = || Cluster { load: Load::default(), inputs: BTreeMap::new() };
+            let empty = || Cluster {
+                load: Load::default(),
+                carries_state: false,
+                has_banked_memory: false,
+                inputs: BTreeMap::new(),
+            };
             clusters.entry(components[&node]).or_insert_with(empty).load.add(&model.load(scope.round, node));
         }
         for link in scope.links.iter().filter(|link| components[&link.from] != components[&link.to]) {
@@ -50,7 +59,34 @@ impl<'a> Clusters<'a> {
             let inputs = &mut clusters.get_mut(&components[&link.to]).expect("every node has a cluster").inputs;
             inputs.entry(components[&link.from]).or_default().insert(phases);
         }
-        Clusters { scope, model, rounds, clusters, components, merged_into: BTreeMap::new() }
+        for &user in scope.bankable.values().flatten() {
+            clusters.entry(components[&Node::Inst(user)]).and_modify(|cluster| cluster.has_banked_memory = true);
+        }
+        Clusters { scope, model, rounds, state_weight: 1.0, clusters, components, merged_into: BTreeMap::new() }
+    }
+
+    /// Keeps the work that could have so many lanes out of the components that carry state.
+    pub fn keeping_apart(mut self, carriers: impl Iterator<Item = usize>, lanes: u32) -> Self {
+        carriers.for_each(|id| _ = self.clusters.entry(id).and_modify(|cluster| cluster.carries_state = true));
+        Clusters { state_weight: lanes.into(), ..self }
+    }
+
+    pub fn carries_state(&self, cluster: usize) -> bool {
+        self.clusters[&cluster].carries_state
+    }
+
+    /// The cycles that a cluster works in each round.
+    pub fn busy(&self, cluster: usize) -> f64 {
+        self.cycles(&self.clusters[&cluster].load)
+    }
+
+    /// The clusters with two of them merged, and by what factor that makes a round slower.
+    fn try_merge(&self, a: usize, b: usize) -> (f64, Self) {
+        let weight = if self.carries_state(a) || self.carries_state(b) { self.state_weight } else { 1.0 };
+        let cost = |this: &Self| this.cycles_a_round(|cluster| if this.carries_state(cluster) { weight } else { 1.0 });
+        let mut merged = self.clone();
+        merged.merge(a, b);
+        (cost(&merged) / cost(self), merged)
     }
 
     pub fn of(&self, node: Node) -> usize {
@@ -85,9 +121,14 @@ impl<'a> Clusters<'a> {
         self.cycles(&both)
     }
 
-    /// Whether no third cluster lies on a path between the two.
+    /// Whether no third cluster lies on a path between the two, and no work loses its lanes.
     fn can_merge(&self, a: usize, b: usize) -> bool {
         [(a, b), (b, a)].into_iter().all(|(from, to)| {
+            let is_trivial =
+                || !self.clusters[&to].has_banked_memory && self.joint_cycles(a, b) <= self.busy(from) + 1.0;
+            if self.carries_state(from) && !self.carries_state(to) && !is_trivial() {
+                return false;
+            }
             let mut pending: Vec<usize> = self.clusters[&to].inputs.keys().copied().filter(|&at| at != from).collect();
             let mut seen = BTreeSet::new();
             while let Some(at) = pending.pop() {
@@ -105,6 +146,8 @@ impl<'a> Clusters<'a> {
             let moved = cluster.inputs.remove(&gone);
             if id == kept {
                 cluster.load.add(&absorbed.load);
+                cluster.carries_state |= absorbed.carries_state;
+                cluster.has_banked_memory |= absorbed.has_banked_memory;
                 let inputs = absorbed.inputs.iter().filter(|(from, _)| **from != kept);
                 inputs.for_each(|(&from, phases)| cluster.inputs.entry(from).or_default().extend(phases));
             } else if let Some(phases) = moved {
@@ -113,31 +156,30 @@ impl<'a> Clusters<'a> {
         }
     }
 
-    pub fn merge_what_does_not_pay(&mut self) {
+    /// Merges until each remaining cut pays.
+    pub fn merged(mut self) -> Self {
         while self.merge_light() {}
         while self.clusters.len() > MOST_COMPARED {
             let sorted = self.sorted();
             let mut neighbours: Vec<_> =
                 sorted.chunks_exact(2).map(|two| (self.joint_cycles(two[0], two[1]), two)).collect();
+            neighbours.retain(|(_, two)| self.can_merge(two[0], two[1]));
             neighbours.sort_by(|a, b| a.0.total_cmp(&b.0));
+            if neighbours.is_empty() {
+                return self;
+            }
             let cheapest = &neighbours[..neighbours.len().div_ceil(4)];
             cheapest.iter().for_each(|(_, two)| self.merge(two[0], two[1]));
         }
         loop {
             let ids: Vec<usize> = self.clusters.keys().copied().collect();
             let pairs = ids.iter().flat_map(|&a| ids.iter().filter(move |&&b| a < b).map(move |&b| (a, b)));
-            let tried = pairs.filter(|&(a, b)| self.can_merge(a, b)).map(|(a, b)| {
-                let mut merged = self.clone();
-                merged.merge(a, b);
-                (merged.cycles_a_round(), merged)
-            });
+            let tried = pairs.filter(|&(a, b)| self.can_merge(a, b)).map(|(a, b)| self.try_merge(a, b));
             match tried.min_by(|a, b| a.0.total_cmp(&b.0)) {
-                Some((cycles, merged))
-                    if ids.len() > MOST_TASKS || cycles <= self.cycles_a_round() * WORTHWHILE_FACTOR =>
-                {
-                    *self = merged;
+                Some((factor, merged)) if ids.len() > MOST_TASKS || factor <= WORTHWHILE_FACTOR => {
+                    self = merged;
                 }
-                _ => return,
+                _ => return self,
             }
         }
     }
@@ -168,8 +210,9 @@ impl<'a> Clusters<'a> {
         self.joint_cycles(a, b) <= self.cycles(first).max(self.cycles(second)) * factor + LIGHT_CYCLES
     }
 
-    /// The first round takes its longest path; each overlapping one adds the time of the slowest task.
-    pub fn cycles_a_round(&self) -> f64 {
+    /// The first round takes its longest path; each overlapping one adds the time of the slowest task, which counts
+    /// `weight` times.
+    pub fn cycles_a_round(&self, weight: impl Fn(usize) -> f64) -> f64 {
         let sorted = self.sorted();
         let overhead = if sorted.len() > 1 { MESSAGE_CYCLES } else { 0.0 };
         let mut steps = Vec::new();
@@ -189,7 +232,7 @@ impl<'a> Clusters<'a> {
                     end = end.max(finished.get(&(from, source)).map_or(0.0, |time| time + overhead + rest));
                 }
             }
-            (now[rank], busy[rank]) = (end, busy[rank] + cycles);
+            (now[rank], busy[rank]) = (end, busy[rank] + cycles * weight(sorted[rank]));
             finished.insert((sorted[rank], phase), end);
         }
         let longest = |times: Vec<f64>| times.into_iter().fold(0.0, f64::max) + overhead;

@@ -13,6 +13,7 @@ use std::collections::BTreeMap;
 const ENDLESS_TRIPS: f64 = 1000.0;
 const UNKNOWN_TRIPS: f64 = 8.0;
 const CALLS_A_RECURSION: f64 = 16.0;
+const CYCLES_A_CALL: f64 = 1.5;
 const DIVISION_CYCLES: f64 = 30.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,15 +53,20 @@ pub struct Model<'a> {
     calls: SecondaryMap<Func, f64>,
 }
 
-/// A loop that walks a pool visits all of it, or half if it can stop early.
+/// How many blocks the pools of these sites hold together, where that is known.
+fn blocks_in<'a>(facts: &Facts, sites: impl Iterator<Item = &'a Object>) -> Option<u64> {
+    let sites: Vec<&Object> = sites.collect();
+    let pools = facts.pools.iter().filter(|pool| pool.sites.iter().any(|site| sites.contains(&site)));
+    pools.filter(|pool| pool.bound.evidence == Evidence::Proved).map(|pool| pool.bound.count).reduce(|a, b| a + b)
+}
+
+/// A loop that walks pools visits all of them, or half if it can stop early.
 fn estimate_trips(facts: &Facts, func: Func, id: Loop) -> f64 {
     let (function, flow) = (&facts.module().functions[func], &facts.program.flows[func]);
     let exits = flow.loops.exits(function, id).len();
     let walked =
         function.phis(flow.loops[id].header).iter().flat_map(|&phi| facts.program.points_to.of(func, phi).keys());
-    let pools = walked.filter_map(|site| facts.pools.iter().find(|pool| pool.sites.contains(site)));
-    let longest = pools.filter(|pool| pool.bound.evidence == Evidence::Proved).map(|pool| pool.bound.count).max();
-    match (flow.inductions[id].trips, longest) {
+    match (flow.inductions[id].trips, blocks_in(facts, walked)) {
         (Some(trips), _) => (trips as f64).min(ENDLESS_TRIPS * 100.0),
         _ if exits == 0 || flow.loops[id].depth == 1 && func == facts.module().top && !facts.loop_ends(func, id) => {
             ENDLESS_TRIPS
@@ -87,8 +93,13 @@ impl<'a> Model<'a> {
                 let waits: f64 = function[block].insts.iter().map(|&value| waiting(function, value, &calls)).sum();
                 cycles += waits * flow.loops.innermost[block].map_or(1.0, |id| runs[id]);
             }
-            calls[func] =
-                if facts.program.calls.recursive[func] { cycles.min(4.0) * CALLS_A_RECURSION } else { cycles };
+            let walked = function
+                .params
+                .iter()
+                .filter_map(|&param| blocks_in(facts, facts.program.points_to.of(func, param).keys()));
+            let recursion =
+                walked.max().map_or(cycles.min(4.0) * CALLS_A_RECURSION, |blocks| blocks as f64 * CYCLES_A_CALL);
+            calls[func] = if facts.program.calls.recursive[func] { recursion } else { cycles };
         }
         Model { work, order, trips, calls }
     }

@@ -2,6 +2,7 @@
 
 use super::cost::Model;
 use super::scope::{Link, Reason, Scope};
+use super::state::{Carried, Carriers};
 use crate::Conflict;
 use depend::Node;
 use ir::Op;
@@ -33,12 +34,26 @@ pub fn conflicts(scope: &Scope, components: &HashMap<Node, usize>, model: &Model
     conflicts
 }
 
-fn describe(scope: &Scope, link: &Link) -> Conflict {
-    let (function, objects) = (&scope.work.function, &scope.work.facts.module().objects);
-    let span = |node| match node {
+/// The parts that have no lanes for another reason than that they read an input.
+pub fn uncopied<'a>(scope: &'a Scope, carriers: &'a Carriers) -> impl Iterator<Item = Conflict> {
+    carriers.values().filter_map(|(node, carried)| match carried {
+        Carried::Input => None,
+        Carried::Other(reason) => Some(Conflict {
+            spans: [span(&scope.work.function, *node); 2],
+            reason: format!("this part has no lanes, since {reason}"),
+        }),
+    })
+}
+
+fn span(function: &ir::Function, node: Node) -> ir::Span {
+    match node {
         Node::Inst(value) => function[value].span,
         Node::End(block) => function[block].span,
-    };
+    }
+}
+
+fn describe(scope: &Scope, link: &Link) -> Conflict {
+    let (function, objects) = (&scope.work.function, &scope.work.facts.module().objects);
     let reason = match (link.reason, link.to) {
         (Reason::Stream(stream), _) => format!("both use the stream `{}`", objects[stream].name),
         (Reason::Memory(region), _) => {
@@ -51,5 +66,5 @@ fn describe(scope: &Scope, link: &Link) -> Conflict {
         (Reason::Value, _) => "a value is carried into the next round".to_owned(),
         (Reason::Control, _) => "the first decides whether the second runs again".to_owned(),
     };
-    Conflict { spans: [span(link.from), span(link.to)], reason }
+    Conflict { spans: [link.from, link.to].map(|node| span(function, node)), reason }
 }

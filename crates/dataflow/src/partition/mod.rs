@@ -1,22 +1,25 @@
-//! Chooses the tasks.
+//! Chooses the stages: the tasks, before some are copied into lanes.
 //!
 //! A *scope* is one loop of the top function, whose trips are called *rounds*, or else the whole function. The
 //! strongly connected components of the dependences inside it are merged until each remaining cut pays. The scope
-//! that saves the most cycles wins, and the first task also runs all that lies outside it.
+//! that saves the most cycles wins, and the first stage also runs all that lies outside it.
 
+mod assignment;
 mod clusters;
 mod cost;
 mod explain;
+mod lanes;
 mod scope;
+mod state;
 
 pub use scope::{Link, Reason};
 
 use crate::work::{Region, Work};
-use crate::{Architecture, Conflict};
+use crate::{Architecture, Conflict, Goals, Lanes};
 use clusters::Clusters;
 use depend::{Graph, Node, Order};
-use ir::Block;
 use ir::cfg::Loop;
+use ir::{Block, SecondaryMap};
 use scope::Scope;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
@@ -24,23 +27,28 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 const LEAST_GAIN: f64 = 0.02;
 /// A loop with less than this share of the program's cycles is not tried as a scope.
 const LEAST_SHARE: f64 = 0.15;
-const MOST_BANKS: u32 = 8;
 
 #[derive(Default)]
 pub struct Partition {
     /// The scope, if it is a loop.
     pub round: Option<Loop>,
-    /// The tasks besides the first.
+    /// The stages besides the first.
     pub workers: usize,
-    /// Nodes that are not listed belong to the first task.
+    /// Nodes that are not listed belong to the first stage.
     pub owners: HashMap<Node, usize>,
-    /// Counters and the like, which each task computes for itself.
+    /// Counters and the like, which each stage computes for itself.
     pub copied: HashSet<Node>,
-    /// The dependences between tasks that no value or branch carries.
+    /// The dependences between stages that no value or branch carries.
     pub orders: Vec<Link>,
     pub banks: BTreeMap<Region, u32>,
-    /// For a pair of tasks: the second may begin a round once the first has ended the one this many before.
+    /// For a pair of stages: the second may begin a round once the first has ended the one this many before.
     pub credits: BTreeMap<(usize, usize), u32>,
+    /// The stages that are copied, never the first; how often; and the regions of which each lane has its own.
+    pub laned: BTreeSet<usize>,
+    pub lanes: u32,
+    pub lane_regions: BTreeSet<Region>,
+    /// About how many trips each inner loop makes in a round.
+    pub trips: SecondaryMap<Loop, u32>,
 }
 
 impl Partition {
@@ -51,78 +59,66 @@ impl Partition {
     pub fn covers(&self, work: &Work, block: Block) -> bool {
         self.round.is_none_or(|id| work.flow.loops.contains(id, block))
     }
+
+    pub fn lanes_of(&self, stage: usize) -> u32 {
+        if self.laned.contains(&stage) { self.lanes } else { 1 }
+    }
+
+    /// The task that runs a stage in the rounds of a lane.
+    pub fn task_of(&self, stage: usize, lane: u32) -> u32 {
+        (0..stage).map(|earlier| self.lanes_of(earlier)).sum::<u32>() + lane % self.lanes_of(stage)
+    }
 }
 
-pub fn choose(work: &Work, graph: Result<&Graph, &str>, architecture: Architecture) -> (Partition, Vec<Conflict>) {
-    let graph = match graph {
-        _ if architecture == Architecture::Sequential => return Default::default(),
+pub fn choose(work: &Work, graph: Result<&Graph, &str>, goals: Goals) -> (Partition, Vec<Conflict>) {
+    let whole = |reason: &str| Conflict { spans: [work.function.span; 2], reason: reason.to_owned() };
+    let mut conflicts = BTreeSet::new();
+    if goals.lanes != Lanes::Count(1) && goals.architecture != Architecture::Pipelined {
+        conflicts.insert(whole("lanes need `--arch pipelined`"));
+    }
+    let partition = match graph {
+        _ if goals.architecture == Architecture::Sequential => None,
+        Ok(graph) => search(work, graph, goals, &mut conflicts),
         Err(reason) => {
-            let conflict = Conflict { spans: [work.function.span; 2], reason: reason.to_owned() };
-            return (Partition::default(), vec![conflict]);
+            conflicts.insert(whole(reason));
+            None
         }
-        Ok(graph) => graph,
     };
+    (partition.unwrap_or_default(), conflicts.into_iter().collect())
+}
+
+fn search(work: &Work, graph: &Graph, goals: Goals, conflicts: &mut BTreeSet<Conflict>) -> Option<Partition> {
     let order = Order::new(&work.function, work.flow);
     let needed = work.slice(work.roots(), |_| true, |_| true).nodes;
     let nodes: Vec<Node> = order.nodes.iter().copied().filter(|node| needed.contains(node)).collect();
     let model = cost::Model::new(work, &order);
     let total = model.cycles(None, &nodes);
-    let (mut best, mut best_gain) = (Partition::default(), LEAST_GAIN * total);
-    let mut conflicts = BTreeSet::new();
+    let (mut best, mut best_gain) = (None, LEAST_GAIN * total);
     for round in work.flow.loops.loops.keys().map(Some).chain([None]) {
-        let runs = model.frequency(None, round);
-        let sequential = model.cycles(round, &nodes);
+        let (runs, sequential) = (model.frequency(None, round), model.cycles(round, &nodes));
         if runs * sequential < LEAST_SHARE * total {
             continue;
         }
-        let overlaps = architecture == Architecture::Pipelined && round.is_some();
+        let overlaps = goals.architecture == Architecture::Pipelined && round.is_some();
         let Some(scope) = Scope::new(work, graph, &order, &nodes, round) else { continue };
         let components = clusters::components(&scope);
         conflicts.extend(explain::conflicts(&scope, &components, &model));
-        let mut clusters = Clusters::new(&scope, &components, &model, if overlaps { model.trips(round) } else { 1.0 });
-        clusters.merge_what_does_not_pay();
-        let gain = runs * (sequential - clusters.cycles_a_round());
-        if gain > best_gain && clusters.ranks().len() > 1 {
-            (best, best_gain) = (assign(&scope, &clusters, overlaps), gain);
+        let unmerged = Clusters::new(&scope, &components, &model, if overlaps { model.trips(round) } else { 1.0 });
+        let mut candidates = vec![(unmerged.clone().merged(), lanes::Copies::default())];
+        if overlaps && goals.lanes != Lanes::Count(1) {
+            let carriers = state::carriers(&scope, &components);
+            conflicts.extend(
+                explain::uncopied(&scope, &carriers).filter(|_| round.is_some_and(|id| work.flow.loops[id].depth == 1)),
+            );
+            let clusters = unmerged.keeping_apart(carriers.keys().copied(), goals.lanes.most()).merged();
+            candidates.extend(lanes::choose(&scope, &model, &clusters, goals.lanes).map(|copies| (clusters, copies)));
         }
-    }
-    (best, conflicts.into_iter().collect())
-}
-
-fn assign(scope: &Scope, clusters: &Clusters, overlaps: bool) -> Partition {
-    let ranks = clusters.ranks();
-    let owners: HashMap<Node, usize> = scope.nodes.iter().map(|&node| (node, ranks[&clusters.of(node)])).collect();
-    let crossing = || scope.links.iter().filter(|link| owners[&link.from] != owners[&link.to]);
-    let orders = crossing().filter(|link| !matches!(link.reason, Reason::Value | Reason::Control)).copied().collect();
-    let (mut banks, mut credits) = (BTreeMap::new(), BTreeMap::new());
-    let mut throttle = |tasks: &BTreeSet<usize>, rounds: u32| {
-        for pair in tasks.iter().flat_map(|&a| tasks.iter().filter(move |&&b| a != b).map(move |&b| (a, b))) {
-            credits.entry(pair).and_modify(|lead: &mut u32| *lead = rounds.min(*lead)).or_insert(rounds);
-        }
-    };
-    if overlaps {
-        let feeds: BTreeSet<(usize, usize)> = crossing().map(|link| (owners[&link.from], owners[&link.to])).collect();
-        let mut stages = vec![0u32; ranks.len()];
-        feeds.iter().for_each(|&(from, to)| stages[to] = stages[to].max(stages[from] + 1));
-        for (&region, users) in &scope.bankable {
-            let tasks: BTreeSet<usize> = users.iter().map(|&user| owners[&Node::Inst(user)]).collect();
-            if tasks.len() > 1 {
-                let spanned: BTreeSet<u32> = tasks.iter().map(|&task| stages[task]).collect();
-                let span = spanned.last().zip(spanned.first()).map_or(1, |(last, first)| last - first + 1);
-                banks.insert(region, span.next_power_of_two().min(MOST_BANKS));
-                throttle(&tasks, banks[&region]);
+        for (clusters, copies) in candidates {
+            let gain = runs * (sequential - clusters.cycles_a_round(|cluster| 1.0 / f64::from(copies.of(cluster))));
+            if gain > best_gain && (clusters.ranks().len() > 1 || !copies.clusters.is_empty()) {
+                (best, best_gain) = (Some(assignment::assign(&scope, &model, &clusters, &copies, overlaps)), gain);
             }
         }
-    } else if scope.round.is_some() {
-        throttle(&(0..ranks.len()).collect(), 1);
     }
-    Partition {
-        round: scope.round,
-        workers: ranks.len() - 1,
-        owners,
-        copied: scope.copied.clone(),
-        orders,
-        banks,
-        credits,
-    }
+    best
 }

@@ -35,13 +35,16 @@ pub struct Scope<'a> {
     pub links: BTreeSet<Link>,
     /// The regions that carry nothing from round to round, with their users.
     pub bankable: BTreeMap<Region, Vec<Value>>,
+    /// The regions that the scope changes, and the arrays outside that it uses.
+    pub changed: BTreeSet<Region>,
 }
 
 impl<'a> Scope<'a> {
     /// `None` if a call in the scope may `exit`, which only the first task can do.
     pub fn new(work: &'a Work, graph: &Graph, order: &'a Order, needed: &[Node], round: Option<Loop>) -> Option<Self> {
-        let (links, bankable) = (BTreeSet::new(), BTreeMap::new());
-        let mut scope = Scope { work, order, round, nodes: Vec::new(), copied: HashSet::new(), links, bankable };
+        let (links, bankable, changed) = Default::default();
+        let mut scope =
+            Scope { work, order, round, nodes: Vec::new(), copied: HashSet::new(), links, bankable, changed };
         let inside: Vec<Node> = needed.iter().copied().filter(|&node| scope.covers(order.block(node))).collect();
         if inside.iter().any(|&node| scope.may_exit(node)) {
             return None;
@@ -55,7 +58,7 @@ impl<'a> Scope<'a> {
         Some(scope)
     }
 
-    fn covers(&self, block: Block) -> bool {
+    pub fn covers(&self, block: Block) -> bool {
         self.round.is_none_or(|id| self.work.flow.loops.contains(id, block))
     }
 
@@ -163,10 +166,11 @@ impl<'a> Scope<'a> {
             let inside: Vec<Value> =
                 all.iter().copied().filter(|&v| self.covers(self.order.block(Node::Inst(v)))).collect();
             let objects = work.pool(region).map_or(std::slice::from_ref(&region), |pool| &pool.sites);
-            let has_banks = self.round.is_some()
-                && inside.len() == all.len()
-                && !carried.contains(&region)
-                && objects.iter().all(|&object| work.facts.is_dead_at(object, self.round));
+            let is_callees = matches!(work.facts.module().objects[region].kind, ir::ObjectKind::Local)
+                && !work.function.locals.contains(&region);
+            let is_dead =
+                !carried.contains(&region) && objects.iter().all(|&object| work.facts.is_dead_at(object, self.round));
+            let has_banks = self.round.is_some() && inside.len() == all.len() && (is_callees || is_dead);
             // An array outside the circuit has one port, which even two readers must take in turn.
             let is_port = matches!(work.facts.module().objects[region].kind, ir::ObjectKind::Port(_));
             for (&a, &b) in inside.iter().flat_map(|a| inside.iter().map(move |b| (a, b))) {
@@ -178,6 +182,7 @@ impl<'a> Scope<'a> {
                     self.links.insert(Link { from, to, reason: Reason::Memory(region) });
                 }
             }
+            self.changed.extend(inside.iter().any(|&user| is_port || work.uses[user][&region]).then_some(region));
             self.bankable.extend(has_banks.then_some((region, inside)));
         }
     }

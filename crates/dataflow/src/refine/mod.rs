@@ -2,6 +2,7 @@
 
 mod balancing;
 mod bit_folding;
+mod bypassing;
 mod holders;
 mod known;
 mod live;
@@ -14,6 +15,7 @@ use opt::Sharing;
 
 pub fn refine(design: &mut Design) {
     tidy(design);
+    bypassing::bypass_writes(design);
     design.tasks.iter_mut().for_each(|task| balancing::balance_chains(&mut task.function));
     design.find_bits();
     ranges::narrow_to_ranges(design);

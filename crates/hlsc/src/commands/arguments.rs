@@ -3,7 +3,7 @@
 use super::output::complain;
 use super::progress;
 use crate::pipeline::{self, Observer};
-use crate::{Architecture, Circuit, Error, Options};
+use crate::{Architecture, Circuit, Error, Lanes, Options};
 use clap::builder::{NonEmptyStringValueParser, PossibleValuesParser};
 use clap::{ArgMatches, Args, value_parser};
 use std::ffi::OsString;
@@ -64,6 +64,9 @@ pub struct Build {
     /// How far the program is cut into tasks
     #[arg(long, value_enum, default_value_t)]
     arch: Architecture,
+    /// Copies of the slowest stages; auto is the fewest that reach the rate of the ports
+    #[arg(long, value_name = "N|auto", default_value = "1", value_parser = lanes)]
+    lanes: Lanes,
     /// The FPGA to schedule for
     #[arg(long, value_name = "NAME", default_value_t = Options::default().device, ignore_case = true)]
     #[arg(value_parser = PossibleValuesParser::new(schedule::Device::ALL.iter().map(|device| device.name)))]
@@ -79,13 +82,25 @@ pub struct Build {
     verbose: bool,
 }
 
+fn lanes(text: &str) -> Result<Lanes, String> {
+    let count = text.parse().ok().filter(|count| (1..=dataflow::Lanes::MOST).contains(count));
+    let lanes = count.map(Lanes::Count).or((text == "auto").then_some(Lanes::Auto));
+    lanes.ok_or_else(|| format!("give `auto`, or a number from 1 to {}", dataflow::Lanes::MOST))
+}
+
 fn megahertz(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|clock| (1.0..=1000.0).contains(clock)).ok_or("give a number from 1 to 1000")
 }
 
 impl Build {
     pub fn options(&self, matches: &ArgMatches) -> Options {
-        Options { arch: self.arch, device: self.device.clone(), clock: self.clock, ..self.source.options(matches) }
+        Options {
+            arch: self.arch,
+            lanes: self.lanes,
+            device: self.device.clone(),
+            clock: self.clock,
+            ..self.source.options(matches)
+        }
     }
 
     /// Compiles, and prints the warnings.
