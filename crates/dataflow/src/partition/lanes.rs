@@ -8,7 +8,7 @@ use depend::Node;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The cost model counts every walk of a structure at its full size, though one that is being built is smaller.
-const OVERESTIMATE: f64 = 1.15;
+const OVERESTIMATE: f64 = 1.3;
 /// The cycle in which a port turns to the next lane.
 const TURN_CYCLES: f64 = 1.0;
 

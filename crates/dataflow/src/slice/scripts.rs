@@ -11,7 +11,8 @@ use std::collections::BTreeMap;
 
 /// The depths of a FIFO that is used in an inner loop, where it evens out the pace of the two tasks.
 const STREAMING_DEPTHS: [u32; 2] = [16, 256];
-const TURNS_AHEAD: u32 = 2;
+/// The last stage of a lane begins a round long after the first, and its turns wait meanwhile.
+const TURNS_AHEAD: u32 = 8;
 
 /// One channel, or one for each lane.
 pub type Route = Vec<Channel>;
