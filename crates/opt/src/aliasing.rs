@@ -2,6 +2,9 @@
 
 use ir::{Function, Module, Object, ObjectKind, Op, SecondaryMap, Value};
 
+/// The most locations that a pass keeps track of, so that it takes linear time.
+pub const REMEMBERED: usize = 32;
+
 /// The bytes that a load or a store touches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Location {

@@ -5,11 +5,13 @@
 
 mod aliasing;
 mod area;
+mod argument_propagation;
 mod base_case_hoisting;
 pub mod call_graph;
 mod copy;
 mod counter_narrowing;
 mod dead_code_removal;
+mod dead_store_removal;
 mod devirtualization;
 mod division_expansion;
 mod folding;
@@ -54,6 +56,7 @@ pub fn optimize(mut module: Module) -> Module {
     // By now many function pointers are constant, so only the rest need a choice at run time.
     devirtualization::devirtualize(&mut module);
     inline_bottom_up(&mut module);
+    argument_propagation::propagate_arguments(&mut module);
     static_promotion::promote_statics(&mut module);
     simplify_all(&mut module);
     see_through_memory(&mut module);
@@ -62,7 +65,9 @@ pub fn optimize(mut module: Module) -> Module {
     }
     base_case_hoisting::hoist_base_cases(&mut module);
     inlining::separate_recursions(&mut module);
+    let aliasing = Aliasing::new(&module);
     for function in module.functions.values_mut() {
+        dead_store_removal::remove_dead_stores(function, &aliasing);
         simplify(function);
         thread_jumps(function);
         simplify(function);

@@ -3,13 +3,11 @@
 //! That lets constants, function pointers and the addresses of locals pass through memory. Nothing is carried across
 //! a call, where it would have to be saved.
 
-use crate::aliasing::{Aliasing, Location, named_object};
+use crate::aliasing::{Aliasing, Location, REMEMBERED, named_object};
+use crate::dead_code_removal::remove_dead_code;
 use ir::cfg::{Cfg, Loops};
 use ir::{Block, Function, Op, SecondaryMap, Value};
 use std::collections::HashMap;
-
-/// The most locations that are remembered, which keeps the pass linear.
-const REMEMBERED: usize = 32;
 
 /// What memory is known to hold, the latest last.
 type Contents = Vec<(Location, Value)>;
@@ -22,9 +20,9 @@ pub fn forward_loads(function: &mut Function, aliasing: &Aliasing) -> bool {
     let mut replacements = HashMap::new();
     for &block in &cfg.order {
         // An edge into the middle of a loop meets a predecessor that is not visited yet, and so knows nothing.
-        let mut entries = cfg.predecessors[block].iter().filter(|&&from| loops.repeated_by(from, block).is_none());
-        let mut contents = entries.next().map_or_else(Vec::new, |&first| at_end[first].clone());
-        entries.for_each(|&other| contents.retain(|held| at_end[other].contains(held)));
+        let entries = cfg.predecessors[block].iter().filter(|&&from| loops.repeated_by(from, block).is_none());
+        let entries: Vec<_> = entries.map(|&from| (from, &at_end[from])).collect();
+        let mut contents = merge(function, block, &entries, entries.len() == cfg.predecessors[block].len());
         if let Some(repeated) = loops.headed_by(block).map(|id| &loops[id]) {
             contents.retain(|_| repeated.reducible);
             for &value in repeated.blocks.iter().flat_map(|&inner| &function[inner].insts) {
@@ -45,7 +43,25 @@ pub fn forward_loads(function: &mut Function, aliasing: &Aliasing) -> bool {
     }
     function.substitute(&replacements);
     function.retain(|value, _| !replacements.contains_key(&value));
+    remove_dead_code(function);
     !replacements.is_empty()
+}
+
+/// The locations that are known on all `entries`. If those are all edges into the block, a phi joins different values.
+fn merge(function: &mut Function, block: Block, entries: &[(Block, &Contents)], is_complete: bool) -> Contents {
+    let Some((_, first)) = entries.first() else { return Vec::new() };
+    let merged = |&(location, value): &(Location, Value)| {
+        let held =
+            |&(from, contents): &(Block, &Contents)| Some((from, contents.iter().find(|(at, _)| *at == location)?.1));
+        let incoming: Vec<_> = entries.iter().map(held).collect::<Option<_>>()?;
+        if incoming.iter().all(|&(_, other)| other == value) {
+            return Some((location, value));
+        }
+        let phi = is_complete.then(|| function.add_phi(block, location.bytes * 8, None))?;
+        function.set_incoming(phi, incoming);
+        Some((location, phi))
+    };
+    first.iter().filter_map(merged).collect()
 }
 
 fn invalidate(contents: &mut Contents, function: &Function, value: Value, aliasing: &Aliasing) {

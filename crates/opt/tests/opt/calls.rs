@@ -55,3 +55,15 @@ fn a_pointer_from_writable_memory_may_call_any_function_that_fits() {
     );
     assert_eq!(count(&module, |op| *op == Op::CallIndirect), 0);
 }
+
+#[test]
+fn an_argument_that_every_call_passes_is_a_constant_in_the_callee() {
+    let divisions = |second: &str| {
+        let module = optimized(&format!(
+            "static int f(int n, int by) {{ return n ? 1000 / by - f(n - 1, by) : 0; }}
+            int top(int x) {{ return f(x, 8) + f(x + 1, {second}); }}"
+        ));
+        count(&module, |op| *op == Op::Binary(ir::BinOp::SDiv))
+    };
+    assert_eq!([divisions("8"), divisions("9")], [0, 1]);
+}

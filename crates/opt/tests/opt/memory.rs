@@ -35,7 +35,7 @@ fn what_may_change_the_place_keeps_the_load() {
         "int *p = x & 1 ? &cells[x] : &spare; *p = 9;",
         "*(int *)((long)&cells[x] ^ (x & 1) * 4) = 9;",
         "*held = 9;",
-        "if (x > 4) cells[x]++;",
+        "if (x > 4) cells[x & 6] = 0;",
         "clear(x);",
         "for (int i = 0; i < x; i++) { spare += cells[x]; cells[i + 1] = i; }",
         "int i = 0; if (x & 1) goto in; for (; i < x; i++) { spare += cells[x]; in: cells[i + 1] = i; }",
@@ -74,4 +74,23 @@ fn a_global_stays_in_memory_where_a_callee_may_exit() {
         int top(int x) { total += x; leave(x); return total; }",
     );
     assert_eq!(counts(&module, 2).loads, 2);
+}
+
+#[test]
+fn an_element_that_is_built_in_steps_is_stored_once() {
+    let module =
+        optimized("int a[10]; int top(int x) { a[x] = 2 * x; if (a[x] > 9) a[x] ^= 27; a[x] += 1; return a[9 - x]; }");
+    assert_eq!([Op::Store, Op::Load].map(|wanted| count(&module, |op| *op == wanted)), [1, 1]);
+}
+
+#[test]
+fn a_store_that_may_be_read_or_may_be_the_last_stays() {
+    for between in ["y = a[x / 2];", "if (x & 1) return a[x - 1];", "for (int i = 0; i < x; i++) y += a[i + 1];"] {
+        let module =
+            optimized(&format!("int a[10]; int top(int x) {{ int y = 0; a[x] = 5; {between} a[x] = x; return y; }}"));
+        assert_eq!(count(&module, |op| *op == Op::Store), 2, "{between}");
+    }
+    let last_of_loop =
+        "int a[11]; int top(int x) { int i = 0; do a[i] = 7; while (i++ < x); a[i - 1] = 1; return a[0]; }";
+    assert_eq!(count(&optimized(last_of_loop), |op| *op == Op::Store), 2);
 }
