@@ -10,8 +10,9 @@ use std::collections::{BTreeMap, HashMap};
 
 #[derive(Clone, Default)]
 pub struct Requests {
-    /// One from each task that writes, with the live bits.
-    pub writes: Vec<WritePort>,
+    /// One from each task that writes, with the live bits, and whether the task accesses each bank. No other task
+    /// then writes there, and a read shows that sooner than the write that depends on it.
+    pub writes: Vec<(Vec<Bit>, WritePort)>,
     /// The net that each read port drives, and its address.
     pub reads: Vec<(Net, Word)>,
 }
@@ -39,9 +40,9 @@ impl Rams {
         for (ram, data) in &schedule.design.rams {
             let requests = &self.requests[ram];
             if let RamKind::Port { port, .. } = data.kind {
-                outside.entry(port).or_default().push(merge(out, data, &requests.writes));
+                outside.entry(port).or_default().push(merge(out, data, &requests.writes, 0));
             } else if data.address_bits == 0 {
-                let write = merge(out, data, &requests.writes);
+                let write = merge(out, data, &requests.writes, 0);
                 requests
                     .reads
                     .iter()
@@ -58,14 +59,14 @@ impl Rams {
 }
 
 /// One port for writers that take turns.
-fn merge(out: &mut Builder, data: &RamData, writes: &[WritePort]) -> WritePort {
+fn merge(out: &mut Builder, data: &RamData, writes: &[(Vec<Bit>, WritePort)], bank: usize) -> WritePort {
     let mut pick = |part: fn(&WritePort) -> &Word, width| {
-        let options: Vec<_> = writes.iter().map(|write| (write.enable, part(write).clone())).collect();
+        let options: Vec<_> = writes.iter().map(|(holds, write)| (holds[bank], part(write).clone())).collect();
         out.one_of(&options).unwrap_or_else(|| constant(0, width))
     };
     let (address, word) =
         (pick(|write| &write.address, data.address_bits), pick(|write| &write.data, data.bits.live.count_ones()));
-    WritePort { address, data: word, enable: out.any(writes.iter().map(|write| write.enable)) }
+    WritePort { address, data: word, enable: out.any(writes.iter().map(|(_, write)| write.enable)) }
 }
 
 /// `early` gives an address a cycle ahead, where the memory is to be block RAM.
@@ -82,12 +83,12 @@ fn connect_memory(
         |out: &mut Builder, address: &Word, bank: u128| out.equal(&address[split..], &constant(bank, bank_bits));
     let mut banks = Vec::new();
     for bank in 0..1 << bank_bits {
-        let aimed = |write: &WritePort| {
+        let aimed = |(holds, write): &(Vec<Bit>, WritePort)| {
             let here = is_bank(out, &write.address, bank);
-            WritePort { enable: out.all([write.enable, here]), ..write.clone() }
+            (holds.clone(), WritePort { enable: out.all([write.enable, here]), ..write.clone() })
         };
-        let writes: Vec<WritePort> = requests.writes.iter().map(aimed).collect();
-        let mut write = merge(out, data, &writes);
+        let writes: Vec<_> = requests.writes.iter().map(aimed).collect();
+        let mut write = merge(out, data, &writes, bank as usize);
         write.address.truncate(split);
         banks.push(add_memory(out, data, write));
     }

@@ -6,6 +6,7 @@
 //! - Nothing waits for a message after a transfer that others may be waiting for. The cycle is atomic, so that
 //!   transfer would wait too.
 
+use crate::deadlines::Deadlines;
 use crate::delays::{Delays, Unit};
 use crate::{Machine, Picoseconds, Source, Step};
 use dataflow::{ChannelKind, Task};
@@ -33,6 +34,7 @@ pub type Demand = BTreeMap<Unit, BTreeSet<Vec<Value>>>;
 pub struct Cycle<'a> {
     pub task: &'a Task,
     pub delays: &'a Delays<'a>,
+    pub deadlines: &'a Deadlines,
     pub machine: &'a mut Machine,
     pub progress: &'a mut ir::SecondaryMap<Block, Progress>,
     pub block: Block,
@@ -60,9 +62,9 @@ impl Cycle<'_> {
         let by_state =
             before().map(|step| step.origins.len()).sum::<usize>() + usize::from(is_state) == step.origins.len();
         let selected = if by_state { 0 } else { progress.decided };
-        progress.decided += self.delays.tree(ways) / 4;
+        progress.decided += self.delays.tree(ways) / 2;
         progress.entered = progress.decided;
-        let mut fits = progress.decided <= self.delays.budget;
+        let mut fits = progress.decided <= self.deadlines.branches;
         for &phi in self.task.function.phis(block) {
             let inputs = self
                 .task
@@ -75,7 +77,7 @@ impl Cycle<'_> {
             let arrival = if choices > 1 { latest.max(selected) + self.delays.tree(2 * choices) } else { latest };
             (self.machine.homes[phi], self.machine.arrivals[phi]) = (Some(block), arrival);
             // The budget spares one multiplexer before a register.
-            fits &= choices <= 1 || arrival <= self.delays.budget + self.delays.device.lut;
+            fits &= choices <= 1 || arrival <= self.deadlines.of(phi) + self.delays.device.lut;
         }
         (self.machine.steps[block], self.progress[block]) = (step, progress);
         fits
@@ -96,9 +98,8 @@ impl Cycle<'_> {
         let (inst, delays) = (&self.task.function[value], self.delays);
         let start = inst.args.iter().map(|&arg| self.arrival_in(self.block, arg)).max().unwrap_or(0);
         let (delay, progress) = (delays.of(self.task, value), &mut self.progress[self.block]);
-        let mut end = start + delay;
-        let is_in_time =
-            |start: Picoseconds, delay: Picoseconds| start == 0 || delay == 0 || start + delay <= delays.budget;
+        let (mut end, deadline) = (start + delay, self.deadlines.of(value));
+        let is_in_time = |start: Picoseconds, delay: Picoseconds| start == 0 || delay == 0 || start + delay <= deadline;
         match inst.op {
             Op::Read(ram) | Op::Write(ram) if progress.written.contains(&delays.write_port(ram)) => return false,
             Op::Pop(channel) | Op::Push(channel) if progress.channels.contains(&channel) => return false,
@@ -109,7 +110,7 @@ impl Cycle<'_> {
                 end = delay;
             }
             _ if !is_in_time(start, delay) => return false,
-            Op::Write(ram) if is_in_time(progress.decided, delays.gate()) => {
+            Op::Write(ram) if is_in_time(progress.decided, delays.device.lut) => {
                 _ = progress.written.insert(delays.write_port(ram))
             }
             Op::Check(_) if is_in_time(start.max(progress.decided), delays.device.lut) => {
@@ -142,7 +143,7 @@ impl Cycle<'_> {
         let &Terminator::Branch(condition, _) = terminator else { return true };
         let ready = self.arrival_in(self.block, condition).max(self.progress[self.block].decided);
         self.progress[self.block].decided = ready + self.delays.gate();
-        ready == 0 || ready + self.delays.gate() <= self.delays.budget
+        ready == 0 || ready + self.delays.gate() <= self.deadlines.branches
     }
 }
 

@@ -11,6 +11,7 @@
 //! This crate is internal to hlsc and has no stable API.
 
 mod cycle;
+mod deadlines;
 mod delays;
 mod device;
 mod ordering;

@@ -6,6 +6,7 @@
 //! Work on trips that never come is harmless, so the loop may end at any branch.
 
 use crate::Picoseconds;
+use crate::deadlines::Deadlines;
 use crate::delays::Delays;
 use crate::strides;
 use dataflow::Task;
@@ -33,7 +34,7 @@ struct Body {
 pub fn pipeline_loops(task: &mut Task, delays: &Delays) {
     let cfg = Cfg::new(&task.function);
     let (loops, dominators) = (Loops::new(&task.function, &cfg), Dominators::new(&task.function, &cfg));
-    let mut plans = Vec::new();
+    let (deadlines, mut plans) = (Deadlines::new(task, delays), Vec::new());
     for (id, data) in
         loops.loops.iter().filter(|(id, data)| data.blocks.iter().all(|&block| loops.innermost[block] == Some(*id)))
     {
@@ -47,8 +48,8 @@ pub fn pipeline_loops(task: &mut Task, delays: &Delays) {
         let varying = function.phis(data.header).iter().copied().collect();
         let mut body = Body { preheader, header: data.header, latch, blocks: data.blocks.clone(), insts, varying };
         let movable = body.find_movable(task, delays);
-        let front = body.front(task, delays, &movable);
-        let stages = body.stages(task, delays, &front);
+        let front = body.front(task, delays, &deadlines, &movable);
+        let stages = body.stages(task, delays, &deadlines, &front);
         plans.extend((1..=MOST_STAGES).contains(&stages).then_some((body, front, stages)));
     }
     for (body, front, stages) in plans {
@@ -57,11 +58,11 @@ pub fn pipeline_loops(task: &mut Task, delays: &Delays) {
 }
 
 /// When an instruction's result is ready, if its operands are at `start`.
-fn settle(task: &Task, delays: &Delays, value: Value, (stage, start): Moment) -> Moment {
+fn settle(task: &Task, delays: &Delays, deadlines: &Deadlines, value: Value, (stage, start): Moment) -> Moment {
     let delay = delays.of(task, value);
     match task.function[value].op {
         Op::Read(ram) if delays.is_block_ram(ram) => (stage + u32::from(start > delays.device.lut), delay),
-        _ if start > 0 && delay > 0 && start + delay > delays.budget => (stage + 1, delay),
+        _ if start > 0 && delay > 0 && start + delay > deadlines.of(value) => (stage + 1, delay),
         _ => (stage, start + delay),
     }
 }
@@ -105,7 +106,13 @@ impl Body {
     }
 
     /// The front, with when each of its values is ready. A phi belongs if the first stage finds its next value.
-    fn front(&self, task: &Task, delays: &Delays, movable: &HashSet<Value>) -> HashMap<Value, Moment> {
+    fn front(
+        &self,
+        task: &Task,
+        delays: &Delays,
+        deadlines: &Deadlines,
+        movable: &HashSet<Value>,
+    ) -> HashMap<Value, Moment> {
         let function = &task.function;
         let mut phis = function.phis(self.header).to_vec();
         loop {
@@ -118,7 +125,7 @@ impl Body {
             {
                 let start =
                     function[value].args.iter().try_fold((0, 0), |latest, arg| Some(ready(&front, arg)?.max(latest)));
-                front.extend(start.map(|start| (value, settle(task, delays, value, start))));
+                front.extend(start.map(|start| (value, settle(task, delays, deadlines, value, start))));
             }
             let before = phis.len();
             phis.retain(|&phi| {
@@ -131,7 +138,7 @@ impl Body {
     }
 
     /// How many stages run ahead: all but the last, or that too if the rest of the loop is then shorter.
-    fn stages(&self, task: &Task, delays: &Delays, front: &HashMap<Value, Moment>) -> u32 {
+    fn stages(&self, task: &Task, delays: &Delays, deadlines: &Deadlines, front: &HashMap<Value, Moment>) -> u32 {
         let function = &task.function;
         let last = front.values().map(|&(stage, _)| stage).max().unwrap_or(0);
         let cycles_of_rest = |ahead: u32| {
@@ -142,14 +149,15 @@ impl Body {
             {
                 let start =
                     function[value].args.iter().filter_map(|arg| ready.get(arg)).fold((ahead, 0), |a, &b| a.max(b));
-                ready.insert(value, settle(task, delays, value, start));
+                ready.insert(value, settle(task, delays, deadlines, value, start));
             }
             let conditions = self
                 .blocks
                 .iter()
                 .flat_map(|&block| function[block].terminator.args())
                 .filter_map(|condition| ready.get(condition));
-            let decided = conditions.map(|&(stage, time)| stage + u32::from(time + 2 * delays.gate() > delays.budget));
+            let decided =
+                conditions.map(|&(stage, time)| stage + u32::from(time + 2 * delays.gate() > deadlines.branches));
             decided.chain(ready.values().map(|&(stage, _)| stage)).max().unwrap_or(ahead) - ahead
         };
         last + u32::from(cycles_of_rest(last + 1) < cycles_of_rest(last))

@@ -6,6 +6,7 @@
 
 use crate::Machine;
 use crate::cycle::{Cycle, Demand, Progress, claim};
+use crate::deadlines::Deadlines;
 use crate::delays::Delays;
 use crate::ordering;
 use dataflow::Task;
@@ -16,6 +17,7 @@ use std::collections::{BTreeSet, HashSet};
 struct Planner<'a> {
     task: &'a mut Task,
     delays: &'a Delays<'a>,
+    deadlines: Deadlines,
     machine: Machine,
     progress: SecondaryMap<Block, Progress>,
     predecessors: SecondaryMap<Block, Vec<Block>>,
@@ -27,8 +29,15 @@ pub fn plan(task: &mut Task, delays: &Delays) -> Machine {
     let cfg = Cfg::new(&task.function);
     let loops = Loops::new(&task.function, &cfg);
     let (progress, depths) = (SecondaryMap::new(), SecondaryMap::new());
-    let mut planner =
-        Planner { task, delays, machine: Machine::default(), progress, predecessors: cfg.predecessors.clone(), depths };
+    let mut planner = Planner {
+        deadlines: Deadlines::new(task, delays),
+        task,
+        delays,
+        machine: Machine::default(),
+        progress,
+        predecessors: cfg.predecessors.clone(),
+        depths,
+    };
     let deepest = cfg.order.iter().map(|&block| loops.depth(block)).max().unwrap_or(0);
     for depth in (0..=deepest).rev() {
         let (own, inner): (Vec<Block>, Vec<Block>) = cfg
@@ -48,7 +57,14 @@ pub fn plan(task: &mut Task, delays: &Delays) -> Machine {
 
 impl Planner<'_> {
     fn cycle(&mut self, block: Block) -> Cycle<'_> {
-        Cycle { task: self.task, delays: self.delays, machine: &mut self.machine, progress: &mut self.progress, block }
+        Cycle {
+            task: self.task,
+            delays: self.delays,
+            deadlines: &self.deadlines,
+            machine: &mut self.machine,
+            progress: &mut self.progress,
+            block,
+        }
     }
 
     fn enter(&mut self, block: Block, flows_in: Vec<Block>) -> bool {

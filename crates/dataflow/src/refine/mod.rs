@@ -7,6 +7,7 @@ mod holders;
 mod known;
 mod live;
 mod multiplication;
+mod null_tests;
 mod ranges;
 mod registers;
 
@@ -15,6 +16,8 @@ use opt::Sharing;
 
 pub fn refine(design: &mut Design) {
     tidy(design);
+    design.find_bits();
+    null_tests::shorten_null_tests(design);
     bypassing::bypass_writes(design);
     design.tasks.iter_mut().for_each(|task| balancing::balance_chains(&mut task.function));
     design.find_bits();

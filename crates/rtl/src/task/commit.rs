@@ -2,9 +2,10 @@
 
 use super::{Options, TaskBuilder};
 use crate::builder::constant;
-use crate::{Activity, Bit, Driver, Gate, Wait, WritePort};
+use crate::{Activity, Bit, Driver, Gate, Wait, Word, WritePort};
 use dataflow::ChannelKind;
-use std::collections::BTreeSet;
+use ir::Block;
+use std::collections::{BTreeMap, BTreeSet};
 use std::mem::take;
 
 impl TaskBuilder<'_> {
@@ -39,7 +40,8 @@ impl TaskBuilder<'_> {
                 .choose(self.out, &words)
                 .unwrap_or_else(|| constant(0, self.design.rams[ram].bits.live.count_ones()));
             let enable = self.happens(&addresses, go);
-            self.rams.requests[ram].writes.push(WritePort { address, data, enable });
+            let holds = self.holds(ram, go);
+            self.rams.requests[ram].writes.push((holds, WritePort { address, data, enable }));
         }
         for (channel, messages) in take(&mut self.pushes) {
             let sent = (self.happens(&messages, go), self.chooser.choose(self.out, &messages).unwrap_or_default());
@@ -56,6 +58,31 @@ impl TaskBuilder<'_> {
             let fails = self.out.any(self.failures.iter().map(|(fails, _)| *fails));
             self.faults.raising.push((self.out.all([fails, go]), code));
         }
+    }
+
+    /// Whether the task accesses each bank of a RAM in this cycle.
+    fn holds(&mut self, ram: ir::Ram, go: Bit) -> Vec<Bit> {
+        let (accesses, bank_bits) = (&self.accesses[&ram], self.design.rams[ram].bank_bits);
+        let mut ways: BTreeMap<&Word, Vec<Bit>> = BTreeMap::new();
+        for (step, bank) in accesses {
+            let has_accessed = |from: Block| {
+                accesses
+                    .iter()
+                    .any(|(earlier, same)| same == bank && self.machine.steps[from].certain.contains(earlier))
+            };
+            let first = self.edges[*step].iter().filter(|edge| edge.goes_on.is_some() && !has_accessed(edge.step));
+            ways.entry(bank).or_default().extend(first.map(|edge| edge.bit).chain([self.chooser.states[*step]]));
+        }
+        let holds = |number: u128| {
+            let mut terms = Vec::new();
+            for (bank, ways) in &ways {
+                let conditions =
+                    [self.out.equal(bank, &constant(number, bank_bits)), self.out.any(ways.iter().copied()), go];
+                terms.push(self.out.all(conditions));
+            }
+            self.out.any(terms)
+        };
+        (0..1 << bank_bits).map(holds).collect()
     }
 
     fn happens(&mut self, options: &Options, go: Bit) -> Bit {

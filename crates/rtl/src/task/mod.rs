@@ -49,6 +49,8 @@ struct TaskBuilder<'a> {
     units: Vec<SharedUnit>,
     /// The addresses and the data.
     writes: BTreeMap<Ram, [Options; 2]>,
+    /// For each RAM, the steps that access it, each with the bank.
+    accesses: BTreeMap<Ram, Vec<(Block, Word)>>,
     pushes: BTreeMap<Channel, Options>,
     pops: BTreeMap<Channel, Vec<Bit>>,
     failures: Vec<(Bit, Word)>,
@@ -80,6 +82,7 @@ pub fn build(
         registers: BTreeMap::new(),
         units: Vec::new(),
         writes: BTreeMap::new(),
+        accesses: BTreeMap::new(),
         pushes: BTreeMap::new(),
         pops: BTreeMap::new(),
         failures: Vec::new(),
@@ -156,6 +159,12 @@ impl TaskBuilder<'_> {
         }
     }
 
+    fn note_access(&mut self, ram: Ram, guard: Guard, index: &[Bit]) {
+        let data = &self.design.rams[ram];
+        let bank = index[(data.address_bits - data.bank_bits) as usize..data.address_bits as usize].to_vec();
+        self.accesses.entry(ram).or_default().push((guard.step, bank));
+    }
+
     /// A failed check takes the rest of the cycle with it, and the next state too.
     fn act(&mut self, value: Value, guard: &mut Guard) {
         let inst = &self.task.function[value];
@@ -169,6 +178,7 @@ impl TaskBuilder<'_> {
             Op::Write(ram) => {
                 let (data, enabled) =
                     (&self.design.rams[ram], Guard { bit: self.out.all([guard.bit, args[2][0]]), ..once });
+                self.note_access(ram, *guard, &args[0]);
                 let [addresses, words] = self.writes.entry(ram).or_default();
                 addresses.push((enabled, args[0][..data.address_bits as usize].to_vec()));
                 words.extend(

@@ -130,6 +130,7 @@ impl TaskBuilder<'_> {
         if let RamKind::Port { port, word } = data.kind {
             return self.rams.arrays[&port].reply[64 * word..][..data.width as usize].to_vec();
         }
+        self.note_access(ram, guard, index);
         let (operands, width) =
             (vec![index[..data.address_bits as usize].to_vec()], data.bits.live.count_ones() as usize);
         let request = Request {
