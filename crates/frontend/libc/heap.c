@@ -29,7 +29,7 @@ void exit(int status)
 
 void _Exit(int status)
 {
-    exit(status);
+    _Exit(status);
 }
 
 /* The circuit can reach memory at any alignment. */

@@ -6,7 +6,8 @@
 #include <stdarg.h>
 #include <stddef.h>
 
-enum { LEFT = 1, PLUS = 2, SPACE = 4, ALTERNATE = 8, ZERO = 16 };
+/* The "C" locale does not group digits. */
+enum { LEFT = 1, PLUS = 2, SPACE = 4, ALTERNATE = 8, ZERO = 16, GROUPED = 32 };
 
 int NAME(byte)(int c)
 {
@@ -238,6 +239,8 @@ int NAME(hex_real)(double value, int letter, int flags, int width, int precision
 
 static int flag_of(char c)
 {
+    if (c == '\'')
+        return GROUPED;
     return c == '-' ? LEFT : c == '+' ? PLUS : c == ' ' ? SPACE : c == '#' ? ALTERNATE : c == '0' ? ZERO : 0;
 }
 

@@ -23,7 +23,7 @@ pub const PRIVATE_HEADERS: &[(&str, &str)] = embed!("libc":
 );
 
 const FILES: &[File] = embed!("libc":
-    "bits.c" "ctype.c" "decimal.c" "double.c" "errno.c" "files.c" "float.c" "heap.c" "math_exact.c"
+    "at_exit.c" "bits.c" "ctype.c" "decimal.c" "double.c" "errno.c" "files.c" "float.c" "heap.c" "math_exact.c"
     "math_exponential.c" "math_trigonometry.c" "print.c" "print_to_string.c" "random.c" "scan.c" "scan_string.c"
     "sort.c" "stdlib.c" "string.c" "wide.c"
 );
@@ -83,7 +83,7 @@ pub fn explain_missing(name: &str, is_function: bool, span: Span) -> Error {
     ) {
         ("needs files, which a circuit does not have", "pass the data through a stream, an array parameter or `stdin`")
     } else if is_among(
-        "system time clock gettimeofday clock_gettime localtime gmtime sleep usleep signal raise atexit fork getpid mmap",
+        "system time clock gettimeofday clock_gettime localtime gmtime sleep usleep signal raise fork getpid mmap",
     ) || name.starts_with("pthread_")
     {
         ("needs an operating system, which a circuit does not have", "put the call under `#ifndef __HLSC__`")

@@ -23,7 +23,8 @@ impl Checker<'_> {
             },
         };
         let arguments = call.arguments.iter().map(|argument| self.value(argument)).collect::<Result<_>>()?;
-        self.apply(callee, arguments, span)
+        let call = self.apply(callee, arguments, span)?;
+        Ok(self.in_static_initializer.then(|| self.constant_call(&call)).flatten().unwrap_or(call))
     }
 
     /// A function that was not declared has the type of the library's, or else returns `int`.

@@ -207,17 +207,20 @@ impl Checker<'_> {
 
     fn generic_selection(&mut self, selection: &GenericSelection, span: Span) -> Result<Expr> {
         let ty = self.value(&selection.expression)?.ty;
-        let mut chosen = None;
+        let (mut chosen, mut default) = (None, None);
         for association in &selection.associations {
             match &association.node {
-                GenericAssociation::Default(expression) => chosen = chosen.or(Some(expression)),
+                GenericAssociation::Default(expression) => default = Some(expression),
                 GenericAssociation::Type(case) if self.type_name(&case.node.type_name)?.is_compatible(&ty) => {
-                    return self.expression(&case.node.expression);
+                    if chosen.replace(&case.node.expression).is_some() {
+                        let help = "remove one; an enum counts as its integer type";
+                        return fail(self.span(case), format!("`_Generic` has two cases for `{ty}`"), help);
+                    }
                 }
                 GenericAssociation::Type(_) => {}
             }
         }
-        match chosen {
+        match chosen.or(default) {
             Some(expression) => self.expression(expression),
             None => fail(span, format!("`_Generic` has no case for `{ty}`"), "add one, or a `default`"),
         }

@@ -5,6 +5,7 @@
 mod attributes;
 mod builtins;
 mod calls;
+mod constant_calls;
 mod constants;
 mod declarations;
 mod declarators;

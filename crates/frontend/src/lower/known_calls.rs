@@ -33,6 +33,15 @@ impl Lowering<'_, '_> {
         Some(self.malloc(name, bytes, zeroed))
     }
 
+    /// It costs nothing in a program that never names `atexit`.
+    pub(super) fn run_exit_handlers(&mut self) {
+        let program = &self.linker.program;
+        let declared = program.externals.get(&("atexit".into(), false));
+        if declared.is_some_and(|&id| program.globals[id].referenced && !program.globals[id].is_defined()) {
+            self.runtime("__hlsc_run_exit_handlers", &[], &Type::VOID);
+        }
+    }
+
     /// `None`, with nothing emitted, if the call must be a real one.
     pub(super) fn known_call(&mut self, id: GlobalId, arguments: &[Expr], ty: &Type) -> Option<Value> {
         let name = self.library_name(id).filter(|_| !ty.is_aggregate() && !ty.is_float())?;
@@ -50,6 +59,9 @@ impl Lowering<'_, '_> {
             }
             ("exit" | "_Exit" | "_exit", [status]) => {
                 let status = self.value(&status.clone().convert(&Type::INT));
+                if &*name == "exit" {
+                    self.run_exit_handlers();
+                }
                 self.leave(Terminator::Exit(status));
                 self.no_value(ty)
             }

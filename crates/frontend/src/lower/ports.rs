@@ -135,6 +135,9 @@ impl Lowering<'_, '_> {
             }
         }
         let result = self.call_directly(top, &arguments, &body.result);
+        if interface.name == "main" {
+            self.run_exit_handlers();
+        }
         let mut words = Vec::new();
         if !body.result.is_void() {
             match port_type(&body.result, span) {

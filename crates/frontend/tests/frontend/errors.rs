@@ -22,6 +22,7 @@ const STATEMENTS: &[(&str, &str, &str)] = &[
     ("struct unknown thing;", "size is unknown", "complete the type"),
     ("static int start = one(1);", "not a constant", "assign this value in a function"),
     ("switch (1) { case 1: case 0 ... 2:; }", "same case twice", "remove one"),
+    ("enum a { A } x; enum b { B }; _Generic(x, enum b: 1, enum a: 2);", "two cases", "an enum counts as"),
     ("break;", "outside any loop", "braces"),
     ("goto nowhere;", "no label `nowhere`", "define it"),
     ("goto in; int a[one(2)]; in:;", "enters the scope of a variable-length array", "braces"),

@@ -1,4 +1,7 @@
 /* Designated initialisers, elided braces and compound literals. */
+#include <math.h>
+#include <string.h>
+
 struct pair { int key; const char *name; };
 struct nest { int first; struct pair pairs[3]; union { char c; int i; }; };
 
@@ -6,6 +9,7 @@ static int sparse[] = {[4] = 1, 2, [1] = 3, [8 ... 10] = 4};
 static struct nest elided = {1, 2, "two", 3, "three", .pairs[2].name = "last", 'c'};
 static int *inside = &sparse[3] + 1;
 static struct pair *literal = &(struct pair){9, "nine"};
+static int folded[] = {strlen("four"), 1000 * sqrt(2), 4000 * atan(1), powf(2, 10)};
 static char grid[][4] = {"ab", {'c'}, "defg"};
 static struct link { struct link *next; int value; } ring[2] = {{&ring[1], 5}, {ring, 6}};
 
@@ -28,5 +32,5 @@ int main(void)
         sum += local.pairs[1].name[2] + local.pairs[0].key + local.i + grid[i][i] + (struct pair){}.key;
         fresh[1] = table[19] = 99;
     }
-    return sum + elided.c + ring->next->next->value + sizeof grid;
+    return sum + digest(folded, 4) + elided.c + ring->next->next->value + sizeof grid;
 }

@@ -16,7 +16,7 @@ int main(void)
     char format[16], small[6];
     int count = sprintf(format, "%%%dd|%%s\n", 4);
     count += report(format, -7, "text");
-    count += report("%-4lx|%+.2hhd|%*c|%%\n", 0xabL, 257, 3, 'q');
+    count += report("%-4lx|%'d|%+.2hhd|%*c|%%\n", 0xabL, 1000, 257, 3, 'q');
     count += snprintf(small, sizeof small, "%s-%d", "abc", 1234) + snprintf(NULL, 0, "%u", 100u);
     puts(small);
     return count;

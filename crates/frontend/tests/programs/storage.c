@@ -1,4 +1,5 @@
 /* Static locals, tentative definitions, `volatile`, scopes and `exit`. */
+#include <stdio.h>
 #include <stdlib.h>
 
 int tentative;
@@ -11,6 +12,8 @@ static int ticket(void)
     static int next = 10;
     return next++;
 }
+
+static void farewell(void) { puts("bye"); }
 
 static void finish(int status)
 {
@@ -30,6 +33,7 @@ int main(int argc, char **argv)
             tentative += ticket() + later[i];
         per_thread += tentative;
     }
+    atexit(farewell);
     finish(argv[argc] != NULL);
     finish(tentative + per_thread + spin + argc);
     return -1;

@@ -6,7 +6,7 @@ use crate::types::Type;
 use ir::{BinOp, Value};
 
 /// In the order of their bits in `hlsc_format.h`.
-const FLAGS: &[u8] = b"-+ #0";
+const FLAGS: &[u8] = b"-+ #0'";
 
 enum Piece {
     Text(Vec<u8>),
