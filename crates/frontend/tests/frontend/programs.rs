@@ -119,3 +119,16 @@ fn a_load_past_an_array_is_caught_unless_it_is_forgiven() {
     machine.forgives_stray_loads = true;
     assert_eq!(machine.call(&[2], &mut ()), Stop::Returned(vec![1]));
 }
+
+#[test]
+fn exit_handlers_run_last_to_first() {
+    for ending in ["return 3;", "exit(3);", "fflush(stdout); _Exit(3);"] {
+        let text = format!(
+            "#include <stdio.h>\n#include <stdlib.h>
+            static void first(void) {{ putchar('1'); }}
+            static void second(void) {{ putchar('2'); atexit(first); }}
+            int main(void) {{ atexit(first); atexit(second); putchar('0'); {ending} }}"
+        );
+        compare(&Project::new().add("test.c", text), &[]);
+    }
+}

@@ -1,5 +1,4 @@
 /* Static locals, tentative definitions, `volatile`, scopes and `exit`. */
-#include <stdio.h>
 #include <stdlib.h>
 
 int tentative;
@@ -12,8 +11,6 @@ static int ticket(void)
     static int next = 10;
     return next++;
 }
-
-static void farewell(void) { puts("bye"); }
 
 static void finish(int status)
 {
@@ -33,7 +30,6 @@ int main(int argc, char **argv)
             tentative += ticket() + later[i];
         per_thread += tentative;
     }
-    atexit(farewell);
     finish(argv[argc] != NULL);
     finish(tentative + per_thread + spin + argc);
     return -1;
