@@ -4,13 +4,14 @@
 //! by piece.
 
 use crate::{Body, Conjunct, Formula, Kind, Linear, Name, Polyhedron, Term};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The graph of a canonical formula, without its numbers and labels.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Shape<V> {
     stack: BTreeMap<Name<V>, Term>,
     heap: Vec<(Kind, bool, Vec<Term>)>,
+    leaked: Vec<Kind>,
 }
 
 /// What a dimension of a canonical formula stands for.
@@ -55,9 +56,15 @@ impl<V: Ord + Copy, L: Ord + Clone> Canonical<V, L> {
         &self.0
     }
 
+    /// The labels of each conjunct, in an order that depends only on the shape.
+    pub fn labels_mut(&mut self) -> impl Iterator<Item = &mut BTreeSet<L>> {
+        self.0.heap.values_mut().map(|part| &mut part.labels)
+    }
+
     pub fn shape(&self) -> Shape<V> {
         let outline = |part: &Conjunct<L>| (part.kind, part.fields().is_some(), part.terms().cloned().collect());
-        Shape { stack: self.0.stack.clone(), heap: self.0.heap.values().map(outline).collect() }
+        let leaked = self.0.leaked.keys().copied().collect();
+        Shape { stack: self.0.stack.clone(), heap: self.0.heap.values().map(outline).collect(), leaked }
     }
 
     pub(crate) fn dimensions(&self) -> Vec<Dimension<V>> {

@@ -28,8 +28,17 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
     /// Counts the cells that no variable leads to as leaked.
     pub fn collect_garbage(&mut self) {
         let reachable = self.in_order();
-        for (_, lost) in self.heap.extract_if(.., |symbol, _| !reachable.contains(symbol)) {
-            self.leaked.iter_mut().for_each(|(&kind, count)| *count = count.clone() + &lost.size(kind));
+        let garbage: Vec<_> = self.heap.extract_if(.., |symbol, _| !reachable.contains(symbol)).collect();
+        for (_, lost) in garbage {
+            let kinds = match &lost.body {
+                Body::Cell(_) => vec![lost.kind],
+                Body::Segment(segment) => segment.sizes.keys().copied().collect(),
+            };
+            for (kind, size) in kinds.into_iter().map(|kind| (kind, lost.size(kind))) {
+                if self.allocated.binary_search(&kind).is_ok() && self.numbers.upper_bound(&size) != Some(0) {
+                    self.leak(kind, &size);
+                }
+            }
         }
     }
 

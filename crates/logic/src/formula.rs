@@ -5,6 +5,7 @@
 
 use crate::{Kind, Linear, Polyhedron, Schema};
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 /// The root of a conjunct: a key of [`Formula::heap`].
 pub type Symbol = usize;
@@ -209,8 +210,11 @@ pub struct Formula<V, L> {
     /// A variable that is absent is unknown.
     pub stack: BTreeMap<Name<V>, Term>,
     pub heap: BTreeMap<Symbol, Conjunct<L>>,
-    /// For each allocated kind, how many cells exist outside all conjuncts.
+    /// How many cells of each kind exist outside all conjuncts. A kind that has none may be absent, which saves a
+    /// dimension.
     pub leaked: BTreeMap<Kind, Linear>,
+    /// The kinds that can leak.
+    pub(crate) allocated: Arc<[Kind]>,
     pub numbers: Polyhedron,
 }
 
@@ -221,7 +225,8 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
         Formula {
             stack: BTreeMap::new(),
             heap: BTreeMap::new(),
-            leaked: allocated.map(|kind| (kind, Linear::default())).collect(),
+            leaked: schema.counted.iter().map(|&kind| (kind, Linear::default())).collect(),
+            allocated: allocated.collect(),
             numbers: Polyhedron::universe(0),
         }
     }
@@ -323,6 +328,18 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
     pub fn count(&self, kind: Kind, counts: impl Fn(&Conjunct<L>) -> bool) -> Linear {
         let leaked = self.leaked.get(&kind).cloned().unwrap_or_default();
         self.heap.values().filter(|conjunct| counts(conjunct)).fold(leaked, |sum, conjunct| sum + &conjunct.size(kind))
+    }
+
+    /// Adds to the leaked cells of `kind`.
+    pub fn leak(&mut self, kind: Kind, count: &Linear) {
+        let total = self.leaked.entry(kind).or_default();
+        *total = total.clone() + count;
+    }
+
+    /// Forgets the leaked cells of `kind`.
+    pub fn reclaim(&mut self, schema: &Schema, kind: Kind) {
+        self.leaked.remove(&kind);
+        self.leaked.extend(schema.counted.get(&kind).map(|&kind| (kind, Linear::default())));
     }
 
     /// The part of the formula in which no condition is negative, unless that is empty.

@@ -2,7 +2,7 @@
 //! joins the callee's postcondition to that frame again.
 
 use crate::{Canonical, Conjunct, Dimension, Formula, Linear, Name, Schema, Symbol, Term};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// What a caller keeps during a call.
 #[derive(Clone, Debug)]
@@ -23,20 +23,18 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
     }
 
     /// Splits off the folded precondition of a callee whose variables are `arguments`, and which keeps to
-    /// `footprint`. It keeps the labels that `passes` accepts.
+    /// `footprint`.
     pub fn split(
         mut self,
         schema: &Schema,
         arguments: BTreeMap<V, Term>,
         footprint: &[Symbol],
-        passes: impl Fn(&L) -> bool,
     ) -> (Canonical<V, L>, Frame<V, L>) {
         let mut local = Formula::empty(schema);
         local.numbers = self.numbers.clone();
         local.stack = arguments.into_iter().map(|(variable, term)| (Name::Var(variable), term)).collect();
         let mut held = Vec::new();
         for (symbol, mut part) in footprint.iter().filter_map(|symbol| self.heap.remove_entry(symbol)) {
-            part.labels.retain(&passes);
             let leads_out =
                 |back: &&mut Term| back.is_reference() && back.symbol().is_none_or(|to| !footprint.contains(&to));
             if let Some(back) = part.back_mut(schema).filter(leads_out) {
@@ -58,7 +56,8 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
         let entries = self.stack.iter().filter(|(name, _)| matches!(name, Name::Entry(_)));
         let mut stack: BTreeMap<_, _> = entries.map(|(&name, term)| (name, term.clone())).collect();
         stack.insert(Name::Var(name), Term::Integer(value));
-        Formula { stack, heap: BTreeMap::new(), leaked: BTreeMap::new(), numbers: self.numbers.clone() }.canonical()
+        let (heap, leaked, allocated) = Default::default();
+        Formula { stack, heap, leaked, allocated, numbers: self.numbers.clone() }.canonical()
     }
 }
 
@@ -80,13 +79,13 @@ impl<V: Ord + Copy, L: Ord + Clone> Canonical<V, L> {
 
 impl<V: Ord + Copy, L: Ord + Clone> Frame<V, L> {
     /// The caller's state after a call that ended in `postcondition`, with the callee's variables moved into the
-    /// caller's as `receives` says, and with `labels` added to all that the callee could reach. `None` if this call
+    /// caller's as `receives` says, and with each of its labels replaced as `relabel` says. `None` if this call
     /// cannot end that way.
     pub fn restore(
         &self,
         postcondition: &Canonical<V, L>,
         receives: impl Fn(V) -> Option<V>,
-        labels: &[L],
+        relabel: impl Fn(&L) -> BTreeSet<L>,
     ) -> Option<Formula<V, L>> {
         let mut whole = self.rest.clone();
         let mut post = postcondition.0.clone();
@@ -115,7 +114,7 @@ impl<V: Ord + Copy, L: Ord + Clone> Frame<V, L> {
             None => Some(symbol),
         });
         for (symbol, mut part) in post.heap {
-            part.labels.extend(labels.iter().cloned());
+            part.labels = part.labels.iter().flat_map(&relabel).collect();
             whole.heap.insert(symbol + shift, part);
         }
         for (name, term) in post.stack {
@@ -125,9 +124,7 @@ impl<V: Ord + Copy, L: Ord + Clone> Frame<V, L> {
                 whole.set(own, term);
             }
         }
-        for (kind, more) in post.leaked {
-            whole.leaked.entry(kind).and_modify(|count| *count = count.clone() + &more);
-        }
+        post.leaked.iter().for_each(|(&kind, more)| whole.leak(kind, more));
         Some(whole)
     }
 }

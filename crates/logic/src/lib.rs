@@ -2,7 +2,7 @@
 //!
 //! A [`Formula`] is a symbolic heap: a stack of variables, a separating conjunction of cells and segments, and a
 //! convex polyhedron that relates the sizes of the segments to the integer variables. Every conjunct carries a
-//! set of labels, whose meaning is the client's.
+//! set of labels, whose meaning is the client's. An [`iterated`] formula relates two heaps instead, node by node.
 //!
 //! This crate is internal to hlsc and has no stable API.
 
@@ -11,6 +11,7 @@ mod cone;
 mod fold;
 mod formula;
 mod frame;
+pub mod iterated;
 mod linear;
 mod polyhedron;
 mod schema;

@@ -15,6 +15,8 @@ pub struct Schema {
     pub kinds: Vec<KindData>,
     /// Whether folding keeps each cell that a variable names, which is more precise and makes more shapes.
     pub keeps_named_cells: bool,
+    /// The kinds whose cells are in no conjunct, so that all of them count as leaked.
+    pub counted: BTreeSet<Kind>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,10 +1,10 @@
 //! Groups allocation sites into pools, and finds how large each pool and each call stack must be.
 
-use crate::Program;
 use crate::kinds::{groups, site_classes};
 use crate::symbolic::{Shapes, born_at};
+use crate::{Facts, Program};
 use ir::interpret::{Access, AccessKind, Machine, Observer, Stop};
-use ir::{Direction, EntityRef, Fault, Func, Object, ObjectKind, SecondaryMap, Value};
+use ir::{Direction, EntityRef, Fault, Func, Object, ObjectKind, Op, SecondaryMap, Span, Value};
 use petgraph::unionfind::UnionFind;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -67,7 +67,8 @@ fn site_groups(program: &Program, shapes: Option<&Shapes>) -> Vec<Vec<Object>> {
     if let Some(Shapes { kinds, findings, .. }) = shapes {
         findings.mixed.iter().for_each(|(site, other)| _ = sets.union(site.index(), other.index()));
         // A site that never runs needs no memory of its own.
-        let active: BTreeSet<Object> = findings.allocations.iter().map(|&(site, ..)| site).collect();
+        let active: BTreeSet<Object> =
+            findings.allocations.iter().map(|&(site, ..)| site).chain(findings.unbounded.iter().copied()).collect();
         for class in kinds.members.iter().filter(|class| class.first().is_some_and(|&site| program.is_heap(site))) {
             let host = class.iter().find(|site| active.contains(site)).unwrap_or(&class[0]);
             class
@@ -80,12 +81,33 @@ fn site_groups(program: &Program, shapes: Option<&Shapes>) -> Vec<Vec<Object>> {
 }
 
 fn proved_peak(shapes: &Shapes, sites: &[Object]) -> Option<i128> {
-    let kind = shapes.kinds.gauged(sites[0])?;
+    let kind =
+        shapes.kinds.gauged(sites[0]).filter(|_| !sites.iter().any(|site| shapes.findings.unbounded.contains(site)))?;
     let mut states = shapes.findings.allocations.iter().filter(|(site, ..)| sites.contains(site));
     states.try_fold(0, |most, (_, heap, in_callees)| {
         let count = heap.count(kind, |part| born_at(&part.labels).any(|site| sites.contains(&site)));
         Some(heap.numbers.upper_bound(&(count + in_callees))?.max(most))
     })
+}
+
+impl Facts {
+    /// The loop that is likeliest to fill a pool without bound: the innermost one around an allocation that has no
+    /// known number of trips.
+    pub fn filling_loop(&self, pool: &Pool) -> Option<Span> {
+        let program = &self.program;
+        let allocates = |op: &Op| matches!(op, Op::Malloc { site, .. } if pool.sites.contains(site));
+        program.calls.components.iter().flatten().find_map(|&func| {
+            let (function, flow) = (&program.module.functions[func], &program.flows[func]);
+            let fills = |&inst: &Value| match function[inst].op {
+                Op::Call(callee) => program.calls.may_run(&program.module, callee, allocates),
+                ref op => allocates(op),
+            };
+            let blocks = flow.cfg.order.iter().filter(|&&block| function[block].insts.iter().any(fills));
+            let id =
+                blocks.flat_map(|&block| flow.loops.around(block)).find(|&id| flow.inductions[id].trips.is_none())?;
+            Some(self.loop_span(func, id))
+        })
+    }
 }
 
 fn proved(count: Option<i128>) -> Option<Bound> {

@@ -21,7 +21,7 @@ pub struct Summary {
 fn lines(module: &Module, func: Func, labels: &BTreeSet<Label>) -> String {
     let line = |label: &Label| match *label {
         Label::Touched { inst, carried, .. } => Some((module.functions[func][inst].span.line, carried)),
-        Label::Born(_) => None,
+        _ => None,
     };
     let lines: BTreeSet<(u32, bool)> = labels.iter().filter_map(line).collect();
     lines

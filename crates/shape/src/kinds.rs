@@ -111,6 +111,7 @@ impl Kinds {
             let map = match class.iter().any(is_followed) {
                 true => &mut kinds.of,
                 false if program.size_of(class[0]).is_some() && !scope.excluded.contains(&class[0]) => {
+                    kinds.schema.counted.insert(kinds.members.len());
                     &mut kinds.counted
                 }
                 false => continue,

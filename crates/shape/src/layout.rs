@@ -33,7 +33,7 @@ impl Slots {
     }
 
     pub fn offsets(&self) -> Offset {
-        Offset::exact(self.first).join(Offset::exact(self.first + self.stride))
+        Offset::exact(self.first).join(Offset::exact(self.first + self.stride)).class()
     }
 }
 
@@ -64,14 +64,14 @@ impl Layout {
         if !stored.is_empty() && matches!(program.module.objects[members[0]].kind, ObjectKind::Port(_)) {
             return Err("a pointer is stored outside the circuit");
         }
-        let mut links: BTreeSet<i64> = stored.iter().filter_map(|(offset, ..)| offset.as_exact()).collect();
+        let mut links: BTreeSet<i64> = stored.iter().filter_map(|(offset, ..)| offset.members()).flatten().collect();
         for &object in members {
             let is_null_only = |&&at: &&i64| {
                 program.points_to.fields(object).all(|(offset, size, _)| !offset.overlaps(size, Offset::exact(at), 8))
             };
             links.extend(program.address_fields[object].iter().filter(is_null_only));
         }
-        let indexed = stored.iter().map(|&(offset, ..)| offset).filter(|offset| offset.as_exact().is_none());
+        let indexed = stored.iter().map(|&(offset, ..)| offset).filter(|offset| offset.members().is_none());
         if let Some(class) = indexed.reduce(Offset::join) {
             let size = layout.size.ok_or("the length of an array of pointers is known only at run time")?;
             let (start, stride) =

@@ -8,11 +8,13 @@
 
 mod addresses;
 mod audit;
+pub mod bottom_up;
 mod bounds;
 pub mod check;
 mod counters;
 mod faithful;
 mod formulas;
+mod independence;
 mod kinds;
 mod layout;
 mod non_null;
@@ -130,6 +132,14 @@ impl Facts {
     pub fn is_released_at(&self, pool: &Pool, point: Option<Loop>) -> bool {
         pool.sites.iter().all(|&site| self.is_dead_at(site, point))
             && point.is_none_or(|id| pool.sites.iter().any(|site| self.allocated_in[id].contains(site)))
+    }
+
+    /// Where a loop is: the first line, in the file of its last test, that decides whether it goes on.
+    pub fn loop_span(&self, func: Func, id: Loop) -> ir::Span {
+        let (function, loops) = (&self.module().functions[func], &self.program.flows[func].loops);
+        let tests: Vec<_> = loops.exits(function, id).into_iter().map(|(from, _)| function[from].span).collect();
+        let in_file = tests.iter().filter(|span| Some(span.file) == tests.last().map(|last| last.file));
+        in_file.min().copied().unwrap_or(function[loops[id].header].span)
     }
 
     /// Whether a loop is proved to end once its inner loops and its calls do.

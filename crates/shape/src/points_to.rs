@@ -46,6 +46,7 @@ fn congruence(function: &Function, value: Value, depth: u32) -> Offset {
         Op::Binary(BinOp::Shl) => {
             constant(inst.args[1]).filter(|by| (0..32).contains(by)).map_or(Offset::ANY, |by| arg(0).times(1 << by))
         }
+        Op::ZExt if function[inst.args[0]].width == 1 => Offset::exact(0).join(Offset::exact(1)),
         // Narrower arithmetic may have wrapped, which keeps only the powers of two.
         Op::ZExt | Op::SExt => arg(0).modulo_power_of_two(function[inst.args[0]].width),
         _ => Offset::ANY,

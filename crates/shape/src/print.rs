@@ -20,9 +20,9 @@ impl Display for Facts {
             writeln!(out, "gave up at {}: {}", place(obstacle.span), obstacle.reason)?;
         }
         for (func, function) in &module.functions {
-            for (id, data) in &self.program.flows[func].loops.loops {
+            for id in self.program.flows[func].loops.loops.keys() {
                 let verdict = if self.loop_ends(func, id) { "ends" } else { "may not end" };
-                writeln!(out, "loop {id} of {} at {}: {verdict}", function.name, place(function[data.header].span))?;
+                writeln!(out, "loop {id} of {} at {}: {verdict}", function.name, place(self.loop_span(func, id)))?;
                 self.invariant(func, id).iter().try_for_each(|disjunct| writeln!(out, "    {disjunct}"))?;
             }
             for summary in self.summaries(func) {

@@ -15,6 +15,15 @@ pub struct Flow {
     pub liveness: Liveness,
 }
 
+impl Flow {
+    pub fn new(function: &Function) -> Self {
+        let cfg = Cfg::new(function);
+        let loops = Loops::new(function, &cfg);
+        let (inductions, liveness) = (induction::analyze(function, &cfg, &loops), Liveness::new(function, &cfg));
+        Flow { cfg, loops, inductions, liveness }
+    }
+}
+
 pub struct Program {
     pub module: Module,
     pub calls: CallGraph,
@@ -61,7 +70,7 @@ fn plural_sites(module: &Module, points_to: &PointsTo) -> BTreeSet<Object> {
     for object in module.objects.keys() {
         for (offset, _, targets) in points_to.fields(object).filter(|&(_, size, _)| size == 8) {
             let recurs = || is_heap(&object) && points_to.closure(targets.keys().copied()).contains(&object);
-            if offset.as_exact().is_none() || recurs() {
+            if offset.members().is_none() || recurs() {
                 elements.extend(targets.keys());
             }
         }
@@ -74,10 +83,7 @@ impl Program {
         let mut flows = PrimaryMap::new();
         let mut sites = Vec::new();
         for function in module.functions.values() {
-            let cfg = Cfg::new(function);
-            let loops = Loops::new(function, &cfg);
-            let (inductions, liveness) = (induction::analyze(function, &cfg, &loops), Liveness::new(function, &cfg));
-            flows.push(Flow { cfg, loops, inductions, liveness });
+            flows.push(Flow::new(function));
             for inst in function.instructions().map(|value| &function[value]) {
                 if let Op::Malloc { site, .. } = inst.op {
                     sites.push((site, function.as_constant(inst.args[0]).map(|size| size as u64)));

@@ -4,16 +4,19 @@
 //! cannot show to be safe. A fault is reported only once a run has met it.
 
 mod fault;
-pub(crate) mod inputs;
-pub(crate) mod memory;
-pub(crate) mod run;
+mod inputs;
+mod library;
+mod memory;
+mod run;
 
 pub use fault::{Fault, Flaw};
+pub use inputs::Inputs;
+pub use library::{check_function, tree_precondition};
+pub use memory::{BlockId, Datum};
+pub use run::{End, Run};
 
 use crate::{Obstacle, Program, optimize_faithfully, symbolic};
-use inputs::Inputs;
 use ir::{Module, ObjectKind};
-use run::{End, Run};
 
 /// The instructions that the runs of a search may take: before a proof is tried or a circuit is built, and after a
 /// proof has failed.
@@ -23,12 +26,16 @@ const THOROUGH_SEARCH: u64 = 40_000_000;
 const ATTEMPTS: u64 = 512;
 const CALLS: usize = 40;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Proof {
     /// Invariants cover all runs.
     Invariants,
     /// The program has one run only, and that has no fault.
     OnlyRun,
+    /// For a function without a caller: its summary is complete.
+    Summary,
+    /// For such a function: invariants cover all runs from this precondition.
+    Trees(String),
 }
 
 #[derive(Clone, Debug)]
@@ -41,12 +48,12 @@ pub enum Verdict {
 /// Checks a module as the frontend gives it.
 pub fn check(module: Module) -> Verdict {
     let program = Program::new(optimize_faithfully(module));
-    if let Some(verdict) = search(&program.module, BRIEF_SEARCH) {
+    if let Some(verdict) = search(&program.module, BRIEF_SEARCH, |_| true) {
         return verdict;
     }
     match obstacle_to_proof(&program) {
         None => Verdict::Safe(Proof::Invariants),
-        Some(obstacle) => search(&program.module, THOROUGH_SEARCH).unwrap_or(Verdict::Unknown(obstacle)),
+        Some(obstacle) => search(&program.module, THOROUGH_SEARCH, |_| true).unwrap_or(Verdict::Unknown(obstacle)),
     }
 }
 
@@ -57,7 +64,7 @@ pub fn prove(module: Module) -> Result<(), Obstacle> {
 
 /// A fault that a few short runs show, in a module as the frontend gives it.
 pub fn find_fault(module: Module) -> Option<Fault> {
-    match search(&optimize_faithfully(module), BRIEF_SEARCH)? {
+    match search(&optimize_faithfully(module), BRIEF_SEARCH, |_| true)? {
         Verdict::Unsafe(fault) => Some(fault),
         _ => None,
     }
@@ -78,7 +85,7 @@ fn obstacle_to_proof(program: &Program) -> Option<Obstacle> {
 
 /// Runs the program on one input after another, until that settles the verdict or the fuel is used up. The
 /// first run may be the only one there is, so it gets all the fuel; the others share a quarter as much.
-fn search(module: &Module, mut fuel: u64) -> Option<Verdict> {
+fn search(module: &Module, mut fuel: u64, counts: impl Fn(&Fault) -> bool) -> Option<Verdict> {
     let constants = inputs::telling_constants(module);
     let calls = if crate::program::runs_once(module) { 1 } else { CALLS };
     let statics: u64 = module.objects.values().map(|data| data.size).sum();
@@ -86,7 +93,7 @@ fn search(module: &Module, mut fuel: u64) -> Option<Verdict> {
         let share = if attempt == 0 { fuel } else { fuel / 8 };
         let mut run = Run::new(module, Inputs::new(attempt, constants.clone()), share)?;
         match (0..calls).try_for_each(|_| run.call_top()) {
-            Err(End::Fault(fault)) => return Some(Verdict::Unsafe(*fault)),
+            Err(End::Fault(fault)) if counts(&fault) => return Some(Verdict::Unsafe(*fault)),
             Ok(()) | Err(End::Stopped) if run.is_only_run && calls == 1 => return Some(Verdict::Safe(Proof::OnlyRun)),
             _ if run.is_only_run => return None,
             _ if attempt == 0 => fuel /= 4,

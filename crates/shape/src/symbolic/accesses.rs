@@ -68,7 +68,7 @@ impl Analyzer<'_> {
     /// Records what the labels on the cell tell, and adds the instruction's own.
     fn touch(&mut self, state: &mut State, at: At, cell: Symbol) {
         let (kind, labels) = (state.heap.heap[&cell].kind, &state.heap.heap[&cell].labels);
-        self.record_dependences(labels, at);
+        self.record_access(labels, at);
         let origins = born_at(labels).filter(|&object| self.kinds.of[object] == Some(kind));
         self.findings.accessed.entry((at.func, at.inst)).or_default().extend(origins);
         self.mark(state, at, cell);
@@ -94,12 +94,17 @@ impl Analyzer<'_> {
         state.heap.heap.entry(cell).and_modify(|cell| _ = cell.labels.insert(label));
     }
 
-    pub(super) fn record_dependences(&mut self, labels: &BTreeSet<Label>, at: At) {
+    /// Records that `at` may access a cell with these labels.
+    pub(super) fn record_access(&mut self, labels: &BTreeSet<Label>, at: At) {
         let loops = &self.program.flows[at.func].loops;
         for label in labels {
-            if let Label::Touched { inst, level, carried } = *label {
-                let carrier = loops.around(at.block).find(|&id| carried && loops[id].depth == level);
-                self.findings.dependences[at.func].insert((inst, at.inst, carrier));
+            match (*label, self.running.last()) {
+                (Label::Touched { inst, level, carried }, _) => {
+                    let carrier = loops.around(at.block).find(|&id| carried && loops[id].depth == level);
+                    self.findings.dependences[at.func].insert((inst, at.inst, carrier));
+                }
+                (Label::Given(part), Some(&(summary, _))) => _ = self.summaries[summary].accessed.insert(part),
+                _ => {}
             }
         }
     }

@@ -1,9 +1,9 @@
 //! Runs the shape analysis until it succeeds on what is left.
 //!
-//! When an attempt meets an [`Obstacle`], the structures concerned are dropped and their blocks only counted. So one
-//! graph does not cost a program its proofs about a list.
+//! When an attempt meets an [`Obstacle`], it is repeated with less folding. If that fails too, the structures concerned
+//! are dropped and their blocks only counted. So one graph does not cost a program its proofs about a list.
 
-use super::{Analyzer, Dead, Obstacle, Outcome, Setback, Shapes};
+use super::{Analyzer, Dead, OUT_OF_STEPS, Obstacle, Outcome, Setback, Shapes};
 use crate::Program;
 use crate::counters::Counters;
 use crate::kinds::{Kinds, Scope, structures};
@@ -63,11 +63,13 @@ pub fn analyze(
             first_try.get_or_insert(obstacle);
             continue;
         }
-        if scope.strict && !scope.keeps_named_cells && !program.sites.is_empty() {
+        let blames_heap = blamed.iter().any(|&object| program.is_heap(object));
+        if blames_heap && obstacle.reason != OUT_OF_STEPS && !std::mem::replace(&mut scope.keeps_named_cells, true) {
             first_try.get_or_insert(obstacle);
-            scope = Scope { strict: true, keeps_named_cells: true, ..Scope::default() };
+            scope.backs.clear();
             continue;
         }
+        scope.keeps_named_cells = false;
         structures.retain(|structure| !is_blamed(structure));
         let before = scope.excluded.len();
         if blamed.is_empty() {

@@ -10,7 +10,7 @@ use super::state::{Disjunct, Disjunction, Label, State, Thresholds, Trip, Variab
 use super::{Analyzer, Obstacle, Outcome};
 use ir::cfg::Loop;
 use ir::{Block, Fault, Func, Span, Terminator, Value};
-use logic::{Linear, Name, Term};
+use logic::{Name, Term};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -115,7 +115,10 @@ impl Analyzer<'_> {
         function.locals.iter().for_each(|&local| self.renew(&mut state.heap, local, false));
         self.find_back_links(&state.heap)?;
         state.heap.stack.retain(|name, _| !matches!(name, Name::Var(Variable::Value(_))));
-        state.heap.heap.values_mut().for_each(|part| part.labels.retain(|label| matches!(label, Label::Born(_))));
+        for part in state.heap.heap.values_mut() {
+            let touches = part.labels.extract_if(.., |label| matches!(label, Label::Touched { .. })).count();
+            part.labels.extend((touches > 0 && func != self.program.module.top).then_some(Label::Used));
+        }
         self.fold(&mut state.heap, span)?;
         Ok(state)
     }
@@ -197,7 +200,7 @@ impl Analyzer<'_> {
         self.fold(&mut state.heap, program.module.functions[func][program.flows[func].loops[id].header].span)?;
         if is_top {
             self.findings.live_at.entry(Some(id)).or_default().extend(super::origins(&state.heap));
-            self.released[id].iter().for_each(|&kind| _ = state.heap.leaked.insert(kind, Linear::default()));
+            self.released[id].iter().for_each(|&kind| state.heap.reclaim(&self.kinds.schema, kind));
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 //!
 //! A callee is analysed on the part of the heap that its arguments reach, once for each shape of that part. Its
 //! summary relates the sizes on return, and the peaks in between, to the sizes on entry. The caller's labels never
-//! enter the callee: all that it could reach gets their union, and the call's own label.
+//! enter the callee: each conjunct gets one [`Label::Given`] for them, which is replaced again on return.
 
 use super::instructions::At;
 use super::state::{Disjunct, Disjunction, Gauge, Heap, Label, State, Thresholds, Trip, Variable};
@@ -13,6 +13,9 @@ use ir::{Func, Object, ObjectKind, Op, SecondaryMap, Span};
 use logic::{Canonical, Linear, Name, Term};
 use std::collections::{BTreeMap, BTreeSet};
 
+/// The analysis recurses as deeply as the program's calls nest, and keeps this many bytes of its own stack free.
+const STACK_MARGIN: usize = 1 << 19;
+
 /// The readings of each gauge, relative to the numbers on entry.
 pub type Readings = BTreeMap<Gauge, Disjunction>;
 
@@ -22,6 +25,8 @@ pub struct Summary {
     pub precondition: Disjunct,
     pub postconditions: Disjunction,
     pub readings: Readings,
+    /// The conjuncts of the precondition that it may access.
+    pub(super) accessed: BTreeSet<usize>,
     /// The summaries whose bodies use this one within one recursion.
     users: BTreeSet<usize>,
 }
@@ -88,21 +93,32 @@ impl Analyzer<'_> {
         );
 
         let footprint = state.heap.footprint(schema, &arguments, self.callees[callee].climbs);
-        let labels = footprint.iter().flat_map(|symbol| &state.heap.heap[symbol].labels);
-        let labels: BTreeSet<Label> = labels.filter(|label| matches!(label, Label::Touched { .. })).copied().collect();
-        self.record_dependences(&labels, at);
-        let labels: Vec<Label> = labels.into_iter().chain([self.label(at)]).collect();
-        self.callees[callee].sites.clone().into_iter().for_each(|site| self.note_mixing(&state.heap, site));
-        let before: Vec<_> = state.heap.leaked.keys().map(|&kind| (kind, state.heap.count(kind, |_| true))).collect();
+        let present: BTreeSet<Object> = super::origins(&state.heap).collect();
+        (&present & &self.callees[callee].sites).into_iter().for_each(|site| self.note_mixing(&state.heap, site));
+        let kinds = (0..schema.kinds.len()).filter(|&kind| schema[kind].is_allocated() && !state.trips.is_empty());
+        let before: Vec<_> = kinds.map(|kind| (kind, state.heap.count(kind, |_| true))).collect();
 
         self.charge(&state.heap, span)?;
-        let (precondition, frame) =
-            state.heap.split(schema, arguments, &footprint, |label| matches!(label, Label::Born(_)));
+        let (mut precondition, frame) = state.heap.split(schema, arguments, &footprint);
+        let mut given: Vec<BTreeSet<Label>> = Vec::new();
+        for labels in precondition.labels_mut() {
+            given.push(labels.extract_if(.., |label| !matches!(label, Label::Born(_))).collect());
+            labels.insert(Label::Given(given.len() - 1));
+        }
         self.check_size(precondition.formula(), span)?;
         let summary = self.summarize(callee, precondition, recurs)?;
+        for part in self.summaries[summary].accessed.clone() {
+            self.record_access(&given[part], at);
+        }
+        let own = self.label(at);
+        let relabel = |label: &Label| match *label {
+            Label::Given(part) => given[part].clone(),
+            Label::Used => [own].into(),
+            other => [other].into(),
+        };
         for (gauge, readings) in self.summaries[summary].readings.clone() {
             let passes = |variable| (variable == Variable::Reading).then_some(variable);
-            for heap in readings.0.values().filter_map(|reading| frame.restore(&reading.formula, passes, &[])) {
+            for heap in readings.0.values().filter_map(|reading| frame.restore(&reading.formula, passes, relabel)) {
                 let Term::Integer(inside) = heap.get(Variable::Reading) else { unreachable!("a reading is a number") };
                 let suspends = recurs && gauge == Gauge::Frames(program.calls.component_of[callee]);
                 self.observe(gauge, &heap, inside + i128::from(suspends), span)?;
@@ -111,7 +127,7 @@ impl Analyzer<'_> {
         let mut states = Vec::new();
         for postcondition in self.summaries[summary].postconditions.0.values() {
             let receives = |variable| (variable == Variable::Result).then_some(Variable::Value(at.inst));
-            let Some(mut heap) = frame.restore(&postcondition.formula, receives, &labels) else { continue };
+            let Some(mut heap) = frame.restore(&postcondition.formula, receives, relabel) else { continue };
             if self.counters.followed[at.func][at.inst] {
                 let result = integers::expression_or_any(&mut heap, function, at.inst);
                 heap.set(Variable::Value(at.inst), Term::Integer(result));
@@ -146,18 +162,28 @@ impl Analyzer<'_> {
 
     /// Records that `gauge` reads what `heap` holds of it, and `more`.
     pub(super) fn observe(&mut self, gauge: Gauge, heap: &Heap, more: Linear, span: Span) -> Outcome<()> {
+        if self.scope.strict {
+            return Ok(());
+        }
         self.charge(heap, span)?;
-        match (self.running.last_mut(), gauge) {
-            (Some((_, readings)), _) => {
-                let kind = if let Gauge::Blocks(site) = gauge { self.kinds.gauged(site) } else { None };
-                let reading = kind.map_or(Linear::default(), |kind| heap.count(kind, |_| true)) + &more;
-                readings
-                    .entry(gauge)
-                    .or_default()
-                    .add(Disjunct::new(heap.relation(Variable::Reading, reading), Vec::new()), None);
+        if let Some((index, readings)) = self.running.last_mut() {
+            let kind = if let Gauge::Blocks(site) = gauge { self.kinds.gauged(site) } else { None };
+            let reading = kind.map_or(Linear::default(), |kind| heap.count(kind, |_| true)) + &more;
+            let relation = heap.relation(Variable::Reading, reading);
+            let is_own = gauge == Gauge::Frames(self.program.calls.component_of[self.summaries[*index].func]);
+            // A reading that no caller can change is recorded at once, and not handed up through them all.
+            let is_constant = kind.is_none() && relation.formula().numbers.dimensions() == 1;
+            if is_own || relation.is_limited() && !is_constant {
+                readings.entry(gauge).or_default().add(Disjunct::new(relation, Vec::new()), None);
+                return Ok(());
+            } else if let Gauge::Blocks(site) = gauge {
+                self.findings.unbounded.insert(site);
+                return Ok(());
             }
-            (None, Gauge::Blocks(site)) => self.findings.allocations.push((site, heap.clone(), more)),
-            (None, Gauge::Frames(component)) => {
+        }
+        match gauge {
+            Gauge::Blocks(site) => self.findings.allocations.push((site, heap.clone(), more)),
+            Gauge::Frames(component) => {
                 let deepest = self.findings.depths.entry(component).or_insert(Some(0));
                 *deepest = deepest.zip(heap.numbers.upper_bound(&more)).map(|(a, b)| a.max(b));
             }
@@ -177,8 +203,8 @@ impl Analyzer<'_> {
         let index = *self.summary_index.entry((func, precondition.formula.shape())).or_insert(next);
         let thresholds = self.thresholds(func);
         let grew = if index == next {
-            let (postconditions, readings, users) = Default::default();
-            self.summaries.push(Summary { func, precondition, postconditions, readings, users });
+            let (postconditions, readings, accessed, users) = Default::default();
+            self.summaries.push(Summary { func, precondition, postconditions, readings, accessed, users });
             true
         } else {
             self.summaries[index].precondition.absorb(&precondition, recurs.then_some(&thresholds))
@@ -200,7 +226,7 @@ impl Analyzer<'_> {
         while self.summaries.iter().any(is_stale) {
             for stale in (0..self.summaries.len()).rev() {
                 if is_stale(&self.summaries[stale]) {
-                    self.refresh(stale)?;
+                    stacker::maybe_grow(STACK_MARGIN, 8 * STACK_MARGIN, || self.refresh(stale))?;
                 }
             }
         }
@@ -210,6 +236,7 @@ impl Analyzer<'_> {
     fn refresh(&mut self, index: usize) -> Outcome<()> {
         let summary = &mut self.summaries[index];
         summary.precondition.settle();
+        let accessed = summary.accessed.len();
         let (func, heap) = (summary.func, summary.precondition.formula.enter());
         let (recursive, span) = (self.program.calls.recursive[func], self.program.module.functions[func].span);
         self.running.push((index, Readings::new()));
@@ -228,7 +255,7 @@ impl Analyzer<'_> {
         let thresholds = recursive.then_some(small);
         let summary = &mut self.summaries[index];
         let results_grew = summary.postconditions.extend(round, thresholds);
-        let mut grew = results_grew;
+        let mut grew = results_grew || summary.accessed.len() > accessed;
         for (gauge, round) in readings {
             grew |= summary.readings.entry(gauge).or_default().extend(round, thresholds.filter(|_| !results_grew));
         }

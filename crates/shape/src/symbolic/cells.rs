@@ -54,7 +54,7 @@ impl Analyzer<'_> {
             }
             pointer = Term::to(cell);
         } else {
-            state.heap.leaked.entry(kind).and_modify(|count| *count = count.clone() + 1);
+            state.heap.leak(kind, &Linear::constant(1));
         }
         state.grow(kind, 1);
         self.observe(Gauge::Blocks(site), &state.heap, Linear::default(), function[at.inst].span)?;
@@ -88,7 +88,7 @@ impl Analyzer<'_> {
         if let (1, Some(&Some(kind))) = (kinds.len(), kinds.first())
             && self.program.non_null.contains(&(at.func, at.inst))
         {
-            state.heap.leaked.entry(kind).and_modify(|count| *count = count.clone() + -1);
+            state.heap.leak(kind, &Linear::constant(-1));
             state.grow(kind, -1);
         }
     }

@@ -39,9 +39,8 @@ impl Analyzer<'_> {
     }
 
     fn check_leaks(&self, heap: &Heap) -> Outcome<()> {
-        let leaks = heap.leaked.iter().find(|(_, count)| heap.numbers.upper_bound(count).is_none_or(|most| most > 0));
-        match leaks.filter(|_| self.scope.strict) {
-            Some((&kind, _)) => {
+        match heap.leaked.keys().next().filter(|_| self.scope.strict) {
+            Some(&kind) => {
                 let sites = self.kinds.members[kind].clone();
                 let span = self.program.module.objects[sites[0]].span;
                 Err(Obstacle { objects: sites, span, reason: "a block may be leaked" }.into())

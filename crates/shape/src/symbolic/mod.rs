@@ -28,6 +28,8 @@ use logic::{Dimension, Kind, Linear, Name, Shape, Term};
 use state::State;
 use std::collections::{BTreeMap, BTreeSet};
 
+const OUT_OF_STEPS: &str = "the analysis ran out of steps";
+
 /// The sites and locals that hold nothing at each loop header of the top function, and between calls.
 pub type Dead = BTreeMap<Option<Loop>, BTreeSet<Object>>;
 
@@ -68,6 +70,8 @@ pub struct Findings {
     pub live_at: BTreeMap<Option<Loop>, BTreeSet<Object>>,
     /// The top function's states just after each allocation, and how many more blocks of the kind its callees hold.
     pub allocations: Vec<(Object, Heap, Linear)>,
+    /// The sites that allocate in a callee without bound, whatever it is called with.
+    pub unbounded: BTreeSet<Object>,
     /// Pairs of sites whose cells lie in one structure when the first allocates.
     pub mixed: BTreeSet<(Object, Object)>,
     /// For each component of the call graph, the most suspended calls, if there is a bound.
@@ -205,7 +209,7 @@ impl<'a> Analyzer<'a> {
             (layout.slots.is_some(), self.program.is_heap(members[0]), layout.fields.len())
         });
         let objects = heaviest.map(|(members, _)| members.clone()).unwrap_or_default();
-        Err(Obstacle { objects, span, reason: "the analysis ran out of steps" }.into())
+        Err(Obstacle { objects, span, reason: OUT_OF_STEPS }.into())
     }
 
     /// Runs the top function call after call, until the heap that the statics keep is stable.
@@ -230,7 +234,7 @@ impl<'a> Analyzer<'a> {
                 }
                 for State { mut heap, .. } in self.run_body(top, entry)?.into_iter().filter(|_| repeats) {
                     self.charge(&heap, function.span)?;
-                    released.iter().for_each(|&kind| _ = heap.leaked.insert(kind, Linear::default()));
+                    released.iter().for_each(|&kind| heap.reclaim(&self.kinds.schema, kind));
                     between_calls.add(Disjunct::new(heap.canonical(), Vec::new()), Some(&thresholds));
                 }
             }

@@ -38,6 +38,10 @@ pub enum Label {
     /// `inst` of the present function accessed the cell since the loop at nesting `level` around the present point
     /// was entered, and before any deeper one was. `carried` says that it was in an earlier trip of that loop.
     Touched { inst: Value, level: usize, carried: bool },
+    /// The cell was in this conjunct of the present function's precondition.
+    Given(usize),
+    /// In a postcondition: the call has accessed or allocated the cell.
+    Used,
 }
 
 /// The objects that a cell with these labels may be, or may have come from.

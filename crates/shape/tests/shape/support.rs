@@ -1,10 +1,14 @@
 //! Analyses C files, and audits the facts on runs with random input.
 
 use hlsc_shape::{Assumptions, Audit, Facts, analyze};
-use ir::interpret::{Machine, Stop};
-use ir::{Direction, Module, Op};
+use ir::interpret::{Machine, Observer, Stop};
+use ir::{Direction, Fault, Func, Function, Module, Op, Span, Value};
+use rustix::time::{ClockId, clock_gettime};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+pub const ASSUMPTIONS: Assumptions = Assumptions { heap: 64, stack: 64 };
 
 pub fn in_crate(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
@@ -33,7 +37,35 @@ pub fn compile(path: &Path, flags: &[String]) -> Module {
 }
 
 pub fn facts_of(path: &Path, flags: &[String]) -> Facts {
-    analyze(opt::optimize(compile(path, flags)), Assumptions { heap: 64, stack: 64 })
+    facts_of_module(compile(path, flags))
+}
+
+pub fn facts_of_module(module: Module) -> Facts {
+    analyze(opt::optimize(module), ASSUMPTIONS)
+}
+
+/// Unlike the time on the wall, it does not depend on what else the machine runs.
+pub fn processor_time(work: impl FnOnce()) -> Duration {
+    let now = || Duration::try_from(clock_gettime(ClockId::ThreadCPUTime)).unwrap();
+    let start = now();
+    work();
+    now() - start
+}
+
+/// A module with every external function of a file, and a `main` that only names them.
+pub fn compile_library(path: &Path) -> Module {
+    let text = std::fs::read_to_string(path).unwrap();
+    let heads = text.lines().filter(|line| line.starts_with(char::is_alphabetic) && !line.starts_with("static"));
+    let names = heads.filter_map(|line| line.split_once('(')?.0.rsplit([' ', '*']).next());
+    let uses: String = names.map(|name| format!("used = {name};")).collect();
+    compile_text(&format!("{text}\nint main(void) {{ void *volatile used; {uses} }}"))
+}
+
+pub fn compile_text(text: &str) -> Module {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("top.c");
+    std::fs::write(&path, text).unwrap();
+    compile(&path, &[])
 }
 
 /// One line for each pool and stack, and for each thing that is not proved. The outermost loop of a stream design
@@ -83,29 +115,62 @@ pub fn digest(facts: &Facts) -> Vec<String> {
     lines
 }
 
-/// Runs the program on small, on large and on rising numbers. No run may refute a fact.
+/// No run may refute a fact, or do what C leaves undefined.
 pub fn audit(facts: &Facts) {
+    let (violations, is_defined) = audit_runs(facts);
+    assert_eq!(violations, [""; 0], "{}", facts.module().interface.name);
+    assert!(is_defined, "{}", facts.module().interface.name);
+}
+
+/// Runs the program on small, on large and on rising numbers. Returns the claims that the runs refute, and whether C
+/// defines all that they do.
+pub fn audit_runs(facts: &Facts) -> (Vec<String>, bool) {
     let module = facts.module();
-    for seed in 0..6 {
-        let mut random = fastrand::Rng::with_seed(seed);
-        let mut machine = Machine::new(module, &[], 3_000_000).unwrap();
-        for (index, port) in module.interface.ports.iter().enumerate() {
-            let mut word = |position: u32| match seed % 3 {
-                0 => random.u128(0..8),
-                1 => random.u128(..),
-                _ => u128::from(position % 50),
-            };
-            if port.kind.direction() == Some(Direction::In) {
-                machine.streams[index] =
-                    (0..400).map(|at| port.ty.words().iter().map(|_| word(at)).collect()).collect();
-            }
-        }
+    let (mut violations, mut is_defined) = (Vec::new(), true);
+    let graph = depend::Graph::new(facts);
+    for seed in 0..if module.interface.ports.is_empty() { 1 } else { 6 } {
         let mut audit = Audit::new(facts);
-        let stop = machine.call(&[], &mut audit);
-        assert!(!matches!(stop, Stop::Undefined(_)), "{}: {stop:?}", module.interface.name);
-        assert_eq!(audit.violations(), [""; 0], "{} with seed {seed}", module.interface.name);
-        if module.interface.ports.is_empty() {
-            return;
+        let (stop, span) = run(module, seed, &mut audit);
+        violations.extend(audit.violations());
+        is_defined &= !matches!(stop, Stop::Undefined(_));
+        let may_be_null = |(func, function): (Func, &Function)| {
+            let is_access = |&inst: &Value| matches!(function[inst].op, Op::Load | Op::Store | Op::Free);
+            let mut here = function.instructions().filter(is_access).filter(|&inst| function[inst].span == span);
+            here.any(|inst| !facts.is_never_null(func, inst))
+        };
+        match stop {
+            Stop::Fault(Fault::NullDereference) if !module.functions.iter().any(may_be_null) => {
+                violations.push(format!("{} is claimed never to be null", module.sources.brief(span)))
+            }
+            // A structure without bound may make a run as long as it likes.
+            Stop::OutOfFuel
+                if !digest(facts).iter().any(|line| line.ends_with("may not end") || line.contains("Assumed")) =>
+            {
+                violations.push("every loop is claimed to end".to_owned())
+            }
+            _ => {}
+        }
+        if let (Ok(graph), 0 | 1) = (&graph, seed) {
+            let mut audit = depend::Audit::new(graph);
+            run(module, seed, &mut audit);
+            violations.extend(audit.violations);
         }
     }
+    (violations, is_defined)
+}
+
+fn run(module: &Module, seed: u64, observer: &mut impl Observer) -> (Stop, Span) {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut machine = Machine::new(module, &[], 500_000).unwrap();
+    for (index, port) in module.interface.ports.iter().enumerate() {
+        let mut word = |position: u32| match seed % 3 {
+            0 => random.u128(0..8),
+            1 => random.u128(..),
+            _ => u128::from(position % 50),
+        };
+        if port.kind.direction() == Some(Direction::In) {
+            machine.streams[index] = (0..400).map(|at| port.ty.words().iter().map(|_| word(at)).collect()).collect();
+        }
+    }
+    (machine.call(&[], observer), machine.span)
 }

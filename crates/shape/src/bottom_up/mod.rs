@@ -1,0 +1,161 @@
+//! Summaries of a function that need no caller.
+//!
+//! Abduction runs the function from the empty heap, and finds the footprint of every path as an iterated formula.
+//! Folding has generalised those, so each is a candidate only, and is kept if a second run from it needs nothing more.
+//! If no path was cut off and no candidate fails, the summary is complete.
+
+mod execution;
+mod exploration;
+mod text;
+mod trees;
+mod types;
+
+use crate::check::Flaw;
+use crate::{Flow, Obstacle, optimize_faithfully};
+use execution::Executor;
+use exploration::explore;
+use ir::{Builder, Cmp, Func, Function, Module, Object, ObjectKind, Op, Span, Terminator, Value};
+use logic::iterated::{Item, Iterated, Origin};
+use std::collections::{BTreeMap, BTreeSet};
+
+use text::MemberNames;
+
+pub(crate) use trees::{NonNull, Trees};
+
+/// The steps of abduction, and those of all verifications together.
+const ABDUCTION_STEPS: usize = 50_000;
+const VERIFICATION_STEPS: usize = 50_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Name {
+    /// What this parameter was on entry.
+    Entry(usize),
+    Address(Object),
+    Result,
+    Value(Value),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Operand {
+    Constant(u128),
+    Parameter(usize),
+}
+
+/// A comparison that can be sorted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Relation(pub Cmp);
+
+impl Ord for Relation {
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        (self.0 as u8).cmp(&(other.0 as u8))
+    }
+}
+
+impl PartialOrd for Relation {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Test {
+    /// The old content of a field against an operand, and on which side the content stands.
+    Compare { offset: i64, size: u64, cmp: Relation, operand: Operand, is_left: bool },
+    /// The fields that a new node does not list are zero.
+    Zeroed,
+}
+
+pub type Formula = Iterated<Name, Test>;
+
+/// A call from a heap that includes `requires` has no fault. If it returns, one of `ensures` holds.
+pub struct Case {
+    pub requires: Formula,
+    pub ensures: Vec<Formula>,
+    /// Whether it assumes that two inputs are one node, or that an input is null though no test asks.
+    pub is_special: bool,
+}
+
+pub struct Specification {
+    /// The function as the top of a faithfully optimised module.
+    pub module: Module,
+    pub cases: Vec<Case>,
+    /// None if the cases are complete: they cover every input on which the function returns without a fault.
+    pub gap: Option<Obstacle>,
+    /// A fault that needs no special input.
+    pub fault: Option<(Flaw, Span)>,
+    names: MemberNames,
+}
+
+/// The module with a new top that only calls `func`, and without the bodies that it cannot reach.
+fn isolate(module: &Module, func: Func) -> Module {
+    let (mut reached, mut pending) = (BTreeSet::new(), vec![func]);
+    while let Some(next) = pending.pop() {
+        if reached.insert(next) {
+            pending.extend(module.callees(next));
+        }
+    }
+    let mut insts = reached.iter().flat_map(|&func| module.functions[func].values.values());
+    let needs_all = insts.any(|inst| inst.op == Op::CallIndirect);
+    let copy = |(func, function): (Func, &Function)| match needs_all || reached.contains(&func) {
+        true => function.clone(),
+        false => Function::new(function.name.clone(), function.span),
+    };
+    let mut functions: ir::PrimaryMap<Func, Function> = module.functions.iter().map(copy).collect();
+    let callee = &module.functions[func];
+    let mut top = Function::new(callee.name.clone(), callee.span);
+    let args: Vec<Value> =
+        callee.params.iter().map(|&it| top.add_param(callee[it].width, callee[it].name.clone())).collect();
+    top.results = callee.results.clone();
+    let entry = top.entry;
+    let mut code = Builder::new(&mut top, entry, callee.span);
+    let result = code.emit(Op::Call(func), &args, callee.results.first().copied().unwrap_or(0));
+    code.terminate(Terminator::Return(callee.results.iter().map(|_| result).collect()));
+    let (objects, interface, sources) = (module.objects.clone(), module.interface.clone(), module.sources.clone());
+    Module { top: functions.push(top), functions, objects, interface, sources }
+}
+
+/// The summary of a function of a module as the frontend gives it.
+pub fn specify(module: &Module, func: Func) -> Specification {
+    let isolated = isolate(module, func);
+    let (names, module) = (MemberNames::new(&isolated), optimize_faithfully(isolated));
+    let function = &module.functions[module.top];
+    let flow = Flow::new(function);
+    let mut start = Formula::new((0..function.params.len()).map(|at| (Name::Entry(at), Item::Open(at))).collect());
+    for inst in function.values.values() {
+        if let Op::Address(object) = inst.op
+            && let ObjectKind::Static(_) = module.objects[object].kind
+        {
+            let node = start.add(Origin::Global(module.objects[object].size));
+            start.variables.insert(Name::Address(object), Item::to(node));
+        }
+    }
+    let abduced =
+        explore(&Executor { module: &module, function, abduces: true }, &flow, start, &mut { ABDUCTION_STEPS });
+
+    let footprint =
+        |(formula, is_special): (Formula, bool)| (is_special, formula.precondition(|it| it != Name::Result));
+    let mut footprints: Vec<(bool, Formula)> = abduced.returns.into_iter().map(footprint).collect();
+    footprints.sort_by_key(|(is_special, formula)| (*is_special, formula.nodes.len()));
+    let verifier = Executor { module: &module, function, abduces: false };
+    let (mut cases, mut gap, mut steps) = (Vec::new(), abduced.obstacle, VERIFICATION_STEPS);
+    let mut verdicts: BTreeMap<Formula, bool> = BTreeMap::new();
+    for (is_special, exact) in footprints {
+        let mut general = exact.clone();
+        general.fold(|_| false);
+        general.normalize();
+        let mut holds = |requires: Formula| {
+            *verdicts.entry(requires).or_insert_with_key(|requires| {
+                let outcomes = explore(&verifier, &flow, requires.clone(), &mut steps);
+                let case =
+                    Case { requires: requires.clone(), ensures: outcomes.returns.into_keys().collect(), is_special };
+                cases.extend((!outcomes.has_failed).then_some(case));
+                !outcomes.has_failed
+            })
+        };
+        if !(holds(general) || holds(exact)) {
+            let reason = "it is safe for some lengths or values only";
+            gap.get_or_insert(Obstacle { objects: Vec::new(), span: function.span, reason });
+        }
+    }
+    Specification { module, cases, gap, fault: abduced.fault, names }
+}

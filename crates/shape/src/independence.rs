@@ -1,0 +1,54 @@
+//! Which two instructions of a function could run side by side.
+
+use crate::program::access_size;
+use crate::{Facts, Offset};
+use ir::cfg::Dominators;
+use ir::{Func, Object, Op, Value};
+use std::collections::BTreeSet;
+
+impl Facts {
+    /// The bytes that `inst` may act on, as object, offset, size and whether it changes them.
+    fn footprint(&self, func: Func, inst: Value) -> BTreeSet<(Object, Offset, u64, bool)> {
+        let mut footprint = BTreeSet::new();
+        for (func, value) in self.program.expand(func, inst) {
+            let function = &self.module().functions[func];
+            footprint.extend(self.targets(func, value).into_iter().map(|(object, offset)| match function[value].op {
+                ref op @ (Op::Load | Op::Store) => (object, offset, access_size(function, value), *op == Op::Store),
+                _ => (object, Offset::ANY, 1, true),
+            }));
+        }
+        footprint
+    }
+
+    /// Whether `later` needs no result of `earlier`, and neither changes a cell or a stream that the other uses, when
+    /// both run in one trip of the loops around them.
+    pub fn are_independent(&self, func: Func, earlier: Value, later: Value) -> bool {
+        let function = &self.module().functions[func];
+        let (mut sources, mut pending) = (BTreeSet::new(), vec![later]);
+        while let Some(value) = pending.pop() {
+            pending.extend(function[value].args.iter().filter(|&&arg| sources.insert(arg)));
+        }
+        let may_meet =
+            self.shapes.as_ref().is_none_or(|it| it.findings.dependences[func].contains(&(earlier, later, None)));
+        let theirs = self.footprint(func, later);
+        let conflicts = |&(object, offset, size, changes): &(Object, Offset, u64, bool)| {
+            let mut others = theirs.iter().filter(|other| other.0 == object && (changes || other.3));
+            (may_meet || !self.is_followed(object)) && others.any(|other| offset.overlaps(size, other.1, other.2))
+        };
+        !sources.contains(&earlier) && !self.footprint(func, earlier).iter().any(conflicts)
+    }
+
+    /// The independent pairs of calls in `func` of which the first always comes before the second.
+    pub fn independent_calls(&self, func: Func) -> Vec<(Value, Value)> {
+        let (function, cfg) = (&self.module().functions[func], &self.program.flows[func].cfg);
+        let dominators = Dominators::new(function, cfg);
+        let insts = cfg.order.iter().flat_map(|&block| function[block].insts.iter().map(move |&inst| (block, inst)));
+        let calls: Vec<_> = insts.filter(|&(_, inst)| matches!(function[inst].op, Op::Call(_))).collect();
+        let mut pairs = Vec::new();
+        for (index, &(block, earlier)) in calls.iter().enumerate() {
+            let below = calls[index + 1..].iter().filter(|&&(other, _)| dominators.dominates(block, other));
+            pairs.extend(below.map(|&(_, later)| (earlier, later)).filter(|&(a, b)| self.are_independent(func, a, b)));
+        }
+        pairs
+    }
+}

@@ -1,0 +1,123 @@
+//! Generated programs: no run may refute a fact or a proof of safety, and the time grows with the size.
+
+use crate::support::{audit_runs, compile_text, facts_of_module, processor_time};
+use fastrand::Rng;
+use hlsc_shape::check::{find_fault, prove};
+use std::fmt::Write;
+use std::time::Duration;
+
+const PRELUDE: &str = "
+#include <hlsc.h>
+#include <stdlib.h>
+typedef struct node { int value; struct node *next, *other; } node;
+static node *g;
+static int count;
+static node *push(node *list) { node *n = calloc(1, sizeof *n); n->next = list; return n; }
+static node *append(node *a, node *b) { if (!a) return b; a->next = append(a->next, b); return a; }
+static node *copy(node *a) { return a ? push(copy(a->next)) : 0; }
+static void dispose(node *a) { if (a) { dispose(a->other); dispose(a->next); free(a); } }
+";
+
+/// `X` and `Y` stand for two different variables, and `I` for the next input. These keep the structures apart.
+const TIDY: &[&str] = &[
+    "X = push(X);",
+    "X = push(X); count++;",
+    "if (count < 3) { X = push(X); count++; }",
+    "if (X && !X->other) { t = X; X = X->next; free(t); count--; }",
+    "if (X) { t = X; X = X->next; t->next = Y; Y = t; }",
+    "X = append(X, Y); Y = 0;",
+    "dispose(X); X = copy(Y);",
+    "dispose(X); X = 0;",
+    "t = X; X = Y; Y = t;",
+    "for (t = X; t; t = t->next) hlsc_write(o, t->value++);",
+    "for (link = &X; *link && I; link = &(*link)->next) {} *link = push(*link);",
+    "while (X) { t = X->next; X->next = Y; Y = X; X = t; }",
+    "if (X && !X->other) { X->other = Y; Y = 0; }",
+    "link = I ? &X : &Y; *link = push(*link);",
+];
+/// These may share, leak or fault.
+const RISKY: &[&str] = &[
+    "X = Y;",
+    "X = 0;",
+    "X = X->next;",
+    "if (X) Y = X->next;",
+    "if (X) X->next = Y;",
+    "if (X) X->other = Y;",
+    "if (X && X->next) X->next->other = X;",
+    "free(X);",
+    "hlsc_write(o, X->value);",
+    "if (count > 0) hlsc_write(o, X->value);",
+    "if (X == Y) X = push(0);",
+];
+
+fn statements(random: &mut Rng, depth: u32) -> String {
+    let statement = |random: &mut Rng| match random.u32(0..12) {
+        0 if depth < 2 => format!("if (I) {{ {} }} else {{ {} }}", statements(random, 2), statements(random, 2)),
+        1 if depth < 2 => format!("while (I) {{ {} }}", statements(random, depth + 1)),
+        2 | 3 if depth < 2 => {
+            format!("for (int k = 0; k < {}; k++) {{ {} }}", random.u32(1..7), statements(random, depth + 1))
+        }
+        choice => {
+            let mut names = ["a", "b", "g"];
+            random.shuffle(&mut names);
+            let from = if choice == 11 { RISKY } else { TIDY };
+            from[random.usize(..from.len())].replace('X', names[0]).replace('Y', names[1])
+        }
+    };
+    (0..random.u32(1..if depth == 0 { 6 } else { 3 })).map(|_| statement(random) + "\n").collect()
+}
+
+fn program(seed: u64) -> String {
+    let mut random = Rng::with_seed(seed);
+    let body = statements(&mut random, 0).replace('I', "(hlsc_read(i) & 1)");
+    let end = if random.u32(0..4) > 0 { "dispose(g); g = 0; count = 0;" } else { "" };
+    format!(
+        "{PRELUDE} void top(HLSC_IN(int) i, HLSC_OUT(int) o) {{ for (;;) {{ node *a = 0, *b = 0, *t, **link;\n\
+         hlsc_read(i);\n{body} dispose(a); dispose(b); {end} }} }}"
+    )
+}
+
+/// `HLSC_SEEDS=100..5000` makes a campaign of it.
+#[test]
+fn no_run_of_a_random_program_refutes_a_claim() {
+    let seeds = std::env::var("HLSC_SEEDS").unwrap_or("0..24".to_owned());
+    let (first, end) = seeds.split_once("..").unwrap();
+    let (mut safe, mut faulty) = (0, 0);
+    for seed in first.parse().unwrap()..end.parse().unwrap() {
+        let text = program(seed);
+        let module = compile_text(&text);
+        let (proof, fault) = (prove(module.clone()), find_fault(module.clone()));
+        assert!(proof.is_err() || fault.is_none(), "seed {seed}: {fault:?} in {text}");
+        (safe, faulty) = (safe + u32::from(proof.is_ok()), faulty + u32::from(fault.is_some()));
+        assert_eq!(audit_runs(&facts_of_module(module)).0, [""; 0], "seed {seed}: {text}");
+    }
+    println!("{safe} safe, {faulty} faulty");
+    assert!(safe > 0 && faulty > 0);
+}
+
+/// A chain of functions, each with a recursion of its own, which builds and frees a list.
+fn chain(functions: usize) -> String {
+    let mut text = format!("{PRELUDE} static void f0(HLSC_IN(int) i) {{}}\n");
+    for index in 1..=functions {
+        let before = index - 1;
+        writeln!(
+            text,
+            "static void f{index}(HLSC_IN(int) i) {{ node *a = 0; while (hlsc_read(i)) a = push(a);\n\
+             if (hlsc_read(i)) f{index}(i); dispose(a); f{before}(i); }}"
+        )
+        .unwrap();
+    }
+    text + &format!("void top(HLSC_IN(int) i) {{ f{functions}(i); }}")
+}
+
+#[test]
+fn ten_times_the_functions_take_at_most_fifteen_times_as_long() {
+    let time = |functions: usize| -> Duration {
+        let module = compile_text(&chain(functions));
+        let once = |_| processor_time(|| assert!(prove(module.clone()).is_ok()));
+        (0..3).map(once).min().unwrap()
+    };
+    let (small, large) = (time(20), time(200));
+    println!("{small:?} and {large:?}");
+    assert!(large <= small * 15, "{small:?} and {large:?}");
+}

@@ -1,0 +1,71 @@
+//! Summaries and checks of the functions in `tests/libraries/`, which have no caller.
+
+use crate::small_heaps::compare_with_runs;
+use crate::support::{compile_library, in_crate};
+use hlsc_shape::bottom_up::{Specification, specify};
+use hlsc_shape::check::{Proof, Verdict, check_function};
+
+fn library(name: &str) -> Vec<(String, Specification, Verdict)> {
+    let module = compile_library(&in_crate(&format!("tests/libraries/{name}.c")));
+    let functions = module.functions.iter().filter(|(_, function)| &*function.name != "main");
+    let check = |(func, function): (ir::Func, &ir::Function)| {
+        let specification = specify(&module, func);
+        let verdict = check_function(&module, func, &specification);
+        (function.name.to_string(), specification, verdict)
+    };
+    functions.map(check).collect()
+}
+
+/// The functions that have no complete summary, each with the precondition under which it is proved instead.
+fn incomplete(functions: &[(String, Specification, Verdict)]) -> Vec<String> {
+    let describe = |(name, _, verdict): &(String, Specification, Verdict)| match verdict {
+        Verdict::Safe(Proof::Summary) => None,
+        Verdict::Safe(Proof::Trees(precondition)) => Some(format!("{name}: {precondition}")),
+        other => Some(format!("{name}: {other:?}")),
+    };
+    functions.iter().filter_map(describe).collect()
+}
+
+#[test]
+fn the_list_programs_have_summaries_that_all_small_heaps_bear_out() {
+    let functions = library("lists");
+    assert_eq!(incomplete(&functions), ["merge: list(x; next) * list(y; next)", "zip: list(x; next) * list(y; next)"]);
+    for (name, specification, _) in &functions {
+        assert!(compare_with_runs(specification, 1) > 0, "{name}");
+    }
+}
+
+#[test]
+fn so_have_the_programs_with_two_links() {
+    let functions: Vec<_> = ["doubly", "nested"].into_iter().flat_map(library).collect();
+    assert_eq!(incomplete(&functions), ["dll_reverse: tree(h; next, prev)", "nested: tree(rows; next, down)"]);
+    for (name, specification, _) in &functions {
+        assert!(compare_with_runs(specification, 2) > 0, "{name}");
+    }
+}
+
+#[test]
+fn the_summary_of_a_reversal_says_where_each_link_goes() {
+    let (_, specification, _) = library("lists").into_iter().find(|(name, ..)| name == "reverse").unwrap();
+    let mut ensures = specification.cases.iter().flat_map(|case| &case.ensures).map(|it| specification.show(it));
+    assert!(ensures.any(|text| text.contains("{next: x0[i+1] => x0[i-1]} for i in 1..n0, x0[0] = 0")));
+}
+
+#[test]
+fn recursions_are_proved_on_separate_trees() {
+    let expected = [
+        "insert: tree(t; left, right)",
+        "dispose: tree(t; left, right)",
+        "depth: tree(t; left, right) where t != null",
+        "prune: tree(link; +0) where link != null",
+    ];
+    assert_eq!(incomplete(&library("trees")), expected);
+}
+
+#[test]
+fn no_precondition_hides_a_fault_of_the_function_itself() {
+    for (name, _, verdict) in library("faulty") {
+        let Verdict::Unsafe(fault) = verdict else { panic!("{name}: {verdict:?}") };
+        assert_eq!(fault.flaw.texts()[0].replace('-', "_"), name);
+    }
+}
