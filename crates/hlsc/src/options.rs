@@ -42,6 +42,16 @@ pub struct Options {
     pub stack: u64,
 }
 
+impl Options {
+    pub(crate) fn for_frontend(&self) -> frontend::Options {
+        frontend::Options { files: self.files.clone(), top: self.top.clone(), preprocessor: self.preprocessor.clone() }
+    }
+
+    pub(crate) fn assumptions(&self) -> shape::Assumptions {
+        shape::Assumptions { heap: self.heap, stack: self.stack }
+    }
+}
+
 impl Default for Options {
     fn default() -> Self {
         Options {

@@ -47,16 +47,12 @@ pub fn compile(options: &Options) -> Result<Circuit, Error> {
 
 /// The facts about a program, and the warnings on the way there.
 pub(crate) fn analyze(options: &Options, observe: Observer) -> Result<(Facts, Vec<Diagnostic>), Error> {
-    let source = frontend::Options {
-        files: options.files.clone(),
-        top: options.top.clone(),
-        preprocessor: options.preprocessor.clone(),
-    };
-    let frontend::Output { module, warnings } = frontend::compile(&source).map_err(Error)?;
+    let frontend::Output { module, mut warnings } = frontend::compile(&options.for_frontend()).map_err(Error)?;
     observe(Stage::Frontend, &module);
+    warnings.extend(shape::check::find_fault(module.clone()).map(|fault| fault.warning(&module.sources)));
     let module = opt::optimize(module);
     observe(Stage::Opt, &module);
-    let facts = shape::analyze(module, shape::Assumptions { heap: options.heap, stack: options.stack });
+    let facts = shape::analyze(module, options.assumptions());
     observe(Stage::Shape, &facts);
     Ok((facts, warnings))
 }
@@ -75,7 +71,7 @@ pub(crate) fn compile_observed(options: &Options, observe: Observer) -> Result<C
     observe(Stage::Schedule, &schedule);
     let netlist = rtl::build(&schedule);
     observe(Stage::Rtl, &netlist);
-    warnings.extend(assumed_bounds(&schedule.design));
+    warnings.extend(assumed_bounds(&facts, &schedule.design));
     Ok(Circuit {
         report: Report::new(&facts, &schedule, &netlist),
         names: hdl::Names::new(&netlist),
@@ -91,7 +87,7 @@ pub(crate) fn device(name: &str) -> Result<schedule::Device, Diagnostic> {
     })
 }
 
-fn assumed_bounds(design: &dataflow::Design) -> impl Iterator<Item = Diagnostic> {
+fn assumed_bounds(facts: &Facts, design: &dataflow::Design) -> impl Iterator<Item = Diagnostic> {
     design.memories.iter().filter(|memory| memory.bound.evidence == Evidence::Assumed).map(|memory| {
         let (name, count) = (&memory.name, memory.bound.count);
         let (message, option) = match (memory.kind, memory.granule) {
@@ -107,8 +103,12 @@ fn assumed_bounds(design: &dataflow::Design) -> impl Iterator<Item = Diagnostic>
                 (format!("no bound was found for this allocation, so its pool holds {count} objects"), "--heap")
             }
         };
+        let is_here = |site: &ir::Object| facts.module().objects[*site].span == memory.span;
+        let filling = facts.pools.iter().find(|pool| pool.sites.iter().any(is_here)).and_then(|it| facts.filling_loop(it));
+        let place = filling.map_or("C".to_owned(), |span| format!("the loop at {}", design.sources.brief(span)));
         let help = format!(
-            "the circuit raises `fault` if it needs more; set the size with `{option} N`, or limit the count in C"
+            "the circuit raises `fault` if it needs more; set the size with `{option} N`, or limit the count in {place}, \
+             with a test or an `assert`"
         );
         Diagnostic::new(Severity::Warning, message).at(design.sources.locate(memory.span)).help(help)
     })

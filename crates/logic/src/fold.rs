@@ -85,7 +85,9 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
                 entered.contains(&symbol) || named.contains(&symbol) && part.terms().any(|term| *term == Term::Unknown)
             };
             let is_kept = data.is_pinned() || data.role == Role::Slot && count > 1 || branches && is_open();
-            if part.fields().is_some() && (is_kept || schema.keeps_named_cells && named.contains(&symbol)) {
+            if part.fields().is_some()
+                && (is_kept || schema.kept_when_named.contains(&part.kind) && named.contains(&symbol))
+            {
                 cells.insert(symbol);
             }
             tops.extend((count != 1).then_some(symbol));

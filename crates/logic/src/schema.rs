@@ -13,8 +13,8 @@ pub const SUCCESSOR: usize = 1;
 #[derive(Clone, Debug, Default)]
 pub struct Schema {
     pub kinds: Vec<KindData>,
-    /// Whether folding keeps each cell that a variable names, which is more precise and makes more shapes.
-    pub keeps_named_cells: bool,
+    /// The kinds of which folding keeps each cell that a variable names. That is more precise, and makes more shapes.
+    pub kept_when_named: BTreeSet<Kind>,
     /// The kinds whose cells are in no conjunct, so that all of them count as leaked.
     pub counted: BTreeSet<Kind>,
 }

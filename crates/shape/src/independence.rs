@@ -2,7 +2,6 @@
 
 use crate::program::access_size;
 use crate::{Facts, Offset};
-use ir::cfg::Dominators;
 use ir::{Func, Object, Op, Value};
 use std::collections::BTreeSet;
 
@@ -38,15 +37,20 @@ impl Facts {
         !sources.contains(&earlier) && !self.footprint(func, earlier).iter().any(conflicts)
     }
 
-    /// The independent pairs of calls in `func` of which the first always comes before the second.
+    /// The independent pairs of calls in `func` of which the second can follow the first within one trip.
     pub fn independent_calls(&self, func: Func) -> Vec<(Value, Value)> {
         let (function, cfg) = (&self.module().functions[func], &self.program.flows[func].cfg);
-        let dominators = Dominators::new(function, cfg);
         let insts = cfg.order.iter().flat_map(|&block| function[block].insts.iter().map(move |&inst| (block, inst)));
         let calls: Vec<_> = insts.filter(|&(_, inst)| matches!(function[inst].op, Op::Call(_))).collect();
         let mut pairs = Vec::new();
         for (index, &(block, earlier)) in calls.iter().enumerate() {
-            let below = calls[index + 1..].iter().filter(|&&(other, _)| dominators.dominates(block, other));
+            let mut ahead = BTreeSet::from([block]);
+            for &from in &cfg.order[cfg.position(block)..] {
+                if ahead.contains(&from) {
+                    ahead.extend(function.successors(from).iter().filter(|&&to| cfg.position(to) > cfg.position(from)));
+                }
+            }
+            let below = calls[index + 1..].iter().filter(|(other, _)| ahead.contains(other));
             pairs.extend(below.map(|&(_, later)| (earlier, later)).filter(|&(a, b)| self.are_independent(func, a, b)));
         }
         pairs

@@ -85,7 +85,8 @@ pub struct Scope {
     pub backs: BTreeMap<Object, Vec<i64>>,
     /// Whether memory safety is to be proved, rather than assumed.
     pub strict: bool,
-    pub keeps_named_cells: bool,
+    /// The objects whose cells are not folded while a variable names them.
+    pub kept_when_named: BTreeSet<Object>,
 }
 
 /// The kinds of the objects that the shape analysis follows or counts.
@@ -105,7 +106,6 @@ impl Kinds {
     pub fn new(program: &Program, scope: &Scope, counters: &Counters) -> Result<Kinds, (Object, &'static str)> {
         let is_followed = |object: &Object| scope.followed.contains(object) || counters.fields.contains_key(object);
         let mut kinds = Kinds::default();
-        kinds.schema.keeps_named_cells = scope.keeps_named_cells;
         let variables = program.module.objects.keys().filter(|&object| !program.is_heap(object));
         for class in site_classes(program).into_iter().chain(variables.filter(is_followed).map(|object| vec![object])) {
             let map = match class.iter().any(is_followed) {
@@ -134,6 +134,7 @@ impl Kinds {
             arrays.extend(layout.slots.map(|_| kind));
             let keeps_more =
                 layout.slots.is_some() || layout.follows_size || layout.fields.iter().any(|field| !field.is_link);
+            kinds.schema.kept_when_named.extend(scope.kept_when_named.contains(&members[0]).then_some(kind));
             let back = scope.backs.get(&members[0]).and_then(|offsets| offsets.last());
             kinds.schema.kinds.push(KindData {
                 name: program.module.objects[members[0]].name.to_string(),

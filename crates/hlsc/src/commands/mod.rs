@@ -1,11 +1,15 @@
 //! The command line. Each subcommand has a file; with none, hlsc compiles.
 
+mod analyze;
 mod arguments;
+mod check;
 mod compile;
 mod kept_folder;
 mod output;
 mod progress;
+mod sarif;
 mod sim;
+mod subject;
 mod synth;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
@@ -31,6 +35,8 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Sim(sim::Sim),
+    Check(check::Check),
+    Analyze(analyze::Analyze),
     Synth(synth::Synth),
 }
 
@@ -43,6 +49,8 @@ pub fn run_command() -> ExitCode {
     let outcome = match cli.command {
         None => cli.compile.run(matches),
         Some(Command::Sim(sim)) => sim.run(matches),
+        Some(Command::Check(check)) => check.run(matches),
+        Some(Command::Analyze(analyze)) => analyze.run(matches),
         Some(Command::Synth(synth)) => synth.run(matches),
     };
     progress::end();

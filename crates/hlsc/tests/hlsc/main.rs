@@ -1,5 +1,6 @@
 //! The compiler from end to end: through the binary and GHDL, and through the interpreters of its stages.
 
+mod analysis;
 mod command;
 mod examples;
 mod independence;

@@ -56,7 +56,7 @@ impl Specification {
                 (Cmp::SLe | Cmp::ULe, true) => "<=",
                 (Cmp::SLe | Cmp::ULe, false) => ">=",
             };
-            format!("{} {sign} {operand}", self.names.at(offset, size))
+            format!(".{} {sign} {operand}", self.names.at(offset, size))
         };
         formula.show(variable, |offset, size| self.names.at(offset, size), test)
     }

@@ -29,7 +29,7 @@ impl Flaw {
             Flaw::UseAfterReturn => {
                 ["use-after-return", "use of a local after its function has returned", "allocate it with `malloc`"]
             }
-            Flaw::DoubleFree => ["double-free", "double free", "free each block once"],
+            Flaw::DoubleFree => ["double-free", "double free, which is a use after free", "free each block once"],
             Flaw::InvalidFree => {
                 ["invalid-free", "invalid free: `malloc` did not return this pointer", "free the start of a heap block"]
             }
@@ -84,11 +84,18 @@ impl Fault {
         self.inputs.iter().map(line).collect()
     }
 
+    /// The fault alone, for a compile that goes on.
+    pub fn warning(&self, sources: &Sources) -> Diagnostic {
+        let [_, message, help] = self.flaw.texts();
+        let help = format!("{help}; `hlsc check` shows the path and the input");
+        Diagnostic::new(Severity::Warning, message).at(sources.locate(self.span)).help(help)
+    }
+
     /// The fault, then a note for each related place, for the path and for the inputs.
-    pub fn diagnostics(&self, sources: &Sources, severity: Severity) -> Vec<Diagnostic> {
+    pub fn diagnostics(&self, sources: &Sources) -> Vec<Diagnostic> {
         let [_, message, help] = self.flaw.texts();
         let note = |text: &str| Diagnostic::new(Severity::Note, text);
-        let mut all = vec![Diagnostic::new(severity, message).at(sources.locate(self.span)).help(help)];
+        let mut all = vec![Diagnostic::error(message).at(sources.locate(self.span)).help(help)];
         all.extend(self.related().into_iter().map(|(span, role)| note(role).at(sources.locate(span))));
         let step = |(index, span): (usize, &Span)| match index.checked_sub(1).map(|before| self.path[before].file) {
             Some(file) if file == span.file => span.line.to_string(),

@@ -9,8 +9,15 @@ use ir::{Func, Module, ObjectKind};
 const HEIGHT: u32 = 4;
 const FUEL: u64 = 2_000_000;
 
-/// The weakest of the preconditions on separate trees under which `func` is proved safe, as text.
-pub fn tree_precondition(module: &Module, func: Func, specification: &Specification) -> Option<String> {
+/// That the inputs of a function are separate trees.
+pub struct TreePrecondition {
+    pub text: String,
+    /// A program that calls the function on any such input, as the frontend would give it.
+    pub caller: Module,
+}
+
+/// The weakest such precondition under which `func` is proved safe.
+pub fn tree_precondition(module: &Module, func: Func, specification: &Specification) -> Option<TreePrecondition> {
     // The proof would hold only while the globals have their initial values.
     let own = &specification.module;
     let is_state = |data: &ir::ObjectData| matches!(&data.kind, ObjectKind::Static(it) if !it.constant);
@@ -20,7 +27,8 @@ pub fn tree_precondition(module: &Module, func: Func, specification: &Specificat
     let trees = Trees::new(specification);
     let mut levels = NonNull::ALL.map(|level| (level, trees.show(specification, level))).to_vec();
     levels.dedup_by(|a, b| a.1 == b.1);
-    levels.into_iter().find(|&(level, _)| prove(trees.caller(module, func, level, None)).is_ok()).map(|(_, text)| text)
+    let candidate = |(level, text)| TreePrecondition { text, caller: trees.caller(module, func, level, None) };
+    levels.into_iter().map(candidate).find(|candidate| prove(candidate.caller.clone()).is_ok())
 }
 
 /// `module` is as the frontend gives it.
@@ -35,7 +43,7 @@ pub fn check_function(module: &Module, func: Func, specification: &Specification
     if specification.fault.is_none()
         && let Some(precondition) = tree_precondition(module, func, specification)
     {
-        return Verdict::Safe(Proof::Trees(precondition));
+        return Verdict::Safe(Proof::Trees(precondition.text));
     }
     // Any other fault may only show that the input is not of the kind that the function expects.
     let is_own = |fault: &Fault| {

@@ -11,7 +11,7 @@ mod run;
 
 pub use fault::{Fault, Flaw};
 pub use inputs::Inputs;
-pub use library::{check_function, tree_precondition};
+pub use library::{TreePrecondition, check_function, tree_precondition};
 pub use memory::{BlockId, Datum};
 pub use run::{End, Run};
 

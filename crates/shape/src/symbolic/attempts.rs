@@ -63,19 +63,21 @@ pub fn analyze(
             first_try.get_or_insert(obstacle);
             continue;
         }
-        let blames_heap = blamed.iter().any(|&object| program.is_heap(object));
-        if blames_heap && obstacle.reason != OUT_OF_STEPS && !std::mem::replace(&mut scope.keeps_named_cells, true) {
+        let can_fold_less = |&object: &Object| program.is_heap(object) && !scope.kept_when_named.contains(&object);
+        if blamed.iter().any(can_fold_less) && obstacle.reason != OUT_OF_STEPS {
             first_try.get_or_insert(obstacle);
-            scope.backs.clear();
+            scope.backs.retain(|site, _| !blamed.contains(site));
+            scope.kept_when_named.extend(blamed);
             continue;
         }
-        scope.keeps_named_cells = false;
         structures.retain(|structure| !is_blamed(structure));
         let before = scope.excluded.len();
         if blamed.is_empty() {
             scope.excluded.extend(&obstacle.objects);
         } else {
-            obstacle = Obstacle { objects: blamed, ..first_try.take().unwrap_or(obstacle) };
+            let is_alike = |first: &Obstacle| scope.strict || first.objects.iter().any(|it| blamed.contains(it));
+            let cause = first_try.take().filter(is_alike).unwrap_or(obstacle);
+            obstacle = Obstacle { objects: blamed, ..cause };
         }
         let is_stuck =
             scope.excluded.len() == before && !obstacle.objects.iter().any(|object| scope.followed.contains(object));

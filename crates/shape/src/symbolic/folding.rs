@@ -108,8 +108,9 @@ impl Analyzer<'_> {
         let role = |part: &Conjunct<_>| self.kinds.schema[part.kind].role;
         let variables = heap.stack.iter().filter(|(name, _)| matches!(name, Name::Var(_))).map(|(_, term)| term);
         let mut named: Vec<Symbol> = variables.filter_map(Term::symbol).collect();
-        let holders: Vec<_> =
-            named.iter().map(|symbol| &heap.heap[symbol]).filter(|part| role(part) != Role::Node).collect();
+        let stays =
+            |part: &&Conjunct<_>| role(part) != Role::Node || self.kinds.schema.kept_when_named.contains(&part.kind);
+        let holders: Vec<_> = named.iter().map(|symbol| &heap.heap[symbol]).filter(stays).collect();
         named.extend(holders.into_iter().flat_map(Conjunct::terms).filter_map(Term::symbol));
         let anonymous = heap.heap.iter().filter(|(symbol, _)| !named.contains(symbol)).map(|(_, part)| part);
         let (slots, others): (Vec<_>, Vec<_>) = anonymous.partition(|part| role(part) == Role::Slot);

@@ -118,7 +118,7 @@ pub fn evaluate(heap: &mut Heap, function: &Function, value: Value) -> Linear {
         return exact;
     }
     let (low, high) = interval(function, value, &|value| known(heap, function, value));
-    let (dividend, divisor) = (arg(0).filter(|_| natural), inst.args.get(1).and_then(|_| arg(1)));
+    let (dividend, divisor) = (natural.then(|| arg(0)).flatten(), inst.args.get(1).and_then(|_| arg(1)));
     let result = any_between(heap, if low < range(inst.width).0 { range(inst.width) } else { (low, high) });
     let is_positive = |number: &Linear| heap.numbers.lower_bound(number).is_some_and(|least| least > 0);
     let quotient = |by: i128| {

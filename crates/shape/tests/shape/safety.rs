@@ -1,9 +1,9 @@
 //! Memory safety. Each program in `tests/safety/` states, after `// verdict:`, `safe`, the fault that a run must show,
 //! or `not safe` for a fault that no short run shows.
 
-use crate::support::{c_files, compile, expectation, in_crate};
+use crate::support::{c_files, compile, expectation, facts_of, in_crate};
 use hlsc_shape::check::{Flaw, Proof, Verdict, check, find_fault, prove};
-use ir::Severity;
+use std::collections::BTreeSet;
 
 #[test]
 fn each_program_gets_its_verdict_and_no_faulty_one_is_proved() {
@@ -61,10 +61,24 @@ fn a_fault_names_the_malloc_the_free_the_path_and_the_input() {
     let module = compile(&in_crate("tests/safety/dispose_ring.c"), &[]);
     let fault = find_fault(module.clone()).unwrap();
     assert_eq!(fault.flaw, Flaw::UseAfterFree);
-    let texts: Vec<String> =
-        fault.diagnostics(&module.sources, Severity::Error).iter().map(|it| it.to_string()).collect();
+    let texts: Vec<String> = fault.diagnostics(&module.sources).iter().map(|it| it.to_string()).collect();
     for (text, part) in texts.iter().zip(["c = c->next;", "malloc(sizeof *fresh)", "free(t);", "any_list.h:", "i = "]) {
         assert!(text.contains(part), "{text}");
     }
     assert_eq!(texts.len(), 5);
+}
+
+/// Distefano, O'Hearn and Yang give the same disjuncts, with lists of one node apart.
+#[test]
+fn reversal_and_disposal_have_the_invariants_of_the_paper() {
+    let facts = facts_of(&in_crate("tests/safety/reverse.c"), &[]);
+    let top = facts.module().top;
+    let lists = |disjunct: &String| disjunct.matches("ls(").count();
+    let invariants: Vec<BTreeSet<usize>> = facts.program.flows[top]
+        .loops
+        .loops
+        .keys()
+        .map(|id| facts.invariant(top, id).iter().map(lists).collect())
+        .collect();
+    assert_eq!(invariants, [[0, 1].into(), [0, 1, 2].into(), [0, 1].into()]);
 }
