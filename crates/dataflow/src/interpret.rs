@@ -11,6 +11,7 @@ use std::collections::{HashMap, VecDeque};
 
 /// The most instructions that a task runs before another may.
 const LONGEST_TURN: u32 = 200;
+const DRAINING_POLLS: u32 = 200;
 
 /// For each task, how many messages it had sent at the latest point that is known to precede.
 type Clock = Vec<u64>;
@@ -21,6 +22,8 @@ struct Thread {
     values: Vec<u128>,
     message: Message,
     clock: Clock,
+    /// How many of its channels had a message, and for how many polls that has not changed.
+    vain_polls: (usize, u32),
 }
 
 /// When each task last read, and last wrote, one bank of a RAM.
@@ -48,7 +51,14 @@ impl<'a> Machine<'a> {
         let zero = vec![0; design.tasks.len()];
         let thread = |task: &crate::Task| {
             let values = task.function.values.keys().map(|value| task.bits[value].known.ones).collect();
-            Thread { block: task.function.entry, next: 0, values, message: Vec::new(), clock: zero.clone() }
+            Thread {
+                block: task.function.entry,
+                next: 0,
+                values,
+                message: Vec::new(),
+                clock: zero.clone(),
+                vain_polls: (0, 0),
+            }
         };
         let mut queues = SecondaryMap::new();
         for (channel, data) in &design.channels {
@@ -120,6 +130,11 @@ impl<'a> Machine<'a> {
             Op::Field(word) => Some(thread.message[word as usize]),
             Op::Read(ram) => Some(self.access(index, ram, args[0], None)?),
             Op::Write(ram) if args[2] == 1 => Some(self.access(index, ram, args[0], Some(args[1]))?),
+            Op::Poll(channel) => self.poll(index, channel),
+            Op::Pop(channel) if args == [0] => {
+                thread.message = vec![0; self.design.channels[channel].widths.len()];
+                Some(0)
+            }
             Op::Pop(channel) => self.pop(index, channel),
             Op::Push(channel) => self.push(index, channel, args)?,
             _ => Some(eval::arithmetic(function, inst, |arg| thread.values[arg.index()]).unwrap_or(0)),
@@ -165,8 +180,25 @@ impl<'a> Machine<'a> {
         }
     }
 
+    /// A task that has polled in vain for long has drained, and counts as waiting.
+    fn poll(&mut self, task: usize, channel: Channel) -> Option<u128> {
+        let function = &self.design.tasks[task].function;
+        let has_message = |channel: Channel| match self.design.channels[channel].kind {
+            ChannelKind::Stream(port) => !self.ports[port].is_empty(),
+            _ => !self.queues[channel].is_empty(),
+        };
+        let offered = function
+            .instructions()
+            .filter(|&value| matches!(function[value].op, Op::Poll(polled) if has_message(polled)))
+            .count();
+        let (answer, (seen, polls)) = (has_message(channel), &mut self.threads[task].vain_polls);
+        (*polls, *seen) = (if *seen == offered { *polls + 1 } else { 0 }, offered);
+        (*polls < DRAINING_POLLS).then_some(answer.into())
+    }
+
     fn pop(&mut self, task: usize, channel: Channel) -> Option<u128> {
         let thread = &mut self.threads[task];
+        thread.vain_polls.1 = 0;
         thread.message = match self.design.channels[channel].kind {
             ChannelKind::Stream(port) => self.ports[port].pop_front()?,
             ChannelKind::Fifo { .. } => {

@@ -197,6 +197,15 @@ fn compare(
         (Err(stop), end) => return Err(format!("{stop:?}, where {}", end.describe(interface))),
     }
     for (index, port) in
+        interface.ports.iter().enumerate().filter(|(_, port)| port.kind.direction() == Some(Direction::In))
+    {
+        if trace.end.is_finished()
+            && trace.stimulus.ports[index].len() - ports[index].len() != trace.values(index).count()
+        {
+            return Err(format!("{} is not read as far as in C", port.name));
+        }
+    }
+    for (index, port) in
         interface.ports.iter().enumerate().filter(|(_, port)| port.kind.direction() == Some(Direction::Out))
     {
         if let Some(at) =

@@ -149,7 +149,9 @@ pub enum Op {
     Read(Ram),
     /// `(index, value, enable)`.
     Write(Ram),
-    /// Waits for a message, whose words `Field` reads.
+    /// Whether a message is there.
+    Poll(Channel),
+    /// Waits for a message, whose words `Field` reads. With `(enable)` it takes one that `Poll` has seen, or none.
     Pop(Channel),
     /// `(words...)`: waits for room.
     Push(Channel),

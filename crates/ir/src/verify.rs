@@ -102,7 +102,10 @@ fn widths_fit(function: &Function, value: Value) -> bool {
             }
             (Op::Load, [POINTER]) => whole_bytes(width),
             (Op::Store, &[POINTER, stored]) => whole_bytes(stored) && width == 0,
-            (Op::Free | Op::Receive, [POINTER]) | (Op::Send, [POINTER, ..]) | (Op::Check(_), [1]) => width == 0,
+            (Op::Free | Op::Receive, [POINTER]) | (Op::Send, [POINTER, ..]) | (Op::Check(_) | Op::Pop(_), [1]) => {
+                width == 0
+            }
+            (Op::Poll(_), []) => width == 1,
             (Op::Fresh(_) | Op::Release(_) | Op::NextRound | Op::Pop(_), []) => width == 0,
             (Op::Push(_), _) | (Op::Write(_), [_, _, 1]) => width == 0,
             (Op::Field(_), [0]) | (Op::Read(_), [_]) => width > 0,

@@ -46,7 +46,7 @@ pub fn unroll_loops(function: &mut Function) -> bool {
 fn is_short(function: &Function, loops: &Loops, id: Loop, trips: u64) -> bool {
     let blocks = &loops[id].blocks;
     let may_copy = |&value: &Value| match function[value].op {
-        Op::Store => trips <= MOST_TRIPS_WITH_STORES,
+        Op::Store => trips <= MOST_TRIPS_WITH_STORES || shifts(function, value),
         // Each would become a loop of its own.
         Op::Binary(op) if op.divides() => function.as_constant(function[value].args[1]).is_some(),
         ref op => !op.has_effect(),
@@ -55,6 +55,19 @@ fn is_short(function: &Function, loops: &Loops, id: Loop, trips: u64) -> bool {
         && trips <= MOST_TRIPS
         && blocks.iter().all(|&block| loops.innermost[block] == Some(id) && function[block].insts.iter().all(may_copy))
         && trips * blocks.iter().map(|&block| area::of_block(function, block) as u64).sum::<u64>() <= LARGEST
+}
+
+/// Whether a store moves an element within a named array. Unrolled, such a delay line becomes registers.
+fn shifts(function: &Function, store: Value) -> bool {
+    let array = |access: Value| {
+        let base = std::iter::successors(Some(function[access].args[0]), |&at| {
+            (function[at].op == Op::Offset).then(|| function[at].args[0])
+        })
+        .last();
+        base.filter(|&base| matches!(function[base].op, Op::Address(_)))
+    };
+    let stored = function[store].args[1];
+    function[stored].op == Op::Load && array(store).is_some() && array(store) == array(stored)
 }
 
 /// The values of the chosen loops that are used behind them.

@@ -89,11 +89,11 @@ fn connect_memory(
         };
         let writes: Vec<_> = requests.writes.iter().map(aimed).collect();
         let mut write = merge(out, data, &writes, bank as usize);
-        write.address.truncate(split);
+        write.address = opaque(out, &write.address[..split]);
         banks.push(add_memory(out, data, write));
     }
     for (net, address) in &requests.reads {
-        let (within, width) = (address[..split].to_vec(), out.netlist.nets[*net].width);
+        let (within, width) = (opaque(out, &address[..split]), out.netlist.nets[*net].width);
         let ahead = early(out, &within).filter(|_| split > 0);
         let driver = |memory| {
             ahead.clone().map_or(Driver::Read(memory, within.clone()), |ahead| Driver::LateRead(memory, ahead))
@@ -111,6 +111,14 @@ fn connect_memory(
         let chosen = out.one_of(&options).expect("there is a bank");
         out.drive(*net, Driver::Gate(Gate::Or, vec![chosen]));
     }
+}
+
+/// GHDL's synthesis takes an array that is indexed by a constant for registers, so such an address gets a net.
+fn opaque(out: &mut Builder, address: &[Bit]) -> Word {
+    if address.is_empty() || address.iter().any(|bit| bit.net().is_some()) {
+        return address.to_vec();
+    }
+    out.gate(Gate::Or, vec![address.to_vec()], address.len())
 }
 
 fn add_memory(out: &mut Builder, data: &RamData, write: WritePort) -> Memory {

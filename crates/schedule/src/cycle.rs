@@ -15,6 +15,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// The LUTs and long wires between a wait for a message and the enable of every register.
 const STALL_LEVELS: u32 = 6;
+/// The same between a branch and the write enable of every part of a RAM.
+const WRITE_LEVELS: u32 = 3;
 
 /// What a cycle may have done by the end of a step.
 #[derive(Clone, Default)]
@@ -76,8 +78,7 @@ impl Cycle<'_> {
             let latest = times.into_iter().max().unwrap_or(0);
             let arrival = if choices > 1 { latest.max(selected) + self.delays.tree(2 * choices) } else { latest };
             (self.machine.homes[phi], self.machine.arrivals[phi]) = (Some(block), arrival);
-            // The budget spares one multiplexer before a register.
-            fits &= choices <= 1 || arrival <= self.deadlines.of(phi) + self.delays.device.lut;
+            fits &= choices <= 1 || arrival <= self.deadlines.of_phi(phi);
         }
         (self.machine.steps[block], self.progress[block]) = (step, progress);
         fits
@@ -102,7 +103,18 @@ impl Cycle<'_> {
         let is_in_time = |start: Picoseconds, delay: Picoseconds| start == 0 || delay == 0 || start + delay <= deadline;
         match inst.op {
             Op::Read(ram) | Op::Write(ram) if progress.written.contains(&delays.write_port(ram)) => return false,
-            Op::Pop(channel) | Op::Push(channel) if progress.channels.contains(&channel) => return false,
+            Op::Poll(channel) | Op::Pop(channel) | Op::Push(channel) if progress.channels.contains(&channel) => {
+                return false;
+            }
+            // A call begins before it takes any input.
+            Op::Pop(_) if progress.channels.iter().any(|&other| delays.channels[other].kind == ChannelKind::Start) => {
+                return false;
+            }
+            Op::Pop(channel) if !inst.args.is_empty() && is_in_time(start.max(progress.decided), delays.device.lut) => {
+                progress.channels.insert(channel);
+                (progress.has_urgent_transfer, end) = (true, delay);
+            }
+            Op::Pop(_) if !inst.args.is_empty() => return false,
             Op::Read(ram) if delays.is_block_ram(ram) => {
                 if start > delays.device.lut {
                     return false;
@@ -110,7 +122,7 @@ impl Cycle<'_> {
                 end = delay;
             }
             _ if !is_in_time(start, delay) => return false,
-            Op::Write(ram) if is_in_time(progress.decided, delays.device.lut) => {
+            Op::Write(ram) if is_in_time(progress.decided, WRITE_LEVELS * delays.device.lut) => {
                 _ = progress.written.insert(delays.write_port(ram))
             }
             Op::Check(_) if is_in_time(start.max(progress.decided), delays.device.lut) => {
@@ -129,7 +141,6 @@ impl Cycle<'_> {
                 }
                 progress.channels.insert(channel);
                 progress.has_urgent_transfer = !matches!(kind, ChannelKind::Fifo { .. });
-                end = delays.message(channel);
             }
             Op::Write(_) | Op::Check(_) | Op::Push(_) | Op::Pop(_) => return false,
             _ => {}

@@ -14,6 +14,7 @@ const ADDRESS_LEVELS: u32 = 2;
 pub struct Deadlines {
     usual: Picoseconds,
     early: Picoseconds,
+    lut: Picoseconds,
     pub branches: Picoseconds,
     is_address: SecondaryMap<Value, bool>,
 }
@@ -34,7 +35,12 @@ impl Deadlines {
                 pending.extend(&function[value].args);
             }
         }
-        Deadlines { usual: delays.budget, early, branches, is_address }
+        Deadlines { usual: delays.budget, early, lut: delays.device.lut, branches, is_address }
+    }
+
+    /// The budget spares one multiplexer before a register, which a phi may be.
+    pub fn of_phi(&self, phi: Value) -> Picoseconds {
+        if self.is_address[phi] { self.early } else { self.usual + self.lut }
     }
 
     pub fn of(&self, value: Value) -> Picoseconds {

@@ -14,7 +14,7 @@ pub enum Unit {
 }
 
 const READ_PORTS: usize = 4;
-const MULTIPLIERS: usize = 4;
+const MULTIPLIERS: usize = 16;
 
 pub struct Delays<'a> {
     pub device: Device,
@@ -95,10 +95,8 @@ impl<'a> Delays<'a> {
                 let top = bits_for(wanted).min(bits_for(known(0).max() | known(1).max()) + 1);
                 self.carry_chain(top.saturating_sub(carrying.trailing_zeros()))
             }
-            Op::Binary(BinOp::Mul) => {
-                let [a, b] = [0, 1].map(|side| bits_for(known(side).max() & wanted).div_ceil(device.multiplier_bits));
-                device.multiplier + if a * b > 1 { self.carry_chain(bits_for(wanted)) + device.lut } else { 0 }
-            }
+            // With the multiplexer that shares it.
+            Op::Binary(BinOp::Mul) => device.lut + device.multiplier,
             Op::Binary(BinOp::Shl | BinOp::LShr | BinOp::AShr) => {
                 let stages = (known(1).unknown & u128::from(inst.width.next_power_of_two() - 1)).count_ones();
                 device.lut * (2 * stages).div_ceil(3)
@@ -110,6 +108,7 @@ impl<'a> Delays<'a> {
             }
             Op::Compare(_) => self.carry_chain((known(0).unknown | known(1).unknown).count_ones()),
             Op::Select | Op::Write(_) => device.lut,
+            Op::Poll(channel) | Op::Pop(channel) => self.message(channel),
             Op::Read(ram) if self.is_outside(ram) || self.is_block_ram(ram) => device.block_ram,
             Op::Read(ram) => device.lut_ram + self.gate() * self.rams[ram].address_bits.saturating_sub(4),
             _ => 0,
@@ -117,7 +116,7 @@ impl<'a> Delays<'a> {
     }
 
     /// When the words of a message are there. Never so early that they could address a block RAM.
-    pub fn message(&self, channel: Channel) -> Picoseconds {
+    fn message(&self, channel: Channel) -> Picoseconds {
         match self.channels[channel].kind {
             ChannelKind::Fifo { depth, .. } if depth > 2 => self.device.lut_ram,
             _ => self.device.lut + 1,

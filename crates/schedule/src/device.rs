@@ -24,9 +24,8 @@ pub struct Device {
     pub lut_ram: Picoseconds,
     /// From the clock to the data, with the logic that forwards a word just written.
     pub block_ram: Picoseconds,
-    /// One multiplier block, whose factors have this many bits.
+    /// A product of two factors of 18 bits.
     pub multiplier: Picoseconds,
-    pub multiplier_bits: u32,
     /// A memory with more address bits is block RAM, and needs its address a cycle early.
     pub lut_ram_address_bits: u32,
 }
@@ -41,7 +40,6 @@ const ECP5: Device = Device {
     lut_ram: 1600,
     block_ram: 5200,
     multiplier: 4200,
-    multiplier_bits: 18,
     lut_ram_address_bits: 6,
 };
 
@@ -56,7 +54,6 @@ const ICE40_HX: Device = Device {
     lut_ram: 2400,
     block_ram: 4400,
     multiplier: 9000,
-    multiplier_bits: 8,
     lut_ram_address_bits: 2,
 };
 
@@ -69,7 +66,6 @@ const ICE40_UP: Device = Device {
     lut_ram: 6400,
     block_ram: 8000,
     multiplier: 12000,
-    multiplier_bits: 16,
     ..ICE40_HX
 };
 
@@ -83,7 +79,6 @@ const ARTIX7: Device = Device {
     lut_ram: 1100,
     block_ram: 3500,
     multiplier: 4500,
-    multiplier_bits: 17,
     lut_ram_address_bits: 6,
 };
 
@@ -98,7 +93,6 @@ const CYCLONE_V: Device = Device {
     lut_ram: 1500,
     block_ram: 4000,
     multiplier: 4800,
-    multiplier_bits: 18,
     lut_ram_address_bits: 2,
 };
 

@@ -19,7 +19,6 @@ mod pipelining;
 mod planner;
 mod print;
 mod registers;
-mod strides;
 
 pub use device::{Device, Family, Picoseconds};
 pub use registers::Registers;

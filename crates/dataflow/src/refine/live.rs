@@ -13,7 +13,7 @@ pub fn find_live_bits(design: &mut Design) {
     let mut fillers: HashMap<Holder, Vec<(usize, Value, Value)>> = HashMap::new();
     for (index, task) in design.tasks.iter().enumerate() {
         let function = &task.function;
-        let checks = function.instructions().filter(|&value| matches!(function[value].op, Op::Check(_)));
+        let checks = function.instructions().filter(|&value| matches!(function[value].op, Op::Check(_) | Op::Pop(_)));
         let tested = function.blocks.values().flat_map(|block| block.terminator.args());
         wanted.extend(
             checks.flat_map(|check| &function[check].args).chain(tested).map(|&bit| (Holder::Value(index, bit), 1)),

@@ -8,6 +8,7 @@ mod known;
 mod live;
 mod multiplication;
 mod null_tests;
+mod predication;
 mod ranges;
 mod registers;
 
@@ -32,6 +33,12 @@ pub fn refine(design: &mut Design) {
     design.find_bits();
     design.tasks.iter_mut().for_each(multiplication::expand_multiplications);
     tidy(design);
+    let sharing = sharing(design);
+    for task in &mut design.tasks {
+        predication::predicate_branches(&mut task.function, &|ram| sharing[ram] == Sharing::Private);
+        balancing::balance_chains(&mut task.function);
+    }
+    simplify(design);
     design.find_bits();
     let users = design.users();
     for memory in &mut design.memories {
@@ -57,15 +64,20 @@ fn tidy(design: &mut Design) {
 
 fn simplify(design: &mut Design) {
     registers::localize(design);
-    let (users, rams) = (design.users(), &design.rams);
-    let sharing = |ram| match rams[ram].kind {
+    let sharing = sharing(design);
+    for task in &mut design.tasks {
+        opt::simplify(&mut task.function);
+        opt::forward_reads(&mut task.function, |ram| sharing[ram]);
+        opt::simplify(&mut task.function);
+    }
+}
+
+fn sharing(design: &Design) -> ir::PrimaryMap<ir::Ram, Sharing> {
+    let users = design.users();
+    let of = |(ram, data): (ir::Ram, &crate::RamData)| match data.kind {
         RamKind::Port { .. } => Sharing::Outside,
         RamKind::Writable if users[ram].len() > 1 => Sharing::Shared,
         _ => Sharing::Private,
     };
-    for task in &mut design.tasks {
-        opt::simplify(&mut task.function);
-        opt::forward_reads(&mut task.function, sharing);
-        opt::simplify(&mut task.function);
-    }
+    design.rams.iter().map(of).collect()
 }

@@ -1,5 +1,5 @@
 //! Replaces a multiplication by additions where a constant factor has few digits, and by smaller multiplications
-//! where it is too wide for one clock cycle.
+//! where it is too wide for one multiplier block.
 
 use crate::Task;
 use ir::eval::{bits_for, mask};
@@ -8,9 +8,8 @@ use std::collections::HashMap;
 
 /// A constant with more signed digits than this keeps its multiplier.
 const MOST_DIGITS: usize = 3;
-/// The widest factor of one multiplier.
-const WIDEST_FACTOR: u32 = 36;
-const SLICE_BITS: u32 = 32;
+/// The widest factor of a multiplier block.
+const SLICE_BITS: u32 = 18;
 
 pub fn expand_multiplications(task: &mut Task) {
     let (function, bits) = (&mut task.function, &task.bits);
@@ -65,7 +64,7 @@ fn by_additions(builder: &mut Builder, value: Value, factor: Value, width: u32) 
 
 /// Each factor comes with the number of its bits that count.
 fn by_slices(builder: &mut Builder, factors: [(Value, u32); 2], width: u32) -> Option<Value> {
-    if factors.iter().all(|&(_, bits)| bits <= WIDEST_FACTOR) {
+    if factors.iter().all(|&(_, bits)| bits <= SLICE_BITS) {
         return None;
     }
     let [first, second] = factors.map(|(factor, bits)| {

@@ -144,6 +144,7 @@ impl FunctionReader {
             "check" => Check(fault(words)?),
             "read" => Read(words.index("r", MAX_INDEX)?),
             "write" => Write(words.index("r", MAX_INDEX)?),
+            "poll" => Poll(words.index("c", MAX_INDEX)?),
             "pop" => Pop(words.index("c", MAX_INDEX)?),
             "push" => Push(words.index("c", MAX_INDEX)?),
             name => ([Add, Sub, Mul, UDiv, SDiv, URem, SRem, And, Or, Xor, Shl, LShr, AShr].map(Binary).into_iter())

@@ -114,7 +114,9 @@ impl TaskBuilder<'_> {
         let stalled = self.out.any(waits.iter().map(|&(stalls, _)| stalls).chain([self.faults.stop]));
         let go = self.out.not(stalled);
         self.out.name(&[go], "go");
-        inner.into_iter().for_each(|(channel, wants)| self.links.of[channel].taken.push(self.out.all([wants, go])));
+        for (channel, wants) in inner.into_iter().chain(take(&mut self.polled)) {
+            self.links.of[channel].taken.push(self.out.all([wants, go]));
+        }
         let states = self.chooser.states.values().copied().filter(|&state| state != Bit::Zero).collect();
         self.out.netlist.activities.push(Activity { go, states, waits });
         go

@@ -53,6 +53,8 @@ struct TaskBuilder<'a> {
     accesses: BTreeMap<Ram, Vec<(Block, Word)>>,
     pushes: BTreeMap<Channel, Options>,
     pops: BTreeMap<Channel, Vec<Bit>>,
+    /// The pops that do not wait, each with whether it takes a message.
+    polled: Vec<(Channel, Bit)>,
     failures: Vec<(Bit, Word)>,
 }
 
@@ -85,6 +87,7 @@ pub fn build(
         accesses: BTreeMap::new(),
         pushes: BTreeMap::new(),
         pops: BTreeMap::new(),
+        polled: Vec::new(),
         failures: Vec::new(),
     };
     builder.declare_registers();
@@ -191,6 +194,9 @@ impl TaskBuilder<'_> {
                 .entry(channel)
                 .or_default()
                 .push((once, pack_message(&self.design.channels[channel], &args))),
+            Op::Pop(channel) if let [enable] = &args[..] => {
+                self.polled.push((channel, self.out.all([guard.bit, enable[0]])))
+            }
             Op::Pop(channel) => self.pops.entry(channel).or_default().push(guard.bit),
             ref other => unreachable!("{other:?} was lowered"),
         }

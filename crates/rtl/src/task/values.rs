@@ -100,6 +100,7 @@ impl TaskBuilder<'_> {
                 }
             }
             Op::Read(ram) => self.read(value, guard, ram, &args[0]),
+            Op::Poll(channel) => vec![self.links.of[channel].has_message],
             Op::Field(index) => {
                 let Op::Pop(channel) = function[inst.args[0]].op else { unreachable!("only a message has fields") };
                 self.links.of[channel].word(&self.design.channels[channel], index as usize)

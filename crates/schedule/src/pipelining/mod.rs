@@ -3,15 +3,20 @@
 //! The *front* is what depends on no effect and no branch: counters, addresses, reads of RAMs that the loop leaves
 //! alone, and arithmetic on those. It is cut into stages of one cycle, which all move to the header, each working on
 //! a later trip than the next. The loop first runs its header alone, once for each stage, until they are all filled.
-//! Work on trips that never come is harmless, so the loop may end at any branch.
+//! Work on trips that never come is harmless, so the loop may end at any branch. Messages belong to the front too, if
+//! the first stage knows whether their trip will come.
+
+mod intake;
+mod staging;
+mod strides;
 
 use crate::Picoseconds;
 use crate::deadlines::Deadlines;
 use crate::delays::Delays;
-use crate::strides;
 use dataflow::Task;
+use intake::Intake;
 use ir::cfg::{Cfg, Dominators, Loops};
-use ir::{Block, Function, Op, Terminator, Value};
+use ir::{Block, Op, Value};
 use std::collections::{HashMap, HashSet};
 
 const MOST_STAGES: u32 = 15;
@@ -19,6 +24,7 @@ const MOST_STAGES: u32 = 15;
 /// A stage, and a time in its cycle.
 type Moment = (u32, Picoseconds);
 
+#[derive(Clone)]
 struct Body {
     preheader: Block,
     header: Block,
@@ -46,14 +52,22 @@ pub fn pipeline_loops(task: &mut Task, delays: &Delays) {
             .map(|(value, block)| (value, dominators.dominates(block, latch)))
             .collect();
         let varying = function.phis(data.header).iter().copied().collect();
-        let mut body = Body { preheader, header: data.header, latch, blocks: data.blocks.clone(), insts, varying };
-        let movable = body.find_movable(task, delays);
-        let front = body.front(task, delays, &deadlines, &movable);
-        let stages = body.stages(task, delays, &deadlines, &front);
-        plans.extend((1..=MOST_STAGES).contains(&stages).then_some((body, front, stages)));
+        let body = Body { preheader, header: data.header, latch, blocks: data.blocks.clone(), insts, varying };
+        let plan = |intake: Option<Intake>| {
+            let mut body = body.clone();
+            let movable = body.find_movable(task, delays, intake.is_some());
+            let front = body.front(task, delays, &deadlines, &movable);
+            let stages = body.stages(task, delays, &deadlines, &front);
+            let pays = stages > 0 || intake.as_ref().is_some_and(Intake::holds_any);
+            let is_possible =
+                stages <= MOST_STAGES && intake.as_ref().is_none_or(|intake| intake.sees_exits(&body, &front));
+            (pays && is_possible).then_some((body, front, stages, intake))
+        };
+        let intake = Intake::find(&body, function, delays, |block| dominators.dominates(block, latch));
+        plans.extend(intake.and_then(|intake| plan(Some(intake))).or_else(|| plan(None)));
     }
-    for (body, front, stages) in plans {
-        body.run_ahead(&mut task.function, &front, stages);
+    for (body, front, stages, intake) in plans {
+        body.run_ahead(&mut task.function, &front, stages, intake.as_ref());
     }
 }
 
@@ -62,6 +76,8 @@ fn settle(task: &Task, delays: &Delays, deadlines: &Deadlines, value: Value, (st
     let delay = delays.of(task, value);
     match task.function[value].op {
         Op::Read(ram) if delays.is_block_ram(ram) => (stage + u32::from(start > delays.device.lut), delay),
+        // With the multiplexer that may hold a message.
+        Op::Pop(_) => (stage, delay + delays.device.lut),
         _ if start > 0 && delay > 0 && start + delay > deadlines.of(value) => (stage + 1, delay),
         _ => (stage, start + delay),
     }
@@ -69,7 +85,7 @@ fn settle(task: &Task, delays: &Delays, deadlines: &Deadlines, value: Value, (st
 
 impl Body {
     /// The instructions that may run early, and for nothing. Notes those whose value varies.
-    fn find_movable(&mut self, task: &Task, delays: &Delays) -> HashSet<Value> {
+    fn find_movable(&mut self, task: &Task, delays: &Delays, polls: bool) -> HashSet<Value> {
         let function = &task.function;
         let waits = self.insts.iter().any(|&(value, _)| matches!(function[value].op, Op::Pop(_) | Op::Push(_)));
         let mut writes: HashMap<ir::Ram, Vec<(usize, Value)>> = HashMap::new();
@@ -92,13 +108,13 @@ impl Body {
                         && !(waits && delays.is_shared(ram))
                         && writes.get(&ram).into_iter().flatten().all(is_clear)
                 }
-                Op::Field(_) => false,
+                Op::Pop(_) | Op::Field(_) => polls,
                 ref op => op.is_pure(),
             };
             if can_move && (is_certain || delays.unit(&inst.op).is_none()) {
                 movable.insert(value);
             }
-            if !movable.contains(&value) || inst.args.iter().any(|arg| self.varying.contains(arg)) {
+            if !movable.contains(&value) || inst.width == 0 || inst.args.iter().any(|arg| self.varying.contains(arg)) {
                 self.varying.insert(value);
             }
         }
@@ -161,69 +177,5 @@ impl Body {
             decided.chain(ready.values().map(|&(stage, _)| stage)).max().unwrap_or(ahead) - ahead
         };
         last + u32::from(cycles_of_rest(last + 1) < cycles_of_rest(last))
-    }
-
-    fn run_ahead(&self, function: &mut Function, front: &HashMap<Value, Moment>, stages: u32) {
-        let stage_of = |value: Value| front.get(&value).map_or(stages, |&(stage, _)| stage);
-        let phis = function.phis(self.header).to_vec();
-        let (rest, latch) =
-            (function.split_block(self.header, phis.len()), function.split_edge(self.latch, self.header));
-        let all = || self.insts.iter().map(|&(value, _)| value);
-        let (invariant, ahead): (Vec<Value>, Vec<Value>) = all()
-            .filter(|value| !self.varying.contains(value) || stage_of(*value) < stages)
-            .partition(|value| !self.varying.contains(value));
-        for &block in self.blocks[1..].iter().chain([&rest]) {
-            function[block].insts.retain(|&value| self.varying.contains(&value) && stage_of(value) == stages);
-        }
-        function[self.preheader].insts.extend(invariant);
-        function[self.header].insts.extend(ahead);
-        for &phi in phis.iter().filter(|phi| !front.contains_key(phi)) {
-            let kept = function.add_phi(latch, function[phi].width, function[phi].name.clone());
-            function.set_incoming(kept, [(self.latch, function.incoming_from(phi, latch)), (self.header, phi)]);
-            function.set_incoming(phi, [(self.preheader, function.incoming_from(phi, self.preheader)), (latch, kept)]);
-        }
-        let users: Vec<Value> = function.instructions().collect();
-        let mut chain = Chain { preheader: self.preheader, header: self.header, latch, registers: HashMap::new() };
-        let mut late = |function: &mut Function, value: Value, stage: u32| match front.get(&value) {
-            Some(&(own, _)) => (own..stage).fold(value, |value, _| chain.delay(function, value, None)),
-            None => value,
-        };
-        for user in users {
-            function[user].args =
-                function[user].args.clone().into_iter().map(|arg| late(function, arg, stage_of(user))).collect();
-        }
-        for block in function.blocks.keys().collect::<Vec<_>>() {
-            let Terminator::Branch(condition, targets) = function[block].terminator else { continue };
-            function[block].terminator = Terminator::Branch(late(function, condition, stages), targets);
-        }
-        chain.registers.clear();
-        let (no, yes) = (function.constant(1, 0), function.constant(1, 1));
-        let is_filled = (0..stages).fold(yes, |filled, _| chain.delay(function, filled, Some(no)));
-        function[is_filled].name = Some("filled".into());
-        function[self.header].terminator = Terminator::Branch(is_filled, [rest, latch]);
-    }
-}
-
-/// The registers between the stages.
-struct Chain {
-    preheader: Block,
-    header: Block,
-    latch: Block,
-    registers: HashMap<Value, Value>,
-}
-
-impl Chain {
-    /// What `value` was one trip before.
-    fn delay(&mut self, function: &mut Function, value: Value, first: Option<Value>) -> Value {
-        *self.registers.entry(value).or_insert_with(|| {
-            let (width, span) = (function[value].width, function[value].span);
-            let (phi, first) = (
-                function.add_phi(self.header, width, function[value].name.clone()),
-                first.unwrap_or_else(|| function.undef(width)),
-            );
-            function[phi].span = span;
-            function.set_incoming(phi, [(self.preheader, first), (self.latch, value)]);
-            phi
-        })
     }
 }

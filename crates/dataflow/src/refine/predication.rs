@@ -1,0 +1,119 @@
+//! Replaces a short branch in an innermost loop by choices between values and by the enables of writes.
+//!
+//! A late condition then no longer decides the next state, and its arms can run ahead in a pipeline. It is done only
+//! where the shorter way round takes no more of the write ports for it.
+
+use ir::cfg::{Cfg, Loops};
+use ir::{BinOp, Block, Builder, Function, Op, Ram, Terminator, Value};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// The most additions, comparisons, choices and accesses in one arm.
+const LONGEST_ARM: usize = 8;
+
+/// Only a RAM that no other task or port may be using can be accessed for nothing.
+pub fn predicate_branches(function: &mut Function, is_private: &impl Fn(Ram) -> bool) {
+    loop {
+        let cfg = Cfg::new(function);
+        let loops = Loops::new(function, &cfg);
+        let outer: BTreeSet<_> = loops.loops.values().filter_map(|data| data.parent).collect();
+        let mut changed = false;
+        for &head in
+            cfg.order.iter().rev().filter(|&&block| loops.innermost[block].is_some_and(|id| !outer.contains(&id)))
+        {
+            let Terminator::Branch(condition, targets) = function[head].terminator else { continue };
+            let arm = |target: Block| match function[target].terminator {
+                Terminator::Jump(join) if cfg.predecessors[target] == [head] && function.phis(target).is_empty() => {
+                    (Some(target), join)
+                }
+                _ => (None, target),
+            };
+            let (arms, join) = match (arm(targets[0]), arm(targets[1])) {
+                ((yes, join), (no, same)) if join == same => ([yes, no], join),
+                ((yes, join), _) if join == targets[1] => ([yes, None], join),
+                (_, (no, join)) if join == targets[0] => ([None, no], join),
+                _ => continue,
+            };
+            if loops.innermost[join] == loops.innermost[head] && is_cheap(function, is_private, head, arms, join) {
+                merge(function, head, condition, arms, join);
+                changed = true;
+            }
+        }
+        if !changed {
+            return;
+        }
+        opt::simplify(function);
+    }
+}
+
+fn is_cheap(
+    function: &Function,
+    is_private: &impl Fn(Ram) -> bool,
+    head: Block,
+    arms: [Option<Block>; 2],
+    join: Block,
+) -> bool {
+    let is_written =
+        |ram: Ram, block: Block| function[block].insts.iter().any(|&value| function[value].op == Op::Write(ram));
+    arms.into_iter().flatten().all(|arm| {
+        let (mut written, mut loaded, mut length) = (BTreeSet::new(), BTreeSet::new(), 0);
+        function[arm].insts.iter().all(|&value| {
+            let inst = &function[value];
+            let follows_read = inst.args.iter().any(|arg| loaded.contains(arg));
+            loaded.extend((follows_read || matches!(inst.op, Op::Read(_))).then_some(value));
+            length += usize::from(matches!(
+                inst.op,
+                Op::Binary(BinOp::Add | BinOp::Sub) | Op::Compare(_) | Op::Select | Op::Read(_) | Op::Write(_)
+            ));
+            length <= LONGEST_ARM
+                && match inst.op {
+                    Op::Read(ram) => {
+                        is_private(ram) && !follows_read && !written.contains(&ram) && !is_written(ram, head)
+                    }
+                    Op::Write(ram) => {
+                        let is_used_next = join != head
+                            && function[join].insts.iter().any(
+                                |&next| matches!(function[next].op, Op::Read(other) | Op::Write(other) if other == ram),
+                            );
+                        is_private(ram) && written.insert(ram) && !is_written(ram, head) && !is_used_next
+                    }
+                    Op::Binary(op) => op != BinOp::Mul && !op.divides(),
+                    ref op => op.is_pure(),
+                }
+        })
+    })
+}
+
+/// The writes come last, and those of both arms to one RAM become one.
+fn merge(function: &mut Function, head: Block, condition: Value, arms: [Option<Block>; 2], join: Block) {
+    let mut writes: BTreeMap<Ram, [Option<Value>; 2]> = BTreeMap::new();
+    for (side, arm) in arms.into_iter().enumerate() {
+        for value in arm.map(|arm| std::mem::take(&mut function[arm]).insts).unwrap_or_default() {
+            match function[value].op {
+                Op::Write(ram) => writes.entry(ram).or_default()[side] = Some(value),
+                _ => function[head].insts.push(value),
+            }
+        }
+    }
+    let span = function[head].span;
+    let mut out = Builder::new(function, head, span);
+    for (ram, sides) in writes {
+        let (never, any) = (out.constant(1, 0), sides[0].or(sides[1]).expect("one arm writes"));
+        let [yes, no] = sides.map(|write| {
+            write.map_or_else(
+                || [&out.function[any].args[..2], &[never]].concat(),
+                |write| out.function[write].args.clone(),
+            )
+        });
+        let args: Vec<Value> = yes.into_iter().zip(no).map(|(yes, no)| out.select(condition, yes, no)).collect();
+        out.emit(Op::Write(ram), &args, 0);
+    }
+    let sources = arms.map(|arm| arm.unwrap_or(head));
+    for phi in out.function.phis(join).to_vec() {
+        let [yes, no] = sources.map(|source| out.function.incoming_from(phi, source));
+        let chosen = out.select(condition, yes, no);
+        out.function[chosen].name = out.function[phi].name.clone();
+        let others = out.function.incoming(phi).filter(|(from, _)| !sources.contains(from));
+        out.function.set_incoming(phi, others.chain([(head, chosen)]).collect::<Vec<_>>());
+    }
+    out.jump(join);
+}
