@@ -68,6 +68,10 @@ pub fn explore(executor: &Executor, flow: &Flow, start: Formula, steps: &mut usi
     this.outcomes
 }
 
+fn allocated(formula: &Formula) -> usize {
+    formula.nodes.values().filter(|node| matches!(node.origin, Origin::Allocated(_))).count()
+}
+
 impl Exploration<'_> {
     fn fail(&mut self, (failure, is_special): (Failure, bool), span: Span) {
         self.outcomes.has_failed = true;
@@ -100,13 +104,15 @@ impl Exploration<'_> {
             Terminator::Halt(ir::Fault::BadCall) => {
                 self.fail((Failure::Beyond("it calls through a pointer"), false), data.span)
             }
+            Terminator::Exit(_) if allocated(&path.formula) > 0 => {
+                self.fail((Failure::Beyond("it may exit with a block that is lost"), false), data.span)
+            }
             Terminator::Exit(_) | Terminator::Halt(_) => {}
         }
     }
 
     /// Returns whether the path goes on.
     fn normalize(&mut self, path: &mut Path, span: Span) -> bool {
-        let allocated = |it: &Formula| it.nodes.values().filter(|it| matches!(it.origin, Origin::Allocated(_))).count();
         let before = allocated(&path.formula);
         let is_lossy = path.formula.normalize();
         if is_lossy {

@@ -34,6 +34,7 @@ pub struct Summary {
 /// What a call of a function may do, as its text and that of its callees show.
 #[derive(Clone, Default)]
 pub struct Callee {
+    /// Empty in a proof of safety, which needs neither pools nor termination.
     pub sites: BTreeSet<Object>,
     /// The followed statics and ports that it names.
     globals: BTreeSet<Object>,
@@ -42,7 +43,7 @@ pub struct Callee {
 }
 
 impl Callee {
-    pub fn all(program: &Program, kinds: &Kinds) -> SecondaryMap<Func, Callee> {
+    pub fn all(program: &Program, kinds: &Kinds, strict: bool) -> SecondaryMap<Func, Callee> {
         let mut all: SecondaryMap<Func, Callee> = SecondaryMap::new();
         let is_back = |(&object, offset): (&Object, &Offset)| {
             let field = kinds.of[object].and_then(|kind| Some(kinds.layouts[kind].fields[kinds.schema[kind].back?]));
@@ -61,7 +62,7 @@ impl Callee {
                 }
                 for inst in function.instructions().map(|value| &function[value]) {
                     match inst.op {
-                        Op::Malloc { site, .. } => _ = callee.sites.insert(site),
+                        Op::Malloc { site, .. } if !strict => _ = callee.sites.insert(site),
                         Op::Load if inst.width == ir::POINTER => {
                             callee.climbs |= program.points_to.of(func, inst.args[0]).iter().any(is_back)
                         }
@@ -194,8 +195,8 @@ impl Analyzer<'_> {
     /// The index of a summary that covers `precondition`. Outside a recursion it is complete; inside, the caller is
     /// run again whenever it grows.
     fn summarize(&mut self, func: Func, mut precondition: Canonical<Variable, Label>, recurs: bool) -> Outcome<usize> {
-        let calls = &self.program.calls;
-        if calls.recursive[func] {
+        let component = self.program.calls.component_of[func];
+        if self.program.calls.recursive[func] {
             precondition.generalize();
         }
         let precondition = Disjunct::new(precondition, Vec::new());
@@ -205,12 +206,14 @@ impl Analyzer<'_> {
         let grew = if index == next {
             let (postconditions, readings, accessed, users) = Default::default();
             self.summaries.push(Summary { func, precondition, postconditions, readings, accessed, users });
+            self.by_component.entry(component).or_default().push(index);
             true
         } else {
             self.summaries[index].precondition.absorb(&precondition, recurs.then_some(&thresholds))
         };
         // What was extrapolated from fewer cases says little about how the new ones behave.
-        for summary in self.summaries.iter_mut().filter(|summary| grew && calls.recurs(summary.func, func)) {
+        for &member in self.by_component[&component].iter().filter(|_| grew) {
+            let summary = &mut self.summaries[member];
             let results = summary.readings.values_mut().chain([&mut summary.postconditions]);
             results.flat_map(|results| results.0.values_mut()).for_each(Disjunct::regain_patience);
             if !recurs {
@@ -222,10 +225,9 @@ impl Analyzer<'_> {
             return Ok(index);
         }
         // Taking turns lets each case of a recursion take part before any is widened.
-        let is_stale = |summary: &Summary| summary.precondition.pending && calls.recurs(summary.func, func);
-        while self.summaries.iter().any(is_stale) {
-            for stale in (0..self.summaries.len()).rev() {
-                if is_stale(&self.summaries[stale]) {
+        while self.by_component[&component].iter().any(|&member| self.summaries[member].precondition.pending) {
+            for stale in self.by_component[&component].clone().into_iter().rev() {
+                if self.summaries[stale].precondition.pending {
                     stacker::maybe_grow(STACK_MARGIN, 8 * STACK_MARGIN, || self.refresh(stale))?;
                 }
             }

@@ -104,6 +104,8 @@ struct Analyzer<'a> {
     released: SecondaryMap<Loop, Vec<Kind>>,
     summaries: Vec<Summary>,
     summary_index: BTreeMap<(Func, Shape<Variable>), usize>,
+    /// The summaries of each component of the call graph, oldest first.
+    by_component: BTreeMap<usize, Vec<usize>>,
     /// The summaries that are being computed, innermost last, with their readings so far.
     running: Vec<(usize, Readings)>,
     steps_left: usize,
@@ -146,12 +148,13 @@ impl<'a> Analyzer<'a> {
             counters,
             dead,
             relevant,
-            callees: Callee::all(program, kinds),
+            callees: Callee::all(program, kinds, scope.strict),
             result_is_followed,
             copied_offsets,
             released: SecondaryMap::new(),
             summaries: Vec::new(),
             summary_index: BTreeMap::new(),
+            by_component: BTreeMap::new(),
             running: Vec::new(),
             steps_left: steps,
             findings: Findings::default(),

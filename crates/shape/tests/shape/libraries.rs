@@ -1,7 +1,7 @@
 //! Summaries and checks of the functions in `tests/libraries/`, which have no caller.
 
 use crate::small_heaps::compare_with_runs;
-use crate::support::{compile_library, in_crate};
+use crate::support::{compile_library, compile_text, in_crate};
 use hlsc_shape::bottom_up::{Specification, specify};
 use hlsc_shape::check::{Proof, Verdict, check_function};
 
@@ -60,6 +60,16 @@ fn recursions_are_proved_on_separate_trees() {
         "prune: tree(link; +0) where link != null",
     ];
     assert_eq!(incomplete(&library("trees")), expected);
+}
+
+#[test]
+fn a_block_that_is_lost_before_exit_is_not_safe() {
+    let text = "#include <stdlib.h>
+        void lose(int fails) { if (fails) { void *block = malloc(8); block = NULL; exit(1); } }
+        int main(void) { lose(0); }";
+    let module = compile_text(text);
+    let (func, _) = module.functions.iter().find(|(_, function)| &*function.name == "lose").unwrap();
+    assert!(!matches!(check_function(&module, func, &specify(&module, func)), Verdict::Safe(_)));
 }
 
 #[test]
