@@ -1,3 +1,8 @@
+{%- macro clocked(updates) %}
+{%- for update in updates.iter() %}
+    {% if let Some(enable) = update.enable %}if ({{ enable }}) {% endif %}{{ update.assignment.target }} <= {{ update.assignment.value }};
+{%- endfor %}
+{%- endmacro -%}
 {%- for line in header -%}
 // {{ line }}
 {% endfor -%}
@@ -43,11 +48,15 @@ module {{ unit.name }} (
 {%- for assignment in unit.assignments %}
   assign {{ assignment.target }} = {{ assignment.value }};
 {%- endfor %}
+{%- for memory in unit.memories if !memory.updates.is_empty() %}
 
   always @(posedge clk) begin
-{%- for update in unit.updates %}
-    {% if let Some(enable) = update.enable %}if ({{ enable }}) {% endif %}{{ update.assignment.target }} <= {{ update.assignment.value }};
+{%- call clocked(memory.updates) %}{% endcall %}
+  end
 {%- endfor %}
+
+  always @(posedge clk) begin
+{%- call clocked(unit.updates) %}{% endcall %}
     if (rst) begin
 {%- for reset in unit.resets %}
       {{ reset.target }} <= {{ reset.value }};

@@ -1,3 +1,12 @@
+{%- macro clocked(updates) %}
+{%- for update in updates.iter() %}
+{%- if let Some(enable) = update.enable %}
+      if {{ enable }} = '1' then {{ update.assignment.target }} <= {{ update.assignment.value }}; end if;
+{%- else %}
+      {{ update.assignment.target }} <= {{ update.assignment.value }};
+{%- endif %}
+{%- endfor %}
+{%- endmacro -%}
 {%- for line in header -%}
 -- {{ line }}
 {% endfor -%}
@@ -56,17 +65,20 @@ begin
 {%- for assignment in unit.assignments %}
   {{ assignment.target }} <= {{ assignment.value }};
 {%- endfor %}
+{%- for memory in unit.memories if !memory.updates.is_empty() %}
 
   process (clk)
   begin
     if rising_edge(clk) then
-{%- for update in unit.updates %}
-{%- if let Some(enable) = update.enable %}
-      if {{ enable }} = '1' then {{ update.assignment.target }} <= {{ update.assignment.value }}; end if;
-{%- else %}
-      {{ update.assignment.target }} <= {{ update.assignment.value }};
-{%- endif %}
+{%- call clocked(memory.updates) %}{% endcall %}
+    end if;
+  end process;
 {%- endfor %}
+
+  process (clk)
+  begin
+    if rising_edge(clk) then
+{%- call clocked(unit.updates) %}{% endcall %}
       if rst = '1' then
 {%- for reset in unit.resets %}
         {{ reset.target }} <= {{ reset.value }};

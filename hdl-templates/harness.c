@@ -28,7 +28,7 @@ static struct port {
 {%- endfor %}
 };
 
-static struct { uint64_t calls, outputs, seconds; } settings;
+static struct { uint64_t calls, reloads_arrays, outputs, seconds; } settings;
 static FILE *events;
 
 void hlsc_native_call(void **arguments);
@@ -174,7 +174,8 @@ __attribute__((constructor)) static void run(void)
     for (uint64_t call = 0; call < settings.calls; call++) {
         for (int k = 0; k < PORTS; k++) {
             struct port *port = &ports[k];
-            char *element = port->elements + (port->kind == VALUE ? call * port->size : 0);
+            uint64_t step = port->kind == VALUE ? 1 : settings.reloads_arrays ? port->length / settings.calls : 0;
+            char *element = port->elements + call * step * port->size;
             arguments[k] = port->kind == STREAM ? (void *)port : element;
         }
         hlsc_native_call(arguments);

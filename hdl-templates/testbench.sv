@@ -107,6 +107,7 @@ module tb_{{ entity }} #(
   int quiet = 0;  // cycles since anything happened
   int begun = 0, ended = 0;  // calls
   int transfers = 0;  // on all streams
+  longint signature = 0;  // a checksum of the cycles in which the ports were used
   bit starting = 0;  // start is 1, and waits for ready
   bit go = 1;  // the stream being driven may move
 {%- if bench.batches.is_some() %}
@@ -131,7 +132,14 @@ module tb_{{ entity }} #(
   task automatic fail(string complaint);
     $display("FAIL in cycle %0d: %s", cycle, complaint);
     $fflush;
+{%- if bench.probe_bits.is_some() %}
+    $fflush(probe_file);
+{%- endif %}
     $fatal;
+  endtask
+
+  task automatic sign(int which, bit happens);
+    if (happens) signature = (signature * 31 + cycle + which) % 16777213;
   endtask
 
   task automatic pass;
@@ -145,7 +153,7 @@ module tb_{{ entity }} #(
     $write(", interval %.1f", real'(last - warm) / {{ batches.measured }}.0);
 {%- endif %}
 {%- endif %}
-    $display;
+    $display(", signature %0d", signature);
     $finish;
   endtask
 
@@ -310,6 +318,13 @@ module tb_{{ entity }} #(
       else begin
         check_streams;
         serve_arrays;
+{%- for stream in bench.streams %}
+        sign({{ stream.id + 1 }}, {{ stream.port.name }}_tvalid && {{ stream.port.name }}_tready);
+{%- endfor %}
+{%- for array in bench.arrays %}
+        sign({{ loop.index }}, {{ array.port.name }}_en && {{ array.port.name }}_we);
+{%- endfor %}
+        sign(0, done);
         check_call;
         check_progress;
       end

@@ -136,6 +136,7 @@ begin
     variable starting  : boolean := false;  -- start is 1, and waits for ready
     variable transfers : natural := 0;  -- on all streams
     variable duration  : natural := 0;  -- the cycle of the latest output or done
+    variable signature : natural := 0;  -- a checksum of the cycles in which the ports were used
     variable message   : line;
 {%- if batches.is_some() %}
     variable latency   : natural := 0;  -- the cycle that completed the first batch
@@ -171,6 +172,13 @@ begin
     procedure fail(subject, complaint : string) is
     begin
       report "FAIL in cycle " & to_string(cycle) & ": " & subject & ": " & complaint severity failure;
+    end procedure;
+
+    procedure sign(event : natural; happens : std_logic) is
+    begin
+      if happens = '1' then
+        signature := (signature * 31 + cycle mod 16777213 + event) mod 16777213;
+      end if;
     end procedure;
 
     function item(name : string; index : natural) return string is
@@ -327,8 +335,13 @@ begin
         last := cycle;
       end if;
 {%- endif %}
-{%- if !streams.is_empty() || !arrays.is_empty() %}
-{% endif %}
+{%- for stream in streams %}
+      sign({{ stream.id + 1 }}, {{ stream.port.name }}_tvalid and {{ stream.port.name }}_tready);
+{%- endfor %}
+{%- for array in arrays %}
+      sign({{ loop.index }}, {{ array.port.name }}_en and {{ array.port.name }}_we);
+{%- endfor %}
+      sign(0, done);
       check_known("done", done);
       if done = '1' then
         if begun = ended then
@@ -409,6 +422,7 @@ begin
     write(message, ", interval " & to_string(real(last - warm) / {{ batches.measured }}.0, "%.1f"));
 {%- endif %}
 {%- endif %}
+    write(message, ", signature " & to_string(signature));
     writeline(output, message);
     std.env.finish;
   end process;

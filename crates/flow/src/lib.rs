@@ -21,7 +21,7 @@ mod verdict;
 
 pub use element::to_bytes;
 pub use interrupt::{Cleanup, clean_up_on_signals};
-pub use native::{Program, run_native};
+pub use native::{Program, TEST_HEADER, record_driver, run_native};
 pub use simulate::{Run, Simulation, Simulator, WaveFormat};
 pub use stimulus::Stimulus;
 pub use testbench::{Names, Pacing, PortName};

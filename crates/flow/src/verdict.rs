@@ -18,6 +18,8 @@ pub struct Figures {
     pub transfers: u64,
     /// The `fault_code`, if the C program crashed.
     pub fault: Option<u8>,
+    /// A checksum of the cycles of all transfers, writes to arrays and ends of calls.
+    pub signature: u32,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -102,6 +104,7 @@ fn figures(line: &str) -> Option<Figures> {
         interval: figure(line, "interval"),
         transfers: figure(line, "transfers")?,
         fault: figure(line, "fault"),
+        signature: figure(line, "signature")?,
     })
 }
 

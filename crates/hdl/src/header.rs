@@ -7,7 +7,7 @@ use rtl::Netlist;
 const LONGEST_QUOTE: usize = 80;
 
 /// Text that can end no comment, in any encoding.
-fn plain(text: &str) -> String {
+pub fn plain(text: &str) -> String {
     text.chars()
         .map(|c| {
             if c.is_ascii_graphic() && c != '\\' {

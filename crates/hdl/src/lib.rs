@@ -5,14 +5,18 @@
 //!
 //! This crate is internal to hlsc and has no stable API.
 
+mod axi_lite;
 mod header;
 mod names;
+mod quartus;
 mod reserved;
 mod units;
 mod verilog;
 mod vhdl;
 
+pub use axi_lite::AxiLite;
 pub use names::Names;
+pub use quartus::QuartusProject;
 
 use rtl::{Bit, Gate, Netlist, Word};
 
@@ -28,13 +32,16 @@ pub enum Extra<'a> {
     Nothing,
     /// One more output, `hlsc_probe`, which shows these bits to a testbench.
     Probe(&'a [Bit]),
+    /// A top unit around the circuit, with registers in place of its control ports.
+    Bus(&'a AxiLite<'a>),
 }
 
 pub fn print(netlist: &Netlist, names: &Names, language: Language, extra: Extra) -> String {
-    match language {
+    let circuit = match language {
         Language::Vhdl => vhdl::print(netlist, names, extra),
         Language::Verilog => verilog::print(netlist, names, extra),
-    }
+    };
+    if let Extra::Bus(bus) = extra { circuit + &bus.wrapper(language) } else { circuit }
 }
 
 /// The expressions of one language.

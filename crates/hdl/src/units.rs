@@ -30,6 +30,7 @@ pub struct Signal {
     pub comment: Option<String>,
 }
 
+#[derive(Clone)]
 pub struct Port {
     pub name: String,
     pub is_input: bool,
@@ -43,6 +44,8 @@ pub struct Memory {
     pub last: u64,
     /// The words of a ROM that are not zero, with their addresses. `None` for a RAM.
     pub content: Option<Vec<(usize, String)>>,
+    /// Its write and its address registers. They get a process of their own, as in the vendors' templates for RAM.
+    pub updates: Vec<Update>,
 }
 
 pub struct Assignment {
@@ -88,7 +91,7 @@ pub fn units(netlist: &Netlist, names: &Names, extra: Extra, syntax: &impl Synta
         units[data.unit].add_net(netlist, names, syntax, net);
         reads(data.unit, &driver.inputs());
     }
-    units[TOP].name = names.entity.clone();
+    units[TOP].name = if let Extra::Bus(bus) = extra { bus.core() } else { names.entity.clone() };
     let foreign = |(unit, nets): (usize, &BTreeSet<Net>)| {
         nets.iter().copied().filter(|&net| netlist.nets[net].unit != unit).collect()
     };
@@ -117,6 +120,22 @@ pub fn units(netlist: &Netlist, names: &Names, extra: Extra, syntax: &impl Synta
     units
 }
 
+impl Update {
+    /// `None` if it never happens.
+    fn new(syntax: &impl Syntax, target: String, value: String, enable: Bit) -> Option<Self> {
+        let assignment = Assignment { target, value };
+        (enable != Bit::Zero)
+            .then(|| Update { enable: (enable != Bit::One).then(|| syntax.word(&[enable])), assignment })
+    }
+}
+
+impl Port {
+    pub fn of(port: &rtl::Port, names: &Names) -> Self {
+        let width = (!port.is_flag).then_some(port.bits.len() as u32);
+        Port { name: names.port(port.role), is_input: port.direction == Direction::In, width }
+    }
+}
+
 impl Unit {
     fn add_port(&mut self, port: &rtl::Port, names: &Names, syntax: &impl Syntax) {
         let (name, is_input, width) = (names.port(port.role), port.direction == Direction::In, port.bits.len() as u32);
@@ -127,7 +146,7 @@ impl Unit {
             self.assignments.push(Assignment { target: syntax.word(&port.bits), value: syntax.read_port(&name) });
             self.wires.push(Signal { name: syntax.word(&port.bits), width, comment: None });
         }
-        self.ports.push(Port { name, is_input, width: (!port.is_flag).then_some(width) });
+        self.ports.push(Port::of(port, names));
     }
 
     fn add_memory(&mut self, name: &str, data: &rtl::MemoryData, syntax: &impl Syntax) {
@@ -136,54 +155,50 @@ impl Unit {
             .write
             .is_none()
             .then(|| words.map(|(address, &word)| (address, syntax.word(&constant(word, data.width)))).collect());
+        let write = |port: &rtl::WritePort| {
+            Update::new(
+                syntax,
+                syntax.element(name, &syntax.index(&port.address)),
+                syntax.word(&port.data),
+                port.enable,
+            )
+        };
         self.memories.push(Memory {
             name: name.to_owned(),
             width: data.width,
             last: (1 << data.address_bits) - 1,
             content,
+            updates: data.write.iter().filter_map(write).collect(),
         });
-        if let Some(port) = &data.write {
-            self.update(
-                syntax,
-                syntax.element(name, &syntax.index(&port.address)),
-                syntax.word(&port.data),
-                port.enable,
-            );
-        }
-    }
-
-    fn update(&mut self, syntax: &impl Syntax, target: String, value: String, enable: Bit) {
-        let update = Update {
-            enable: (enable != Bit::One).then(|| syntax.word(&[enable])),
-            assignment: Assignment { target, value },
-        };
-        self.updates.extend((enable != Bit::Zero).then_some(update));
     }
 
     fn add_net(&mut self, netlist: &Netlist, names: &Names, syntax: &impl Syntax, net: Net) {
         let (data, name) = (&netlist.nets[net], &names.nets[net]);
         let mut signal = Signal { name: name.clone(), width: data.width, comment: None };
-        let value =
-            match &data.driver {
-                None | Some(Driver::Input) => return,
-                Some(Driver::Register(register)) => {
-                    self.update(syntax, name.clone(), syntax.word(&register.next), register.enable);
-                    self.resets.extend(register.reset.map(|bits| Assignment {
+        let value = match &data.driver {
+            None | Some(Driver::Input) => return,
+            Some(Driver::Register(register)) => {
+                self.updates.extend(Update::new(syntax, name.clone(), syntax.word(&register.next), register.enable));
+                self.resets.extend(
+                    register.reset.map(|bits| Assignment {
                         target: name.clone(),
                         value: syntax.word(&constant(bits, data.width)),
-                    }));
-                    signal.comment = quote(&netlist.sources, data.span);
-                    return self.registers.push(signal);
-                }
-                Some(Driver::Gate(gate, inputs)) => syntax.gate(*gate, inputs, data.width),
-                Some(Driver::Read(memory, address)) => syntax.element(&names.memories[*memory], &syntax.index(address)),
-                Some(Driver::LateRead(memory, address)) => {
-                    let held = format!("{name}_address");
-                    self.update(syntax, held.clone(), syntax.index(address), Bit::One);
-                    self.addresses.push(Signal { name: held.clone(), width: address.len() as u32, comment: None });
-                    syntax.element(&names.memories[*memory], &held)
-                }
-            };
+                    }),
+                );
+                signal.comment = quote(&netlist.sources, data.span);
+                return self.registers.push(signal);
+            }
+            Some(Driver::Gate(gate, inputs)) => syntax.gate(*gate, inputs, data.width),
+            Some(Driver::Read(memory, address)) => syntax.element(&names.memories[*memory], &syntax.index(address)),
+            Some(Driver::LateRead(memory, address)) => {
+                let held = format!("{name}_address");
+                let own = self.memories.iter_mut().find(|own| own.name == names.memories[*memory]);
+                let updates = &mut own.expect("a memory is read in its own unit").updates;
+                updates.extend(Update::new(syntax, held.clone(), syntax.index(address), Bit::One));
+                self.addresses.push(Signal { name: held.clone(), width: address.len() as u32, comment: None });
+                syntax.element(&names.memories[*memory], &held)
+            }
+        };
         self.assignments.push(Assignment { target: name.clone(), value });
         self.wires.push(signal);
     }

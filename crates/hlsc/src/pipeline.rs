@@ -37,6 +37,7 @@ pub struct Circuit {
     pub(crate) netlist: rtl::Netlist,
     pub(crate) names: hdl::Names,
     pub(crate) report: Report,
+    pub(crate) facts: Facts,
     pub(crate) warnings: Vec<Diagnostic>,
 }
 
@@ -76,6 +77,7 @@ pub(crate) fn compile_observed(options: &Options, observe: Observer) -> Result<C
         report: Report::new(&facts, &schedule, &netlist),
         names: hdl::Names::new(&netlist),
         netlist,
+        facts,
         warnings,
     })
 }

@@ -42,18 +42,6 @@ impl Names<'_> {
         }
     }
 
-    fn predicate(&self, kind: Kind, segment: &Segment) -> &'static str {
-        let recursive = |&&(owner, _, link): &&(Kind, usize, Link)| {
-            owner == kind && matches!(link, Link::Child(child, _) if child == kind)
-        };
-        match segment.links.iter().filter(recursive).count() {
-            _ if self.schema[kind].role == Role::Slot => "array",
-            2.. => "tree",
-            _ if segment.back.is_some() => "dls",
-            _ => "ls",
-        }
-    }
-
     fn conjunct<L>(&mut self, symbol: Symbol, part: &Conjunct<L>) -> String {
         let root = self.root(symbol);
         match &part.body {
@@ -64,8 +52,23 @@ impl Names<'_> {
                 let hole = segment.hole.as_ref().map_or(String::new(), |hole| format!(", {}", self.term(hole)));
                 let back = segment.back.as_ref().map_or(String::new(), |back| format!(", back {}", self.term(back)));
                 let sizes: Vec<String> = segment.sizes.iter().map(|(&kind, count)| self.size(kind, count)).collect();
-                format!("{}({root}{hole}{back}; {})", self.predicate(part.kind, segment), sizes.join(", "))
+                format!("{}({root}{hole}{back}; {})", segment.predicate(self.schema, part.kind), sizes.join(", "))
             }
+        }
+    }
+}
+
+impl Segment {
+    /// The name of its predicate, where its root is of this kind.
+    pub fn predicate(&self, schema: &Schema, kind: Kind) -> &'static str {
+        let recursive = |&&(owner, _, link): &&(Kind, usize, Link)| {
+            owner == kind && matches!(link, Link::Child(child, _) if child == kind)
+        };
+        match self.links.iter().filter(recursive).count() {
+            _ if schema[kind].role == Role::Slot => "array",
+            2.. => "tree",
+            _ if self.back.is_some() => "dls",
+            _ => "ls",
         }
     }
 }

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 /// The timeline shows so many of the first cycles one by one, and the whole run in at most so many slices.
 const DETAILED_CYCLES: u64 = 600;
-const SLICES: u64 = 200;
+const SLICES: u64 = 50;
 
 /// The bits that a simulation must show, and what they mean.
 pub struct Probes {
@@ -43,10 +43,10 @@ pub struct TaskActivity {
     pub last: String,
     /// Runs of cycles from cycle 1 on, each with what the task waited for.
     #[serde(skip)]
-    pub opening: Vec<(u64, Option<String>)>,
+    pub(crate) opening: Vec<(u64, Option<String>)>,
     /// The busy share of each slice of the run.
     #[serde(skip)]
-    pub slices: Vec<f64>,
+    pub(crate) slices: Vec<f64>,
 }
 
 #[derive(Serialize)]
@@ -195,7 +195,7 @@ impl<'a> Recorder<'a> {
                     .into_iter()
                     .map(|(line, cycles)| BusyLine { source: line.clone(), cycles })
                     .collect(),
-                last: doing + &probe.line(&self.bits).map(|line| format!(" at {line}")).unwrap_or_default(),
+                last: probe.line(&self.bits).map(|line| format!("at {line} ")).unwrap_or_default() + &doing,
                 opening: tally.opening.into_iter().map(|(cycles, wait)| (cycles, wait.map(str::to_owned))).collect(),
                 slices: tally
                     .busy_by_slice

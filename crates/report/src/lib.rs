@@ -4,12 +4,16 @@
 
 mod activity;
 mod critical_path;
+mod html;
+mod loops;
 mod simulation;
 mod summary;
 mod synthesis;
 
 pub use activity::{Activity, Probes, Recorder};
 pub use critical_path::{Step, critical_path};
+pub use html::to_html;
+pub use loops::Loop;
 pub use simulation::Simulation;
 pub use synthesis::{Area, Synthesis};
 
@@ -19,6 +23,7 @@ use rtl::Netlist;
 use schedule::Schedule;
 use serde::Serialize;
 use shape::{Evidence, Facts};
+use std::collections::BTreeSet;
 
 /// Rises when a key changes its meaning. New keys may come at any time.
 const VERSION: u32 = 1;
@@ -32,6 +37,7 @@ pub struct Report {
     pub tasks: Vec<Task>,
     pub memories: Vec<Memory>,
     pub fifos: Vec<Fifo>,
+    pub loops: Vec<Loop>,
     pub conflicts: Vec<Conflict>,
     pub obstacles: Vec<Obstacle>,
     pub faults: Vec<Fault>,
@@ -55,6 +61,9 @@ pub struct Task {
     pub covers: Vec<Place>,
     /// The streams that it reads or writes.
     pub streams: Vec<String>,
+    /// The lines that it computes something of.
+    #[serde(skip)]
+    lines: BTreeSet<Place>,
 }
 
 #[derive(Serialize)]
@@ -103,7 +112,8 @@ pub struct Fault {
 }
 
 fn place(sources: &Sources, span: Span) -> Option<Place> {
-    sources.locate(span).map(|at| Place { file: at.file, line: at.line })
+    let file = sources.files.get(span.file as usize).filter(|_| span.line > 0)?;
+    Some(Place { file: file.name.clone(), line: span.line })
 }
 
 fn task_name(task: usize) -> String {
@@ -119,6 +129,7 @@ impl Report {
             states: machine.order.iter().filter(|&&step| machine.steps[step].is_state).count(),
             covers: task.covers.iter().filter_map(place).collect(),
             streams: streams(design, index),
+            lines: task.function.instructions().filter_map(|value| place(&task.function[value].span)).collect(),
         };
         let conflict = |conflict: &dataflow::Conflict| Conflict {
             sources: conflict.spans.iter().filter_map(place).collect(),
@@ -137,6 +148,7 @@ impl Report {
             tasks: design.tasks.iter().zip(&schedule.machines).enumerate().map(task).collect(),
             memories: memories(design),
             fifos: fifos(design),
+            loops: loops::loops(facts, schedule),
             conflicts: design.conflicts.iter().map(conflict).collect(),
             obstacles: facts
                 .obstacles

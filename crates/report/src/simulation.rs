@@ -4,7 +4,7 @@ use crate::{Activity, Fault};
 use serde::Serialize;
 use std::fmt::{Display, Formatter, Result};
 
-#[derive(Default, Serialize)]
+#[derive(Serialize)]
 pub struct Simulation {
     /// Whether the circuit agrees with C.
     pub ok: bool,
@@ -17,6 +17,8 @@ pub struct Simulation {
     pub latency: Option<u64>,
     pub interval: Option<f64>,
     pub transfers: Option<u64>,
+    /// A checksum of the cycles in which the ports were used.
+    pub signature: Option<u32>,
     pub fault: Option<Fault>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub activity: Option<Activity>,

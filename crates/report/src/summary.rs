@@ -12,7 +12,7 @@ impl Display for Place {
     }
 }
 
-fn listed<'a>(places: impl IntoIterator<Item = &'a Place>) -> String {
+pub fn listed<'a>(places: impl IntoIterator<Item = &'a Place>) -> String {
     let mut places: Vec<String> = places.into_iter().map(Place::to_string).collect();
     places.dedup();
     let more = if places.len() > MOST_LINES { ", ..." } else { "" };
@@ -20,7 +20,7 @@ fn listed<'a>(places: impl IntoIterator<Item = &'a Place>) -> String {
     places.join(", ") + more
 }
 
-fn counted(count: usize, one: &str, many: &str) -> String {
+pub fn counted(count: usize, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })
 }
 

@@ -15,8 +15,9 @@ pub struct Synthesis {
     pub device: &'static str,
     pub part: &'static str,
     pub error: Option<String>,
+    /// `None` if a project was only written.
     #[serde(flatten)]
-    pub area: Area,
+    pub area: Option<Area>,
     pub capacity: Area,
     /// The clock that was asked for, and the one reached.
     pub clock_mhz: f64,
@@ -34,7 +35,7 @@ pub struct Area {
 
 impl Display for Synthesis {
     fn fmt(&self, out: &mut Formatter) -> Result {
-        let (used, room) = (&self.area, &self.capacity);
+        let (Some(used), room) = (&self.area, &self.capacity) else { return Ok(()) };
         writeln!(out, "{} on {} ({})", self.top, self.device, self.part)?;
         for (name, used, room) in [
             ("LUTs", used.luts, room.luts),

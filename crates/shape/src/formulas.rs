@@ -63,12 +63,17 @@ fn show(
 }
 
 impl Facts {
-    /// The disjuncts of the invariant at the header of a loop.
-    pub fn invariant(&self, func: Func, id: Loop) -> Vec<String> {
-        let Some(shapes) = &self.shapes else { return Vec::new() };
+    pub(crate) fn joined_invariant(&self, func: Func, id: Loop) -> Option<(&Shapes, Disjunction)> {
+        let shapes = self.shapes.as_ref()?;
         let states = shapes.findings.invariants.get(&(func, self.program.flows[func].loops[id].header));
         let mut invariant = Disjunction::default();
         states.into_iter().flatten().for_each(|disjunct| _ = invariant.add(disjunct.clone(), None));
+        Some((shapes, invariant))
+    }
+
+    /// The disjuncts of the invariant at the header of a loop.
+    pub fn invariant(&self, func: Func, id: Loop) -> Vec<String> {
+        let Some((shapes, invariant)) = self.joined_invariant(func, id) else { return Vec::new() };
         let mut texts: Vec<_> =
             invariant.0.values().map(|disjunct| show(self.module(), shapes, func, disjunct, &[]).0).collect();
         texts.dedup();

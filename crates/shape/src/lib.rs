@@ -22,6 +22,7 @@ mod offset;
 mod points_to;
 mod print;
 mod program;
+pub mod sketch;
 mod symbolic;
 
 pub use audit::Audit;

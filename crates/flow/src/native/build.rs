@@ -2,8 +2,8 @@
 
 use super::definition::Definition;
 use super::events::Tag;
-use super::{Program, transcode};
-use crate::process::Scratch;
+use super::{Program, TEST_HEADER, transcode};
+use crate::process::{Outcome, Scratch};
 use crate::tools::CC;
 use askama::Template;
 use ir::{Diagnostic, Interface, PortKind, PortType};
@@ -33,20 +33,35 @@ impl Harness<'_> {
 #[template(path = "harness_call.c", escape = "none")]
 struct Caller<'a> {
     interface: &'a Interface,
+    /// Whether it stands between the user's driver and the top function, and not between the harness and that.
+    serves_driver: bool,
     type_definitions: Vec<String>,
+    /// For each parameter, a type that is passed as its own is. `None` for a pointer.
+    types: Vec<Option<String>>,
     arguments: Vec<String>,
 }
 
 /// Returns the path of the executable.
 pub fn build(program: &Program, interface: &Interface, work: &Scratch, time: Duration) -> Result<PathBuf, Diagnostic> {
-    let include = Scratch::new()?;
-    include.write("hlsc.h", program.header)?;
+    let mut link = with_units(program, interface, false, work, time)?;
+    link.arg(work.write("harness.c", Harness { interface }.to_string())?);
+    finish(link, work, time).and_then(|(outcome, path)| outcome.require_success(REFUSED).map(|()| path))
+}
+
+/// A run of the compiler that has been given the program's files, and a caller of the top function.
+pub fn with_units(
+    program: &Program,
+    interface: &Interface,
+    serves_driver: bool,
+    work: &Scratch,
+    time: Duration,
+) -> Result<Command, Diagnostic> {
     let mut link = compiler();
     let mut has_caller = false;
     for (index, source) in program.sources.iter().enumerate() {
-        let mut unit = preprocess(source, program.flags, include.folder(), time)?;
+        let mut unit = preprocess(source, program, time)?;
         if !has_caller && let Some(definition) = Definition::find(&String::from_utf8_lossy(&unit), &interface.name) {
-            let caller = Caller::new(interface, &definition).to_string();
+            let caller = Caller::new(interface, &definition, serves_driver).to_string();
             unit.extend(caller.bytes());
             has_caller = true;
         }
@@ -56,10 +71,13 @@ pub fn build(program: &Program, interface: &Interface, work: &Scratch, time: Dur
         return Err(Diagnostic::error(format!("the native build has no definition of `{}`", interface.name))
             .help("define it also where `__HLSC__` and `__SYNTHESIS__` are not defined"));
     }
+    Ok(link)
+}
+
+/// Also gives the path of the executable.
+pub fn finish(mut link: Command, work: &Scratch, time: Duration) -> Result<(Outcome, PathBuf), Diagnostic> {
     let executable = work.folder().join("native");
-    link.arg(work.write("harness.c", Harness { interface }.to_string())?).args(["-lm", "-o"]).arg(&executable);
-    CC.run(&mut link, time)?.require_success(REFUSED)?;
-    Ok(executable)
+    Ok((CC.run(link.args(["-lm", "-o"]).arg(&executable), time)?, executable))
 }
 
 fn compiler() -> Command {
@@ -68,31 +86,36 @@ fn compiler() -> Command {
     command
 }
 
-fn preprocess(source: &Path, flags: &[String], include: &Path, time: Duration) -> Result<Vec<u8>, Diagnostic> {
+pub fn preprocess(source: &Path, program: &Program, time: Duration) -> Result<Vec<u8>, Diagnostic> {
     let work = Scratch::new()?;
-    let input = transcode::input_arguments(source, flags, &work.folder().join("mirror"))?;
+    work.write("hlsc.h", program.header)?;
+    work.write("hlsc_test.h", TEST_HEADER)?;
+    let input = transcode::input_arguments(source, program.flags, &work.folder().join("mirror"))?;
     let mut command = compiler();
-    command.args(["-E", "-x", "c", "-I"]).arg(include).args(input).args(flags);
+    command.args(["-E", "-x", "c", "-I"]).arg(work.folder()).args(input).args(program.flags);
     command.arg("-o").arg(work.folder().join("unit.i"));
     CC.run(&mut command, time)?.require_success(REFUSED)?;
     work.read("unit.i")
 }
 
 impl<'a> Caller<'a> {
-    fn new(interface: &'a Interface, definition: &Definition) -> Self {
-        let mut caller = Caller { interface, type_definitions: Vec::new(), arguments: Vec::new() };
+    fn new(interface: &'a Interface, definition: &Definition, serves_driver: bool) -> Self {
+        let mut caller =
+            Caller { interface, serves_driver, type_definitions: Vec::new(), types: Vec::new(), arguments: Vec::new() };
         for (index, port) in interface.ports.iter().enumerate() {
-            let address = format!("hlsc_native_arguments[{index}]");
-            match port.kind {
+            let ty = match port.kind {
                 PortKind::Value if port.ty.is_aggregate => {
                     let alias = format!("hlsc_native_type{index}");
                     caller.type_definitions.extend(definition.type_definition(index, &port.name, &alias));
-                    caller.arguments.push(format!("*({alias} *){address}"));
+                    Some(alias)
                 }
-                PortKind::Value => caller.arguments.push(format!("*({} *){address}", scalar_type(&port.ty))),
-                PortKind::Stream(_) | PortKind::Array(_) => caller.arguments.push(address),
-                PortKind::Console(_) => {}
-            }
+                PortKind::Value => Some(scalar_type(&port.ty)),
+                PortKind::Stream(_) | PortKind::Array(_) => None,
+                PortKind::Console(_) => continue,
+            };
+            let cast = ty.as_ref().map(|ty| format!("*({ty} *)")).unwrap_or_default();
+            caller.arguments.push(format!("{cast}hlsc_native_arguments[{index}]"));
+            caller.types.push(ty);
         }
         if interface.name == "main" && caller.arguments.is_empty() {
             let no_arguments = ["1", r#"(void *)(char *[]){(char[]){"main"}, 0}"#, "(void *)(char *[]){0}"];

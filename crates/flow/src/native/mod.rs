@@ -2,8 +2,11 @@
 
 mod build;
 mod definition;
+mod driver;
 mod events;
 mod transcode;
+
+pub use driver::{TEST_HEADER, record_driver};
 
 use crate::process::{self, Scratch, scratch_error};
 use crate::{End, Limits, Stimulus, Trace, element};
@@ -48,7 +51,9 @@ impl Executable<'_> {
     fn run(&self, stimulus: &Stimulus, limits: &Limits) -> Result<Trace, Diagnostic> {
         // The harness reads these numbers, then the length and the elements of each port.
         let orphan_seconds = limits.native_time.as_secs().saturating_add(2);
-        let mut input = [stimulus.calls as u64, limits.outputs as u64, orphan_seconds].map(u64::to_le_bytes).concat();
+        let mut input = [stimulus.calls as u64, stimulus.reloads_arrays.into(), limits.outputs as u64, orphan_seconds]
+            .map(u64::to_le_bytes)
+            .concat();
         for (port, elements) in self.interface.ports.iter().zip(&stimulus.ports) {
             input.extend((elements.len() as u64).to_le_bytes());
             input.extend(elements.iter().flat_map(|element| element::to_bytes(&port.ty, element)));

@@ -1,10 +1,12 @@
-//! Finds the area and the clock of a circuit with Yosys and nextpnr, or writes a project for Quartus.
+//! Finds the area and the clock of a circuit with Yosys and nextpnr, or with Quartus.
 
 mod mapped;
 mod parts;
 mod placed;
+mod quartus;
 
 pub use parts::Part;
+pub use quartus::compile_in_quartus;
 
 use crate::process::{Outcome, Scratch};
 use crate::tools::{Tool, YOSYS};

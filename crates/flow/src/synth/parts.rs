@@ -135,7 +135,8 @@ impl Part {
         PARTS.iter().find(|part| part.name.eq_ignore_ascii_case(name))
     }
 
-    pub fn for_quartus() -> impl Iterator<Item = &'static Part> {
-        PARTS.iter().filter(|part| part.family.quartus_name.is_some())
+    /// What Quartus calls its family, if it is an Intel part.
+    pub fn quartus_family(&self) -> Option<&'static str> {
+        self.family.quartus_name
     }
 }

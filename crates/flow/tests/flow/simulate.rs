@@ -44,13 +44,14 @@ fn counting(count: usize) -> String {
 #[test]
 fn cycles_run_from_the_start_of_the_call_to_done() {
     let figures = twice("none", FOUR, Pacing::Free).unwrap();
-    assert_eq!(figures, Figures { cycles: 9, latency: None, interval: None, transfers: 8, fault: None });
+    assert_eq!(figures, Figures { cycles: 9, latency: None, interval: None, transfers: 8, fault: None, ..figures });
 }
 
 #[test]
 fn batches_give_latency_and_interval() {
     let figures = |batches| twice("none", &format!("batches: {batches}\ncount: -1\ni:{}", counting(24)), Pacing::Free);
-    let expected = Figures { cycles: 48, latency: Some(6), interval: Some(6.0), transfers: 48, fault: None };
+    let signature = figures(2).unwrap().signature;
+    let expected = Figures { cycles: 48, latency: Some(6), interval: Some(6.0), transfers: 48, fault: None, signature };
     assert_eq!(figures(8), Ok(expected));
     assert_eq!(figures(1), Ok(Figures { latency: Some(48), interval: None, ..expected }));
     assert_eq!(figures(25), Ok(Figures { latency: None, interval: None, ..expected }));

@@ -1,13 +1,13 @@
 //! The options that several subcommands share.
 
-use super::output::complain;
+use super::output::{complain, has_extension};
 use super::progress;
 use crate::pipeline::{self, Observer};
 use crate::{Architecture, Circuit, Error, Lanes, Options};
-use clap::builder::{NonEmptyStringValueParser, PossibleValuesParser};
+use clap::builder::{NonEmptyStringValueParser, PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{ArgMatches, Args, value_parser};
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 const LARGEST_CAPACITY: u64 = 1 << 24;
 
@@ -70,7 +70,7 @@ pub struct Build {
     /// The FPGA to schedule for
     #[arg(long, value_name = "NAME", default_value_t = Options::default().device, ignore_case = true)]
     #[arg(value_parser = PossibleValuesParser::new(schedule::Device::ALL.iter().map(|device| device.name)))]
-    device: String,
+    pub device: String,
     /// The clock to schedule for
     #[arg(long, value_name = "MHZ", default_value_t = Options::default().clock, value_parser = megahertz)]
     clock: f64,
@@ -86,6 +86,36 @@ fn lanes(text: &str) -> Result<Lanes, String> {
     let count = text.parse().ok().filter(|count| (1..=dataflow::Lanes::MOST).contains(count));
     let lanes = count.map(Lanes::Count).or((text == "auto").then_some(Lanes::Auto));
     lanes.ok_or_else(|| format!("give `auto`, or a number from 1 to {}", dataflow::Lanes::MOST))
+}
+
+#[derive(Args)]
+pub struct Bus {
+    /// Put start, done, the scalar parameters, the result and the fault behind registers
+    #[arg(long, value_name = "BUS", value_parser = ["axi-lite"])]
+    bus: Option<String>,
+}
+
+impl Bus {
+    pub fn around<'a>(&self, circuit: &'a Circuit) -> Result<Option<hdl::AxiLite<'a>>, ir::Diagnostic> {
+        self.bus.as_ref().map(|_| hdl::AxiLite::new(&circuit.netlist, &circuit.names)).transpose()
+    }
+}
+
+/// The value of `--report`.
+pub fn report_file() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(|path| {
+        let is_known = path.extension().is_none() || has_extension(&path, &["json", "html", "htm"]);
+        is_known.then_some(path).ok_or("the name must end in .html or .json")
+    })
+}
+
+/// The report, in the form that the name of its file asks for.
+pub fn report_text(circuit: &Circuit, file: &Path) -> String {
+    if has_extension(file, &["html", "htm"]) {
+        report::to_html(&circuit.report, &circuit.facts)
+    } else {
+        circuit.report_json()
+    }
 }
 
 fn megahertz(text: &str) -> Result<f64, &'static str> {

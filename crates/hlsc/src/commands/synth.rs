@@ -1,11 +1,14 @@
 //! `hlsc synth`.
 
-use super::arguments::Build;
+use super::arguments::{Build, Bus};
 use super::kept_folder;
-use super::output::print;
+use super::output::{complain, print};
 use crate::{Circuit, Error};
-use clap::{ArgMatches, Args, value_parser};
-use flow::synth::{Area, Job, Part, Synthesis};
+use clap::parser::ValueSource;
+use clap::{ArgMatches, Args, ValueEnum, value_parser};
+use flow::synth::{Area, Job, Part, Synthesis, compile_in_quartus};
+use flow::tools::QUARTUS;
+use hdl::{AxiLite, Extra, Language, QuartusProject};
 use ir::Diagnostic;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -14,12 +17,26 @@ const EXAMPLES: &str = "\
 Examples:
   hlsc synth merge.c                                  Area, clock and critical path on an ECP5-85
   hlsc synth merge.c --device ice40-hx8k --clock 40   The same on an iCE40
-  hlsc synth merge.c --json --keep build              For a script, and keep the tools' files";
+  hlsc synth merge.c --json --keep build              For a script, and keep the tools' files
+  hlsc synth merge.c --flow quartus                   Write a Quartus project to merge_quartus/";
+
+const QUARTUS_DEVICE: &str = "cyclonev-a5";
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Flow {
+    /// Yosys, and for Lattice devices nextpnr
+    Yosys,
+    /// Write a project and a Platform Designer component, and run Quartus if it is installed
+    Quartus,
+}
 
 /// Run Yosys and nextpnr, and print the area, the clock and the critical path
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Synth {
+    /// The tools to use
+    #[arg(long, value_enum, default_value = "yosys")]
+    flow: Flow,
     /// Leave the design, the logs, and scripts that run without hlsc in this folder
     #[arg(long, value_name = "DIR")]
     keep: Option<PathBuf>,
@@ -31,21 +48,28 @@ pub struct Synth {
     json: bool,
     #[command(flatten)]
     build: Build,
+    #[command(flatten)]
+    bus: Bus,
 }
 
 impl Synth {
-    pub fn run(self, matches: &ArgMatches) -> Result<ExitCode, Error> {
+    pub fn run(mut self, matches: &ArgMatches) -> Result<ExitCode, Error> {
+        if self.flow == Flow::Quartus && matches.value_source("device") == Some(ValueSource::DefaultValue) {
+            self.build.device = QUARTUS_DEVICE.to_owned();
+        }
+        let part = Part::named(&self.build.device).expect("each device has a part");
+        if self.flow == Flow::Quartus && part.quartus_family().is_none() {
+            super::usage_error(&format!("Quartus cannot build for {}; use `--device {QUARTUS_DEVICE}`", part.name));
+        }
         self.keep.as_deref().map(kept_folder::check).transpose()?;
         let circuit = self.build.compile(matches, &mut |_, _| {})?;
-        let part = Part::named(circuit.report.device).expect("each device has a part");
-        let (top, megahertz) = (&circuit.names.entity, circuit.report.clock_mhz);
-        let (synthesis, files) = Job { top, verilog: &circuit.verilog(), part, megahertz, seed: self.seed }.run();
-        if let Some(folder) = &self.keep {
-            kept_folder::write(folder, &files, &circuit.netlist.sources)?;
-        }
-        let synthesis = synthesis?;
-        let failure = shortfall(&synthesis, part, megahertz);
-        let outcome = outcome(&circuit, &synthesis, part, failure.as_ref());
+        let bus = self.bus.around(&circuit)?;
+        let synthesis = match self.flow {
+            Flow::Yosys => Some(self.with_yosys(&circuit, bus.as_ref(), part)?),
+            Flow::Quartus => self.with_quartus(&circuit, bus.as_ref(), part)?,
+        };
+        let failure = synthesis.as_ref().and_then(|synthesis| shortfall(synthesis, part, circuit.report.clock_mhz));
+        let outcome = outcome(&circuit, synthesis.as_ref(), part, failure.as_ref());
         if self.json {
             print(report::to_json(&outcome))?;
         } else if !self.build.quiet {
@@ -53,6 +77,53 @@ impl Synth {
         }
         failure.map_or(Ok(ExitCode::SUCCESS), |failure| Err(failure.into()))
     }
+
+    fn with_yosys(
+        &self,
+        circuit: &Circuit,
+        bus: Option<&AxiLite>,
+        part: &'static Part,
+    ) -> Result<Synthesis, Diagnostic> {
+        let verilog =
+            hdl::print(&circuit.netlist, &circuit.names, Language::Verilog, bus.map_or(Extra::Nothing, Extra::Bus));
+        let (top, megahertz) = (&circuit.names.entity, circuit.report.clock_mhz);
+        let (synthesis, mut files) = Job { top, verilog: &verilog, part, megahertz, seed: self.seed }.run();
+        if let Some(folder) = &self.keep {
+            files.extend(driver(circuit, bus));
+            kept_folder::write(folder, &files, &circuit.netlist.sources)?;
+        }
+        synthesis
+    }
+
+    /// `None` if Quartus is not installed.
+    fn with_quartus(
+        &self,
+        circuit: &Circuit,
+        bus: Option<&AxiLite>,
+        part: &Part,
+    ) -> Result<Option<Synthesis>, Diagnostic> {
+        let (Circuit { netlist, names, .. }, megahertz) = (circuit, circuit.report.clock_mhz);
+        let folder = self.keep.clone().unwrap_or_else(|| format!("{}_quartus", names.entity).into());
+        kept_folder::check(&folder)?;
+        let family = part.quartus_family().unwrap_or_default();
+        let mut files =
+            QuartusProject { netlist, names, bus, family, model: part.model, megahertz, seed: self.seed }.files();
+        files.extend(driver(circuit, bus));
+        kept_folder::write(&folder, &files, &netlist.sources)?;
+        let is_at_hand =
+            QUARTUS.path().is_some() || std::env::var_os(QUARTUS.variable).is_some_and(|name| !name.is_empty());
+        if !is_at_hand && !self.build.quiet {
+            let message =
+                format!("the project is in `{}`; Quartus is not installed, so it was not compiled", folder.display());
+            let help = format!("run `quartus_sh --flow compile {}` in that folder", names.entity);
+            complain(Diagnostic::new(ir::Severity::Note, message).help(help));
+        }
+        is_at_hand.then(|| compile_in_quartus(&folder, &names.entity, megahertz)).transpose()
+    }
+}
+
+fn driver(circuit: &Circuit, bus: Option<&AxiLite>) -> Option<flow::synth::ProjectFile> {
+    Some((format!("{}_regs.h", circuit.names.entity), bus?.driver().into_bytes()))
 }
 
 fn shortfall(synthesis: &Synthesis, part: &Part, target: f64) -> Option<Diagnostic> {
@@ -71,9 +142,15 @@ fn shortfall(synthesis: &Synthesis, part: &Part, target: f64) -> Option<Diagnost
     })
 }
 
-fn outcome(circuit: &Circuit, synthesis: &Synthesis, part: &Part, failure: Option<&Diagnostic>) -> report::Synthesis {
+fn outcome(
+    circuit: &Circuit,
+    synthesis: Option<&Synthesis>,
+    part: &Part,
+    failure: Option<&Diagnostic>,
+) -> report::Synthesis {
     let area = |Area { luts, ffs, brams, dsps }| report::Area { luts, ffs, brams, dsps };
-    let waypoints = synthesis.timing.iter().flat_map(|timing| &timing.critical_path);
+    let timing = synthesis.and_then(|synthesis| synthesis.timing.as_ref());
+    let waypoints = timing.iter().flat_map(|timing| &timing.critical_path);
     let waypoints: Vec<_> = waypoints.map(|point| (point.names.as_slice(), point.nanoseconds)).collect();
     report::Synthesis {
         ok: failure.is_none(),
@@ -81,10 +158,10 @@ fn outcome(circuit: &Circuit, synthesis: &Synthesis, part: &Part, failure: Optio
         device: part.name,
         part: part.model,
         error: failure.map(|failure| failure.message.clone()),
-        area: area(synthesis.area),
+        area: synthesis.map(|synthesis| area(synthesis.area)),
         capacity: area(part.capacity),
         clock_mhz: circuit.report.clock_mhz,
-        mhz: synthesis.timing.as_ref().map(|timing| (timing.megahertz * 10.0).round() / 10.0),
+        mhz: timing.map(|timing| (timing.megahertz * 10.0).round() / 10.0),
         critical_path: report::critical_path(&circuit.netlist, &circuit.names, &waypoints),
     }
 }

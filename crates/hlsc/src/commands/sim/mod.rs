@@ -2,7 +2,7 @@
 
 mod outcome;
 
-use super::arguments::Build;
+use super::arguments::{Build, report_file, report_text};
 use super::output::{Outputs, has_extension, is_stdout, print};
 use crate::{Circuit, Error, Options};
 use clap::builder::{PathBufValueParser, TypedValueParser};
@@ -16,10 +16,11 @@ use std::process::ExitCode;
 
 const EXAMPLES: &str = "\
 Examples:
-  hlsc sim merge.c                          Inputs from merge.stim, else random
-  hlsc sim merge.c --stall --wave merge.fst With back-pressure, and keep the waveform
-  hlsc sim merge.c --report merge.html      See which task is the bottleneck
-  hlsc sim big.c --simulator verilator      For long runs";
+  hlsc sim merge.c                           Inputs from merge.stim, else random
+  hlsc sim merge.c --driver test.c           Inputs from your own C test
+  hlsc sim merge.c --stall --wave merge.fst  With back-pressure, and keep the waveform
+  hlsc sim merge.c --report merge.html       See which task is the bottleneck
+  hlsc sim big.c --simulator verilator       For long runs";
 
 /// Verilator passes this many cycles in about the time that GHDL needs for its own limit.
 const VERILATOR_PATIENCE: u32 = 50_000_000;
@@ -39,6 +40,9 @@ pub struct Sim {
     /// The inputs [default: FILE.stim beside the source, else random values]
     #[arg(long, value_name = "FILE")]
     stim: Option<PathBuf>,
+    /// Take the inputs from a C test, whose main calls the top function
+    #[arg(long, value_name = "TEST.c", conflicts_with = "stim")]
+    driver: Option<PathBuf>,
     /// Add random gaps on inputs and back-pressure on outputs
     #[arg(long)]
     stall: bool,
@@ -61,7 +65,7 @@ pub struct Sim {
     #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(wave))]
     wave: Option<(PathBuf, WaveFormat)>,
     /// Write the design report with a timeline of the run, as .html or .json
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = report_file())]
     report: Option<PathBuf>,
     /// Print the outcome as JSON
     #[arg(long)]
@@ -84,7 +88,7 @@ impl Sim {
         }
         let (mut circuit, options) = (self.build.compile(matches, &mut |_, _| {})?, self.build.options(matches));
         let beside = || options.files.iter().map(|file| file.with_extension("stim")).find(|path| path.is_file());
-        let stimulus_file = self.stim.clone().or_else(beside);
+        let stimulus_file = self.stim.clone().or_else(|| self.driver.clone()).or_else(beside);
         let new_outputs = || Outputs::new(&circuit.netlist.sources, options.files.iter().chain(&stimulus_file));
         let files = || self.testbench.iter().chain(&wave_path).chain(&self.report);
         new_outputs().check(files())?;
@@ -127,7 +131,7 @@ impl Sim {
         }
         if let Some(path) = self.report.as_ref().filter(|_| last_cycle.is_some()) {
             circuit.report.simulation = Some(outcome);
-            outputs.add(path, circuit.report_json())?;
+            outputs.add(path, report_text(&circuit, path))?;
         }
         outputs.commit()?;
         if self.json || !(self.build.quiet || failure.is_some() || files().any(|path| is_stdout(path))) {
@@ -146,6 +150,7 @@ impl Sim {
         let flags: Vec<String> = options.preprocessor.iter().map(|flag| flag.to_string_lossy().into_owned()).collect();
         let program = flow::Program { sources: &options.files, flags: &flags, header: frontend::HLSC_H };
         let stimulus = match file {
+            Some(path) if self.driver.is_some() => flow::record_driver(&program, path, interface, limits)?,
             Some(path) => {
                 let refusal = |error| {
                     Diagnostic::error(format!("cannot read `{}`: {error}", path.display()))

@@ -29,6 +29,7 @@ pub fn judge(
         latency: figures.and_then(|figures| figures.latency),
         interval: figures.and_then(|figures| figures.interval),
         transfers: figures.map(|figures| figures.transfers),
+        signature: figures.map(|figures| figures.signature),
         fault: circuit.report.faults.iter().find(|fault| Some(fault.code) == code).cloned(),
         activity,
     };

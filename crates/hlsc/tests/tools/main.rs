@@ -1,0 +1,10 @@
+//! The commands around the compiler, run against the real tools.
+
+mod bus;
+mod driver;
+mod habits;
+mod page;
+mod quartus;
+mod simulation;
+mod support;
+mod synthesis;
