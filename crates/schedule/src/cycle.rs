@@ -15,8 +15,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// The LUTs and long wires between a wait for a message and the enable of every register.
 const STALL_LEVELS: u32 = 6;
-/// The same between a branch and the write enable of every part of a RAM.
-const WRITE_LEVELS: u32 = 3;
 
 /// What a cycle may have done by the end of a step.
 #[derive(Clone, Default)]
@@ -122,7 +120,7 @@ impl Cycle<'_> {
                 end = delay;
             }
             _ if !is_in_time(start, delay) => return false,
-            Op::Write(ram) if is_in_time(progress.decided, WRITE_LEVELS * delays.device.lut) => {
+            Op::Write(ram) if is_in_time(progress.decided, delays.write_enable(ram)) => {
                 _ = progress.written.insert(delays.write_port(ram))
             }
             Op::Check(_) if is_in_time(start.max(progress.decided), delays.device.lut) => {

@@ -22,8 +22,11 @@ pub struct Delays<'a> {
     pub budget: Picoseconds,
     pub rams: &'a PrimaryMap<Ram, RamData>,
     pub channels: &'a PrimaryMap<Channel, ChannelData>,
-    users: SecondaryMap<Ram, BTreeSet<usize>>,
+    tasks: RamTasks,
 }
+
+/// The tasks that use each RAM, and those that write it.
+pub type RamTasks = [SecondaryMap<Ram, BTreeSet<usize>>; 2];
 
 impl<'a> Delays<'a> {
     pub fn new(
@@ -31,10 +34,10 @@ impl<'a> Delays<'a> {
         megahertz: f64,
         rams: &'a PrimaryMap<Ram, RamData>,
         channels: &'a PrimaryMap<Channel, ChannelData>,
-        users: SecondaryMap<Ram, BTreeSet<usize>>,
+        tasks: RamTasks,
     ) -> Self {
         let budget = ((1e6 / megahertz) as Picoseconds).saturating_sub(device.register + device.lut);
-        Delays { device, budget, rams, channels, users }
+        Delays { device, budget, rams, channels, tasks }
     }
 
     pub fn is_outside(&self, ram: Ram) -> bool {
@@ -42,7 +45,12 @@ impl<'a> Delays<'a> {
     }
 
     pub fn is_shared(&self, ram: Ram) -> bool {
-        self.rams[ram].kind == RamKind::Writable && self.users[ram].len() > 1
+        self.rams[ram].kind == RamKind::Writable && self.tasks[0][ram].len() > 1
+    }
+
+    /// From a branch to the write enable of every part of a RAM, through the choice among its writers.
+    pub fn write_enable(&self, ram: Ram) -> Picoseconds {
+        self.device.lut * (2 + u32::from(self.tasks[1][ram].len() > 1))
     }
 
     /// The RAM that stands for the write port of this one: the words of an array outside share theirs.

@@ -102,13 +102,15 @@ impl Machine {
 pub fn schedule(mut design: Design, device: Device, megahertz: f64) -> Schedule {
     design.tasks.iter_mut().for_each(|task| opt::normalize_loops(&mut task.function));
     design.find_bits();
-    let delays = delays::Delays::new(device, megahertz, &design.rams, &design.channels, design.users());
+    let delays =
+        delays::Delays::new(device, megahertz, &design.rams, &design.channels, [design.users(), design.writers()]);
     for task in &mut design.tasks {
         pipelining::pipeline_loops(task, &delays);
         opt::simplify(&mut task.function);
     }
     design.find_bits();
-    let delays = delays::Delays::new(device, megahertz, &design.rams, &design.channels, design.users());
+    let delays =
+        delays::Delays::new(device, megahertz, &design.rams, &design.channels, [design.users(), design.writers()]);
     let machines: Vec<Machine> = design.tasks.iter_mut().map(|task| planner::plan(task, &delays)).collect();
     let registers =
         design.tasks.iter().zip(&machines).map(|(task, machine)| Registers::new(&task.function, machine)).collect();

@@ -31,9 +31,11 @@ impl Rewriter<'_> {
             if block == self.out.function.entry {
                 replacements.extend(originals.iter().filter_map(|&value| Some((value, self.address(value)?))));
             }
-            for value in data.insts {
+            let handed_on = self.handed_on(&data.insts);
+            for value in data.insts.into_iter().filter(|value| !handed_on.values().any(|free| free == value)) {
                 self.out.span = self.out.function[value].span;
-                let Some(result) = self.rewrite(value) else { continue };
+                let reused = handed_on.get(&value).map(|&free| self.out.function[free].args[0]);
+                let Some(result) = reused.or_else(|| self.rewrite(value)) else { continue };
                 if !self.out.function[result].op.floats() && self.out.function[result].name.is_none() {
                     self.out.function[result].name = self.out.function[value].name.clone();
                 }
@@ -48,6 +50,31 @@ impl Rewriter<'_> {
             self.out.terminate(data.terminator);
         }
         self.out.function.substitute(&replacements);
+    }
+
+    /// Each `malloc` that can take the block of a `free` just before it, with that `free`.
+    fn handed_on(&self, insts: &[Value]) -> HashMap<Value, Value> {
+        let (mut freed, mut pairs): (Vec<(Region, Value)>, _) = (Vec::new(), HashMap::new());
+        for &value in insts {
+            match self.out.function[value].op {
+                Op::Free if self.work.facts.is_never_null(self.func, value) => {
+                    let regions = self.regions(value);
+                    freed.extend(regions.first().filter(|_| regions.len() == 1).map(|&region| (region, value)));
+                }
+                Op::Malloc { site, zeroed: false }
+                    if self.work.pool(site).is_some_and(|pool| pool.block_size.is_some()) =>
+                {
+                    let last = freed.iter().rposition(|&(region, _)| region == self.work.region(site));
+                    pairs.extend(last.map(|index| (value, freed.remove(index).1)));
+                }
+                // These may count on the block being in its pool.
+                Op::Malloc { .. } | Op::Call(_) | Op::Release(_) | Op::NextRound | Op::Push(_) | Op::Pop(_) => {
+                    freed.clear()
+                }
+                _ => {}
+            }
+        }
+        pairs
     }
 
     fn address(&mut self, value: Value) -> Option<Value> {
