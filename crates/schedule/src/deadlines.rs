@@ -26,8 +26,8 @@ impl Deadlines {
             .instructions()
             .filter(|&value| matches!(function[value].op, Op::Read(ram) if delays.is_block_ram(ram)));
         let mut pending: Vec<Value> = reads.map(|read| function[read].args[0]).collect();
-        let early = delays.budget.saturating_sub(ADDRESS_LEVELS * delays.device.lut);
-        let branches = if pending.is_empty() { delays.budget } else { early };
+        let early = delays.budget.saturating_sub(ADDRESS_LEVELS * delays.device.lut + delays.gate());
+        let branches = if pending.is_empty() { delays.budget } else { early + delays.gate() };
         let mut is_address = SecondaryMap::new();
         while let Some(value) = pending.pop() {
             let is_logic = !matches!(function[value].op, Op::Read(_)) && delays.of(task, value) <= delays.device.lut;

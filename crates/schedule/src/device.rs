@@ -39,7 +39,7 @@ const ECP5: Device = Device {
     carry_bit: 30,
     lut_ram: 1600,
     block_ram: 5200,
-    multiplier: 4200,
+    multiplier: 6300,
     lut_ram_address_bits: 6,
 };
 

@@ -23,6 +23,7 @@ pub fn expand_multiplications(task: &mut Task) {
                 let factors =
                     [0, 1].map(|side| (inst.args[side], bits_for(bits[inst.args[side]].known.max()).min(width)));
                 by_additions(&mut builder, inst.args[0], inst.args[1], width)
+                    .or_else(|| by_bias(&mut builder, factors, width))
                     .or_else(|| by_slices(&mut builder, factors, width))
             });
             match product.flatten() {
@@ -62,7 +63,34 @@ fn by_additions(builder: &mut Builder, value: Value, factor: Value, width: u32) 
     }))
 }
 
+/// Short signed factors fit one unsigned multiplier once half their range is added, which the product then undoes.
 /// Each factor comes with the number of its bits that count.
+fn by_bias(builder: &mut Builder, factors: [(Value, u32); 2], width: u32) -> Option<Value> {
+    let signed_bits = |(factor, bits): (Value, u32)| match builder.function[factor].op {
+        _ if bits <= SLICE_BITS => Some(None),
+        Op::SExt => Some(Some(builder.width(builder.function[factor].args[0]))),
+        Op::Const(value) => Some(Some(bits_for(!value & mask(width)) + 1)),
+        _ => None,
+    };
+    let lengths = [signed_bits(factors[0])?, signed_bits(factors[1])?];
+    if lengths == [None; 2] || lengths.iter().flatten().any(|&bits| bits > SLICE_BITS) {
+        return None;
+    }
+    let biases = lengths.map(|bits| bits.map_or(0, |bits| 1u128 << (bits - 1)));
+    let [a, b] = [0, 1].map(|side| {
+        let low = builder.binary_with(BinOp::And, factors[side].0, mask(lengths[side].unwrap_or(SLICE_BITS)));
+        builder.binary_with(BinOp::Xor, low, biases[side])
+    });
+    let (product, first, second) = (
+        builder.binary(BinOp::Mul, a, b),
+        builder.binary_with(BinOp::Mul, a, biases[1]),
+        builder.binary_with(BinOp::Mul, b, biases[0]),
+    );
+    let excess = builder.binary(BinOp::Add, first, second);
+    let excess = builder.binary_with(BinOp::Sub, excess, biases[0] * biases[1]);
+    Some(builder.binary(BinOp::Sub, product, excess))
+}
+
 fn by_slices(builder: &mut Builder, factors: [(Value, u32); 2], width: u32) -> Option<Value> {
     if factors.iter().all(|&(_, bits)| bits <= SLICE_BITS) {
         return None;
