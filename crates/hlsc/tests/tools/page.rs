@@ -50,3 +50,15 @@ fn a_failed_simulation_still_gets_its_report() {
     assert_has(&desk.read("report.html"), &["The simulation failed", "out[2] is 7", "Timeline"]);
     assert_has(&desk.fail("hlsc total.c --report report.pdf", 2), &[".html or .json"]);
 }
+
+#[test]
+fn the_lanes_of_a_stage_share_a_box() {
+    let page = |lanes: u32| {
+        let desk = Desk::new();
+        desk.run(&format!("hlsc prio.c --lanes {lanes} --report report.html"));
+        desk.read("report.html")
+    };
+    let (two, three) = (page(2), page(3));
+    assert_has(&three, &["× 3 lanes"]);
+    assert_eq!(two.matches("class=\"task ").count(), three.matches("class=\"task ").count());
+}

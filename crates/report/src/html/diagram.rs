@@ -1,8 +1,9 @@
 //! Lays out the diagram: tasks in a column, FIFOs between and left of them, and memories on the right.
 //!
-//! With one task a row, no line ever crosses a box, however the tasks are connected.
+//! With one stage a row, no line ever crosses a box, however the tasks are connected.
 
 use super::shortened;
+use super::stages::Stages;
 use crate::summary::counted;
 use crate::{Fifo, Memory, Report, Task};
 use ir::{Direction, Interface};
@@ -29,7 +30,9 @@ pub struct Diagram<'a> {
 }
 
 pub struct TaskBox<'a> {
+    /// The first of its lanes.
     pub task: &'a Task,
+    pub lanes: usize,
     pub top: usize,
     pub lines: String,
     pub streams: String,
@@ -42,7 +45,7 @@ pub struct MemoryBox<'a> {
     pub wires: Vec<(&'a str, String)>,
 }
 
-/// All FIFOs from one task to another.
+/// All FIFOs from one stage to another.
 pub struct Arrow {
     pub path: String,
     pub tooltip: String,
@@ -51,15 +54,15 @@ pub struct Arrow {
 }
 
 impl<'a> Diagram<'a> {
-    pub fn new(report: &'a Report, interface: &Interface) -> Self {
-        let index = |name: &str| report.tasks.iter().position(|task| task.name == name).unwrap_or(0);
+    pub fn new(report: &'a Report, stages: &Stages<'a>, interface: &Interface) -> Self {
+        let index = |name: &str| stages.index(name);
         let mut shown: Vec<&Memory> = report.memories.iter().filter(|memory| !memory.tasks.is_empty()).collect();
         shown.sort_by_key(|memory| (memory.kind == "static", std::cmp::Reverse(memory.bits)));
         shown.truncate(MOST_MEMORIES);
         shown.sort_by_key(|memory| {
             100 * memory.tasks.iter().map(|task| index(task)).sum::<usize>() / memory.tasks.len()
         });
-        let tasks_height = (report.tasks.len() - 1) * TASK_PITCH + TASK_HEIGHT;
+        let tasks_height = (stages.0.len() - 1) * TASK_PITCH + TASK_HEIGHT;
         let inside = tasks_height.max(shown.len() * MEMORY_PITCH);
         let task_top = |task: usize| MARGIN + (inside - tasks_height) / 2 + task * TASK_PITCH;
         let memory = |(row, memory): (usize, &&'a Memory)| {
@@ -77,15 +80,16 @@ impl<'a> Diagram<'a> {
         report
             .fifos
             .iter()
+            .filter(|fifo| index(&fifo.from) != index(&fifo.to))
             .for_each(|fifo| bundles.entry((index(&fifo.from), index(&fifo.to))).or_default().push(fifo));
         let longest = bundles.keys().map(|&(from, to)| from.abs_diff(to)).max().unwrap_or(0);
         Diagram {
             height: inside + 2 * MARGIN,
-            tasks: report
-                .tasks
+            tasks: stages
+                .0
                 .iter()
                 .enumerate()
-                .map(|(row, task)| TaskBox::new(task, task_top(row), interface))
+                .map(|(row, lanes)| TaskBox::new(lanes, task_top(row), interface))
                 .collect(),
             memories: shown.iter().enumerate().map(memory).collect(),
             arrows: bundles
@@ -97,7 +101,8 @@ impl<'a> Diagram<'a> {
 }
 
 impl<'a> TaskBox<'a> {
-    fn new(task: &'a Task, top: usize, interface: &Interface) -> Self {
+    fn new(lanes: &'a [Task], top: usize, interface: &Interface) -> Self {
+        let task = &lanes[0];
         let named = |verb: &str, direction| {
             let ports = interface.ports.iter().filter(|port| port.kind.direction() == Some(direction));
             let names: Vec<&str> = ports
@@ -114,7 +119,13 @@ impl<'a> TaskBox<'a> {
         } else {
             format!("{states} · {}", crate::summary::listed(&task.covers))
         };
-        TaskBox { task, top, lines: shortened(&lines, 40), streams: shortened(&streams.join(", "), 30) }
+        TaskBox {
+            task,
+            lanes: lanes.len(),
+            top,
+            lines: shortened(&lines, 40),
+            streams: shortened(&streams.join(", "), 30),
+        }
     }
 }
 
@@ -122,7 +133,8 @@ impl Arrow {
     /// `from` and `to` are the tops of the two tasks, and `longest` is the most rows that any arrow passes.
     fn new(fifos: &[&Fifo], from: usize, to: usize, longest: usize) -> Self {
         let describe = |fifo: &&Fifo| format!("{}: {} × {} bits", fifo.name, fifo.depth, fifo.bits);
-        let bits: u32 = fifos.iter().map(|fifo| fifo.bits).sum();
+        let first_lane = fifos.iter().filter(|fifo| (&fifo.from, &fifo.to) == (&fifos[0].from, &fifos[0].to));
+        let bits: u32 = first_lane.map(|fifo| fifo.bits).sum();
         let (rows, goes_down) = (from.abs_diff(to) / TASK_PITCH, from < to);
         let (path, x, y, anchor) = if rows == 1 {
             let (start, end) = if goes_down { (from + TASK_HEIGHT, to) } else { (from, to + TASK_HEIGHT) };

@@ -3,6 +3,7 @@
 mod diagram;
 mod heap;
 mod listing;
+mod stages;
 mod timeline;
 
 use crate::summary::counted;
@@ -12,6 +13,7 @@ use diagram::Diagram;
 use heap::LoopHead;
 use listing::Listing;
 use shape::Facts;
+use stages::Stages;
 
 /// How many colours the style sheet has for tasks.
 const COLOURS: usize = 8;
@@ -20,6 +22,7 @@ const COLOURS: usize = 8;
 #[template(path = "report.html")]
 struct Page<'a> {
     report: &'a Report,
+    stages: &'a Stages<'a>,
     activity: Option<&'a Activity>,
     diagram: Diagram<'a>,
     listings: Vec<Listing<'a>>,
@@ -27,11 +30,13 @@ struct Page<'a> {
 }
 
 pub fn to_html(report: &Report, facts: &Facts) -> String {
+    let stages = &Stages::new(&report.tasks);
     Page {
         report,
+        stages,
         activity: report.simulation.as_ref().and_then(|simulation| simulation.activity.as_ref()),
-        diagram: Diagram::new(report, &facts.module().interface),
-        listings: listing::listings(report, &facts.module().sources),
+        diagram: Diagram::new(report, stages, &facts.module().interface),
+        listings: listing::listings(report, stages, &facts.module().sources),
         loop_heads: heap::loop_heads(facts),
     }
     .to_string()
@@ -46,13 +51,13 @@ impl Page<'_> {
     }
 
     /// Where a click on a task leads.
-    fn home(&self, task: &usize) -> String {
-        let task = &self.report.tasks[*task];
+    fn home(&self, task: &str) -> String {
+        let task = self.stages.first_lane(task);
         task.covers.iter().chain(&task.lines).find_map(|place| Some(self.line(place)?.0)).unwrap_or_default()
     }
 
     fn colour(&self, task: &str) -> usize {
-        self.report.tasks.iter().position(|other| other.name == task).unwrap_or(0) % COLOURS
+        self.stages.index(task) % COLOURS
     }
 }
 
