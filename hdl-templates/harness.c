@@ -83,8 +83,29 @@ void hlsc_native_write(const void *stream, const void *value, unsigned long size
     record(port - ports, value, size);
 }
 
+/* What exit handlers print belongs to the call, so they run before its end is recorded. */
+static void (*exit_handlers[64])(void);
+static size_t exit_handler_count;
+
+__attribute__((weak)) int atexit(void (*handler)(void))
+{
+    if (exit_handler_count == sizeof exit_handlers / sizeof *exit_handlers)
+        return -1;
+    exit_handlers[exit_handler_count++] = handler;
+    return 0;
+}
+
+static void run_exit_handlers(void)
+{
+    while (exit_handler_count > 0)
+        exit_handlers[--exit_handler_count]();
+}
+
 void hlsc_native_return(const void *result, unsigned long size)
 {
+{%- if interface.name == "main" %}
+    run_exit_handlers();
+{%- endif %}
     if (size != RESULT_SIZE)
         stop({{ Tag::MISFIT }}, 0);
     record({{ Tag::RETURN }}, result, size);
@@ -97,7 +118,7 @@ static _Noreturn void record_exit(int status)
     finish();
 }
 
-__attribute__((weak)) void exit(int status) { record_exit(status); }
+__attribute__((weak)) void exit(int status) { run_exit_handlers(); record_exit(status); }
 __attribute__((weak)) void _Exit(int status) { record_exit(status); }
 
 {% if let Some(port) = self.console(ir::Direction::In) -%}

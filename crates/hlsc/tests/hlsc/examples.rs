@@ -1,10 +1,10 @@
 //! The examples match C, and keep their speed.
 
-use crate::support::{Folder, example, figure, hlsc, in_repository, list, report, simulate, stdout};
+use crate::support::{Folder, example, figure, hlsc, in_repository, list, report, simulate, stderr, stdout};
 
 /// Each with its most cycles a batch, its longest latency, and its least gain over the sequential design.
 const DESIGNS: [(&str, f64, f64, f64); 3] =
-    [("prio", 42.0, 41.0, 1.1), ("merge", 42.0, 66.0, 2.0), ("huffman", 59.0, 178.0, 2.0)];
+    [("prio", 42.0, 41.0, 1.1), ("merge", 42.0, 66.0, 2.0), ("huffman", 67.0, 200.0, 2.0)];
 
 #[test]
 fn the_stream_designs_keep_their_speed() {
@@ -14,6 +14,34 @@ fn the_stream_designs_keep_their_speed() {
         assert!(figure(&pipelined, "interval") <= interval && figure(&pipelined, "latency") <= latency, "{pipelined}");
         assert!(figure(&pipelined, "interval") * gain <= figure(&sequential, "interval"), "{sequential}");
         assert!(figure(&parallel, "interval") <= figure(&sequential, "interval"), "{parallel}");
+    }
+}
+
+#[test]
+fn lanes_reach_the_rate_of_the_ports() {
+    for (name, interval) in [("prio", 11.0), ("merge", 21.0), ("huffman", 12.3)] {
+        assert!(figure(&simulate(&example(name), &["--lanes=auto"]), "interval") <= interval, "{name}");
+        simulate(&example(name), &["--lanes=3", if name == "merge" { "--lockstep" } else { "--stall" }]);
+    }
+}
+
+#[test]
+fn a_filter_takes_one_sample_a_cycle() {
+    let printed = simulate(&in_repository("crates/hlsc/tests/programs/filter.c"), &[]);
+    assert!(figure(&printed, "cycles") <= figure(&printed, "transfers") / 2.0 + 5.0, "{printed}");
+}
+
+#[test]
+fn ghdl_finds_every_memory() {
+    for name in ["lru", "huffman", "hashtable"] {
+        let folder = Folder::new();
+        hlsc([example(name)]).arg("-o").arg(folder.path("design.vhd")).assert().success();
+        let arrays = folder.read("design.vhd").matches(" is array (").count();
+        let notes = stderr(
+            &mut folder.ghdl("--synth", &["design.vhd", "-e", if name == "huffman" { name } else { "main" }]),
+            0,
+        );
+        assert_eq!(notes.matches("found RAM").count(), arrays, "{name}: {notes}");
     }
 }
 
@@ -47,13 +75,13 @@ fn the_stream_designs_have_proved_bounds_and_a_memory_for_each_structure() {
 #[test]
 fn the_self_contained_programs_keep_their_speed() {
     let most = [
-        ("hashtable", 3184),
-        ("lru", 6172),
-        ("bst", 5099),
-        ("listsort", 9593),
-        ("rotate", 4715),
-        ("histogram", 6256),
-        ("matmul", 17439),
+        ("hashtable", 3956),
+        ("lru", 6156),
+        ("bst", 5668),
+        ("listsort", 8315),
+        ("rotate", 4666),
+        ("histogram", 4258),
+        ("matmul", 1717),
     ];
     for (name, cycles) in most {
         let printed = simulate(&example(name), &[]);

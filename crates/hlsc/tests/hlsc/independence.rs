@@ -52,3 +52,13 @@ fn output_waits_for_a_loop_that_may_not_end() {
     let printed = simulate(&file, &["--stall"]);
     assert!(printed.contains("time limit") && figure(&printed, "transfers") > 20.0, "{printed}");
 }
+
+#[test]
+fn a_stage_that_carries_state_gets_no_lanes() {
+    let file = in_repository("crates/hlsc/tests/programs/running_total.c");
+    let report = report(&file, &["--lanes=4"]);
+    assert!(has_conflict(&report, "no lanes, since `total` is carried"), "{report}");
+    let [one, four] = ["--lanes=1", "--lanes=4"].map(|lanes| figure(&simulate(&file, &[lanes]), "cycles"));
+    assert!(four < one / 2.0, "{four} cycles against {one}");
+    simulate(&file, &["--lanes=4", "--lockstep"]);
+}
