@@ -104,9 +104,8 @@ impl Body {
                         .get(&inst.args[0])
                         .is_some_and(|stride| stride.period(delays.rams[ram].address_bits) > MOST_STAGES.into());
                     let is_clear = |&(at, index): &(usize, Value)| at > position && index == inst.args[0] && moves_on;
-                    !delays.is_outside(ram)
-                        && !(waits && delays.is_shared(ram))
-                        && writes.get(&ram).into_iter().flatten().all(is_clear)
+                    let is_borrowed = delays.is_outside(ram) || waits && delays.is_shared(ram);
+                    !is_borrowed && writes.get(&ram).into_iter().flatten().all(is_clear)
                 }
                 Op::Pop(_) | Op::Field(_) => polls,
                 ref op => op.is_pure(),
