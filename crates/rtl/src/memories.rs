@@ -49,9 +49,7 @@ impl Rams {
                     .for_each(|&(net, _)| out.clock(&out.bits(net), write.data.clone(), write.enable, None));
             } else if !requests.reads.is_empty() {
                 let is_block = schedule.device.is_block_ram(data.address_bits);
-                connect_memory(out, data, requests, |out, address| {
-                    is_block.then(|| out.next_cycle(address, &mut next_cycle))?
-                });
+                connect_memory(out, data, requests, is_block.then_some(&mut next_cycle));
             }
         }
         outside.into_iter().for_each(|(port, words)| self.arrays[&port].connect(out, words));
@@ -69,13 +67,18 @@ fn merge(out: &mut Builder, data: &RamData, writes: &[(Vec<Bit>, WritePort)], ba
     WritePort { address, data: word, enable: out.any(writes.iter().map(|(_, write)| write.enable)) }
 }
 
-/// `early` gives an address a cycle ahead, where the memory is to be block RAM.
+/// For a block RAM, `next_cycle` has the nets whose next value is known so far.
+///
+/// Its lowest bit is stored inverted. Were a word read straight into a register, Yosys would move that register into
+/// the RAM, and with it the RAM's delay into the next cycle.
 fn connect_memory(
     out: &mut Builder,
     data: &RamData,
     requests: &Requests,
-    mut early: impl FnMut(&mut Builder, &Word) -> Option<Word>,
+    mut next_cycle: Option<&mut HashMap<Net, Word>>,
 ) {
+    let flipped = usize::from(next_cycle.is_some());
+    let flip = |out: &mut Builder, word: &[Bit]| [&out.invert(&word[..flipped]), &word[flipped..]].concat();
     // Several tasks may write at once, to different banks, so then each bank is a memory of its own.
     let bank_bits = if requests.writes.len() > 1 { data.bank_bits } else { 0 };
     let split = (data.address_bits - bank_bits) as usize;
@@ -90,16 +93,17 @@ fn connect_memory(
         let writes: Vec<_> = requests.writes.iter().map(aimed).collect();
         let mut write = merge(out, data, &writes, bank as usize);
         write.address = opaque(out, &write.address[..split]);
-        banks.push(add_memory(out, data, write));
+        write.data = flip(out, &write.data);
+        banks.push(add_memory(out, data, write, flipped as u128));
     }
     for (net, address) in &requests.reads {
         let (within, width) = (opaque(out, &address[..split]), out.netlist.nets[*net].width);
-        let ahead = early(out, &within).filter(|_| split > 0);
+        let ahead = next_cycle.as_mut().and_then(|found| out.next_cycle(&within, found)).filter(|_| split > 0);
         let driver = |memory| {
             ahead.clone().map_or(Driver::Read(memory, within.clone()), |ahead| Driver::LateRead(memory, ahead))
         };
-        if let [only] = banks[..] {
-            out.drive(*net, driver(only));
+        if let ([only], 0) = (&banks[..], flipped) {
+            out.drive(*net, driver(*only));
             continue;
         }
         let mut options = Vec::new();
@@ -109,6 +113,7 @@ fn connect_memory(
             options.push((is_bank(out, address, bank), out.bits(word)));
         }
         let chosen = out.one_of(&options).expect("there is a bank");
+        let chosen = flip(out, &chosen);
         out.drive(*net, Driver::Gate(Gate::Or, vec![chosen]));
     }
 }
@@ -121,14 +126,18 @@ fn opaque(out: &mut Builder, address: &[Bit]) -> Word {
     out.gate(Gate::Or, vec![address.to_vec()], address.len())
 }
 
-fn add_memory(out: &mut Builder, data: &RamData, write: WritePort) -> Memory {
+/// The words of a ROM are stored with the bits `flipped` inverted.
+fn add_memory(out: &mut Builder, data: &RamData, write: WritePort, flipped: u128) -> Memory {
     let (width, address_bits) = (data.bits.live.count_ones(), write.address.len() as u32);
     let packed = |&word: &u128| {
         let bits = crate::builder::pack(&constant(word, data.width), data.bits.live);
         bits.iter().rev().fold(0, |packed, &bit| packed << 1 | u128::from(bit == Bit::One))
     };
     let (content, write) = match &data.kind {
-        RamKind::Constant(words) => (words.iter().map(packed).collect(), None),
+        RamKind::Constant(words) => {
+            let all = words.iter().chain(std::iter::repeat(&0)).take(1 << address_bits);
+            (all.map(|word| packed(word) ^ flipped).collect(), None)
+        }
         _ => (Vec::new(), Some(write)),
     };
     out.netlist.memories.push(MemoryData {
