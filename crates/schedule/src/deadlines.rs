@@ -8,7 +8,7 @@ use crate::delays::Delays;
 use dataflow::Task;
 use ir::{Op, SecondaryMap, Value};
 
-/// The LUTs from a register's input to a block RAM: the choice of the address, and its comparison with a write.
+/// The LUTs from a register's input to a block RAM: the choice of the address, and the long wire there.
 const ADDRESS_LEVELS: u32 = 2;
 
 pub struct Deadlines {
@@ -27,7 +27,7 @@ impl Deadlines {
             .filter(|&value| matches!(function[value].op, Op::Read(ram) if delays.is_block_ram(ram)));
         let mut pending: Vec<Value> = reads.map(|read| function[read].args[0]).collect();
         let early = delays.budget.saturating_sub(ADDRESS_LEVELS * delays.device.lut + delays.gate());
-        let branches = if pending.is_empty() { delays.budget } else { early + delays.gate() };
+        let branches = if pending.is_empty() { delays.budget } else { early.saturating_sub(delays.device.lut) };
         let mut is_address = SecondaryMap::new();
         while let Some(value) = pending.pop() {
             let is_logic = !matches!(function[value].op, Op::Read(_)) && delays.of(task, value) <= delays.device.lut;

@@ -13,6 +13,7 @@ pub enum Unit {
     Multiplier,
 }
 
+const MANY_TASKS: usize = 8;
 const READ_PORTS: usize = 4;
 const MULTIPLIERS: usize = 16;
 
@@ -23,6 +24,7 @@ pub struct Delays<'a> {
     pub rams: &'a PrimaryMap<Ram, RamData>,
     pub channels: &'a PrimaryMap<Channel, ChannelData>,
     tasks: RamTasks,
+    is_large: bool,
 }
 
 /// The tasks that use each RAM, and those that write it.
@@ -37,7 +39,8 @@ impl<'a> Delays<'a> {
         tasks: RamTasks,
     ) -> Self {
         let budget = ((1e6 / megahertz) as Picoseconds).saturating_sub(device.register + device.lut);
-        Delays { device, budget, rams, channels, tasks }
+        let is_large = tasks[0].values().flatten().any(|&task| task >= MANY_TASKS);
+        Delays { device, budget, rams, channels, tasks, is_large }
     }
 
     pub fn is_outside(&self, ram: Ram) -> bool {
@@ -48,9 +51,10 @@ impl<'a> Delays<'a> {
         self.rams[ram].kind == RamKind::Writable && self.tasks[0][ram].len() > 1
     }
 
-    /// From a branch to the write enable of every part of a RAM, through the choice among its writers.
+    /// From a branch to the write enable of every part of a RAM. The choice among several writers takes a level
+    /// more, and so do the longer wires of a large design.
     pub fn write_enable(&self, ram: Ram) -> Picoseconds {
-        self.device.lut * (2 + u32::from(self.tasks[1][ram].len() > 1))
+        self.device.lut * (2 + u32::from(self.tasks[1][ram].len() > 1 || self.is_large))
     }
 
     /// The RAM that stands for the write port of this one: the words of an array outside share theirs.
