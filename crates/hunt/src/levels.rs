@@ -30,8 +30,8 @@ pub struct Finding {
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Verdict {
-    /// With the size of the pipelined design.
-    Agrees { tasks: usize, has_banks: bool, has_lanes: bool },
+    /// With the size of the pipelined design, and the instructions that the optimised IR ran.
+    Agrees { tasks: usize, has_banks: bool, has_lanes: bool, steps: u64 },
     /// The run is too long, or needs more than an assumed bound.
     Skipped,
 }
@@ -57,7 +57,8 @@ pub fn check(case: &Case) -> Result<Verdict, Finding> {
         return Ok(Verdict::Skipped);
     }
     let module = opt::optimize(module);
-    let fuel = (interpret("opt", &module, &trace, &mut ())?.unwrap_or(FUEL) + BOOT_FUEL) * LOWERING_FACTOR;
+    let steps = interpret("opt", &module, &trace, &mut ())?.unwrap_or(FUEL);
+    let fuel = (steps + BOOT_FUEL) * LOWERING_FACTOR;
     let facts = shape::analyze(module, shape::Assumptions { heap: 1024, stack: 512 });
     let graph = depend::Graph::new(&facts);
     let mut audits = Audits(shape::Audit::new(&facts), graph.as_ref().ok().map(depend::Audit::new));
@@ -98,6 +99,7 @@ pub fn check(case: &Case) -> Result<Verdict, Finding> {
                     tasks,
                     has_banks: design.rams.values().any(|ram| ram.bank_bits > 0),
                     has_lanes: false,
+                    steps,
                 }
             }
             Verdict::Agrees { has_lanes, .. } => *has_lanes |= design.tasks.iter().any(|task| task.lane.is_some()),

@@ -8,6 +8,9 @@ use std::path::PathBuf;
 use std::process::{Command, ExitCode};
 use std::time::Instant;
 
+/// A longer run takes GHDL minutes.
+const MOST_SIMULATED_STEPS: u64 = 100_000;
+
 #[derive(Clone, Copy, ValueEnum)]
 enum Kind {
     Heap,
@@ -43,7 +46,7 @@ impl Campaign {
         std::fs::write(&case.file, text)?;
         let panicked = |_| Err(Finding { stage: "panic", what: "see above".to_owned() });
         let verdict = std::panic::catch_unwind(|| check(&case)).unwrap_or_else(panicked);
-        if !matches!(verdict, Ok(Verdict::Agrees { .. })) || !self.simulates(seed) {
+        if !matches!(verdict, Ok(Verdict::Agrees { steps, .. }) if self.simulates(seed, steps)) {
             return Ok(verdict);
         }
         let options = circuit_options(seed);
@@ -57,8 +60,8 @@ impl Campaign {
         Ok(if run.status.success() { verdict } else { Err(Finding { stage: "circuit", what }) })
     }
 
-    fn simulates(&self, seed: u64) -> bool {
-        seed.checked_rem(self.circuits) == Some(0)
+    fn simulates(&self, seed: u64, steps: u64) -> bool {
+        seed.checked_rem(self.circuits) == Some(0) && steps <= MOST_SIMULATED_STEPS
     }
 
     /// Checks one program. If it fails, keeps it, as small as it can be made.
@@ -108,9 +111,9 @@ fn main() -> io::Result<ExitCode> {
         let mut count = |what, holds: bool| *counts.entry(what).or_default() += u64::from(holds);
         match campaign.try_seed(seed)? {
             Ok(Verdict::Skipped) => count("skipped", true),
-            Ok(Verdict::Agrees { tasks, has_banks, has_lanes }) => {
+            Ok(Verdict::Agrees { tasks, has_banks, has_lanes, steps }) => {
                 count("agree", true);
-                count("agree as circuits", campaign.simulates(seed));
+                count("agree as circuits", campaign.simulates(seed, steps));
                 count("have several tasks", tasks > 1);
                 count("have banks", has_banks);
                 count("have lanes", has_lanes);
