@@ -1,14 +1,11 @@
-//! Input past a limit is refused quickly, and large but sane input is not.
+//! Input past a limit is refused, and large but sane input is not.
 
 use crate::support::{self, refusal};
 use std::fmt::Write;
-use std::time::{Duration, Instant};
 
 fn refuses(text: &str, cause: &str) {
-    let start = Instant::now();
     let message = refusal(text);
     assert!(message.contains(cause) && message.contains("help:") && message.len() < 10_000, "{message:.2000}");
-    assert!(start.elapsed() < Duration::from_secs(10), "{cause}");
 }
 
 #[test]

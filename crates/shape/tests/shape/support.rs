@@ -3,10 +3,8 @@
 use hlsc_shape::{Assumptions, Audit, Facts, analyze};
 use ir::interpret::{Machine, Observer, Stop};
 use ir::{Direction, Fault, Func, Function, Module, Op, Span, Value};
-use rustix::time::{ClockId, clock_gettime};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 pub const ASSUMPTIONS: Assumptions = Assumptions { heap: 64, stack: 64 };
 
@@ -42,14 +40,6 @@ pub fn facts_of(path: &Path, flags: &[String]) -> Facts {
 
 pub fn facts_of_module(module: Module) -> Facts {
     analyze(opt::optimize(module), ASSUMPTIONS)
-}
-
-/// Unlike the time on the wall, it does not depend on what else the machine runs.
-pub fn processor_time(work: impl FnOnce()) -> Duration {
-    let now = || Duration::try_from(clock_gettime(ClockId::ThreadCPUTime)).unwrap();
-    let start = now();
-    work();
-    now() - start
 }
 
 /// A module with every external function of a file, and a `main` that only names them.
