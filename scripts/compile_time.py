@@ -2,6 +2,7 @@
 
 import os
 import random
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -10,6 +11,7 @@ from pathlib import Path
 
 SIZES = (2_000, 20_000)
 MOST_GROWTH = 15
+RUNS = 5
 HEAD = """#include <hlsc.h>
 #include <stdlib.h>
 typedef struct node { unsigned value; struct node *next; } node;
@@ -70,6 +72,11 @@ def cost(hlsc: str, program: str) -> tuple[float, float]:
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
+def median_cost(hlsc: str, program: str) -> tuple[float, float]:
+    seconds, megabytes = zip(*(cost(hlsc, program) for _ in range(RUNS)))
+    return statistics.median(seconds), statistics.median(megabytes)
+
+
 def main() -> int:
     shapes: dict[str, Callable[[random.Random, int], str]] = {
         "Many functions": many_functions,
@@ -78,7 +85,7 @@ def main() -> int:
     print(f"| Program | {SIZES[0]:,} lines | {SIZES[1]:,} lines | Growth |\n|---|--:|--:|--:|")
     worst = 0.0
     for name, write in shapes.items():
-        small, large = (cost(sys.argv[1], write(random.Random(1), lines)) for lines in SIZES)
+        small, large = (median_cost(sys.argv[1], write(random.Random(1), lines)) for lines in SIZES)
         time, memory = (after / before for before, after in zip(small, large))
         figures = " | ".join(f"{seconds:.1f} s, {megabytes:.0f} MB" for seconds, megabytes in (small, large))
         print(f"| {name} | {figures} | {time:.1f}×, {memory:.1f}× |", flush=True)

@@ -1,7 +1,7 @@
 //! The result of this stage: tasks that share nothing but RAMs and channels.
 
 use depend::Conflict;
-use hashbrown::HashSet;
+use hashbrown::HashMap;
 use ir::{Channel, Diagnostic, Function, Interface, Op, PrimaryMap, Ram, SecondaryMap, Sources, Span, Value};
 use opt::known_bits::Known;
 use shape::Bound;
@@ -15,6 +15,8 @@ pub struct Design {
     pub rams: PrimaryMap<Ram, RamData>,
     pub channels: PrimaryMap<Channel, ChannelData>,
     pub memories: Vec<Memory>,
+    /// Each with the lowest number that may be free to put behind it.
+    pub(crate) memory_names: HashMap<String, u32>,
     pub conflicts: Vec<Conflict>,
     pub warnings: Vec<Diagnostic>,
 }
@@ -130,6 +132,8 @@ pub struct Memory {
     pub bound: Bound,
     /// For a pool whose blocks vary in size, the bytes that its bound counts as one.
     pub granule: Option<u64>,
+    /// For a pool whose bound is assumed, a loop that fills it without a known limit.
+    pub filling_loop: Option<Span>,
     pub rams: Vec<Ram>,
 }
 
@@ -162,16 +166,12 @@ impl Design {
     }
 
     /// `name`, with a number if another memory has it.
-    pub(crate) fn unused_memory_name(&self, name: &str) -> String {
-        let number = |other: &str| match other.strip_prefix(name)? {
-            "" => Some(1),
-            rest => rest.strip_prefix('_')?.parse().ok(),
-        };
-        let taken: HashSet<u64> = self.memories.iter().filter_map(|memory| number(&memory.name)).collect();
-        match (1..).find(|number| !taken.contains(number)) {
-            Some(number @ 2..) => format!("{name}_{number}"),
-            _ => name.to_owned(),
-        }
+    pub(crate) fn unused_memory_name(&mut self, name: &str) -> String {
+        let Some(&first) = self.memory_names.get(name) else { return name.to_owned() };
+        let is_unused = |number: &u32| !self.memory_names.contains_key(&format!("{name}_{number}"));
+        let number = (first..).find(is_unused).expect("the numbers do not end");
+        self.memory_names.insert(name.to_owned(), number);
+        format!("{name}_{number}")
     }
 
     pub(crate) fn add_ram(&mut self, name: String, width: u32, address_bits: u32, bank_bits: u32) -> Ram {
@@ -200,7 +200,10 @@ impl Design {
     pub(crate) fn add_memory(&mut self, memory: Memory) {
         match self.memories.iter_mut().rfind(|first| (first.kind, first.origin) == (memory.kind, memory.origin)) {
             Some(first) => first.rams.extend(memory.rams),
-            None => self.memories.push(memory),
+            None => {
+                self.memory_names.insert(memory.name.clone(), 2);
+                self.memories.push(memory);
+            }
         }
     }
 

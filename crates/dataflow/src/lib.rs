@@ -13,6 +13,7 @@ mod lower;
 mod messages;
 mod partition;
 mod print;
+mod reclaims;
 mod refine;
 mod slice;
 mod teams;
@@ -69,6 +70,7 @@ pub fn build(facts: &Facts, graph: Result<&depend::Graph, &str>, goals: Goals) -
         rams: PrimaryMap::new(),
         channels: PrimaryMap::new(),
         memories: Vec::new(),
+        memory_names: Default::default(),
         conflicts,
         warnings: work.teams.warnings(facts),
     };

@@ -3,9 +3,11 @@
 //! A pool is emptied at once where all of it is dead. A `free` that no `malloc` follows before then does nothing,
 //! and a loop that only frees goes with it.
 
+use crate::reclaims::{Turnover, useful_reclaims};
 use crate::teams::Teams;
 use depend::{Control, Node};
 use hashbrown::HashSet;
+use ir::cfg::Loop;
 use ir::{Block, Func, Function, Object, Op, SecondaryMap, Value};
 use shape::{Evidence, Facts, Flow, Pool};
 use std::collections::{BTreeMap, BTreeSet};
@@ -15,9 +17,6 @@ pub type Region = Object;
 
 /// The place before an instruction of a block, or before its terminator.
 pub type Point = (Block, usize);
-
-/// An instruction of the top function that gives memory back, with the `Free` that it runs, if it is no release.
-type Reclaim = (Value, Option<(Func, Value)>);
 
 pub struct Work<'a> {
     pub facts: &'a Facts,
@@ -49,11 +48,16 @@ impl<'a> Work<'a> {
         let top = facts.module().top;
         let (mut function, flow) = (facts.module().functions[top].clone(), &facts.program.flows[top]);
         let mut pool_of = SecondaryMap::new();
+        let mut filling_loops: SecondaryMap<Object, Vec<Loop>> = SecondaryMap::new();
+        for id in flow.loops.loops.keys() {
+            facts.allocated_in(id).iter().for_each(|&site| filling_loops[site].push(id));
+        }
         for (index, pool) in facts.pools.iter().enumerate() {
             pool.sites.iter().for_each(|&site| pool_of[site] = Some(index));
-            for point in flow.loops.loops.keys().map(Some).chain([None]).filter(|&at| facts.is_released_at(pool, at)) {
+            let loops: BTreeSet<Loop> = pool.sites.iter().flat_map(|&site| &filling_loops[site]).copied().collect();
+            for point in loops.into_iter().map(Some).chain([None]).filter(|&at| facts.is_released_at(pool, at)) {
                 let block = point.map_or(function.entry, |id| flow.loops[id].header);
-                let release = function.create(Op::Release(pool.sites[0]), Vec::new(), 0, function[block].span);
+                let release = function.create(Op::Release(pool.sites[0]), &[], 0, function[block].span);
                 let first = function.phis(block).len();
                 function[block].insts.insert(first, release);
             }
@@ -87,61 +91,31 @@ impl<'a> Work<'a> {
     }
 
     fn find_uses(&mut self) {
-        let mut allocators: BTreeMap<Region, HashSet<Value>> = BTreeMap::new();
-        let mut reclaims: BTreeMap<Region, Vec<Reclaim>> = BTreeMap::new();
+        let mut turnover: SecondaryMap<Value, Turnover> = SecondaryMap::new();
         for inst in self.function.instructions() {
             if let Op::Release(region) = self.function[inst].op {
-                reclaims.entry(region).or_default().push((inst, None));
+                turnover[inst].empties = self.pool_of[region];
                 continue;
             }
             for effect in depend::effects(self.facts, inst) {
-                let (region, (func, by)) = (self.region(effect.object), effect.by);
+                let ((func, by), pool) = (effect.by, self.pool_of[effect.object]);
                 match self.facts.module().functions[func][by].op {
                     Op::Free => {
-                        let found = reclaims.entry(region).or_default();
-                        found.extend(Some((inst, Some(effect.by))).filter(|new| found.last() != Some(new)));
+                        turnover[inst].frees.extend(pool.map(|pool| (pool, effect.by)));
                         continue;
                     }
-                    Op::Malloc { .. } => _ = allocators.entry(region).or_default().insert(inst),
+                    Op::Malloc { .. } => turnover[inst].allocates.extend(pool),
                     _ => {}
                 }
+                let region = self.region(effect.object);
                 *self.uses[inst].entry(region).or_default() |= effect.writes;
             }
         }
-        for (region, reclaims) in reclaims {
-            let Some(allocators) = allocators.get(&region) else { continue };
-            let releases = reclaims.iter().filter(|(_, free)| free.is_none());
-            let is_followed =
-                self.before_allocation(releases.filter_map(|&(inst, _)| self.places[inst]).collect(), allocators);
-            for (inst, free) in reclaims.into_iter().filter(|&(inst, _)| self.places[inst].is_some_and(&is_followed)) {
-                self.uses[inst].insert(region, true);
-                self.recycles.extend(free.map(|(func, by)| (func, by, region)));
-            }
+        for (inst, pool, free) in useful_reclaims(&self.function, &self.flow.cfg, self.pools.len(), &turnover) {
+            let region = self.pools[pool].sites[0];
+            self.uses[inst].insert(region, true);
+            self.recycles.extend(free.map(|(func, by)| (func, by, region)));
         }
-    }
-
-    /// Tells the places of `allocators`, and those that one of them may follow before one of the pool's `releases`.
-    fn before_allocation(
-        &self,
-        releases: BTreeMap<Block, usize>,
-        allocators: &HashSet<Value>,
-    ) -> impl Fn(Point) -> bool + use<> {
-        let function = &self.function;
-        // How far each block is covered from its start, and from its release.
-        let mut covered: SecondaryMap<Block, [usize; 2]> = SecondaryMap::new();
-        let mut pending: Vec<Point> = allocators.iter().filter_map(|&inst| self.places[inst]).collect();
-        while let Some((block, last)) = pending.pop() {
-            let is_released = releases.get(&block).is_some_and(|&release| release < last);
-            let end = &mut covered[block][usize::from(is_released)];
-            if std::mem::replace(end, (last + 1).max(*end)) == 0 && !is_released {
-                // What precedes the entry is the end of the call before.
-                let all = if block == function.entry { &self.flow.cfg.order[..] } else { &[] };
-                let ends = all.iter().filter(|&&end| function.successors(end).is_empty());
-                let before = self.flow.cfg.predecessors[block].iter().chain(ends);
-                pending.extend(before.map(|&from| self.point(Node::End(from))));
-            }
-        }
-        move |(block, index)| index < covered[block][usize::from(releases.get(&block).is_some_and(|&it| it <= index))]
     }
 
     /// The place just before a node.

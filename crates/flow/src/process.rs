@@ -14,8 +14,8 @@ use tempfile::TempDir;
 /// How much of the end of a tool's output is kept.
 const LOG_BYTES: u64 = 1 << 20;
 
-/// How many lines of a tool's output an error quotes.
-const QUOTED_LINES: usize = 20;
+/// How many lines an error quotes from each end of a tool's output. A compiler gives the cause first, others last.
+const QUOTED_LINES: usize = 12;
 
 /// What a tool printed, on both its outputs, and whether it succeeded.
 pub struct Outcome {
@@ -26,7 +26,10 @@ pub struct Outcome {
 impl Outcome {
     /// An error made of `headline` and the tool's own words.
     pub fn error(&self, headline: &str) -> Diagnostic {
-        let quoted: Vec<&str> = self.log.lines().take(QUOTED_LINES).collect();
+        let mut quoted: Vec<&str> = self.log.lines().collect();
+        if quoted.len() > 2 * QUOTED_LINES {
+            quoted.splice(QUOTED_LINES..quoted.len() - QUOTED_LINES, ["..."]);
+        }
         Diagnostic::error(format!("{headline}:\n{}", quoted.join("\n")))
     }
 
@@ -121,4 +124,16 @@ impl Scratch {
 pub fn scratch_error(error: io::Error) -> Diagnostic {
     Diagnostic::error(format!("cannot work in the temporary folder: {error}"))
         .help("set TMPDIR to a folder that has room and allows programs to run")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Outcome;
+
+    #[test]
+    fn a_long_log_is_quoted_from_both_ends() {
+        let log = format!("first cause\n{}last cause\n", "noise\n".repeat(1000));
+        let quoted = Outcome { success: false, log }.error("it failed").to_string();
+        assert!(quoted.contains("first cause") && quoted.contains("last cause") && quoted.lines().count() < 30);
+    }
 }

@@ -84,7 +84,7 @@ pub(crate) fn compile_observed(options: &Options, observe: Observer) -> Result<C
     observe(Stage::Schedule, &schedule);
     let netlist = rtl::build(&schedule);
     observe(Stage::Rtl, &netlist);
-    warnings.extend(assumed_bounds(&facts, &schedule.design));
+    warnings.extend(assumed_bounds(&schedule.design));
     Ok(Circuit {
         report: Report::new(&facts, &schedule, &netlist),
         names: hdl::Names::new(&netlist),
@@ -101,7 +101,7 @@ pub(crate) fn device(name: &str) -> Result<schedule::Device, Diagnostic> {
     })
 }
 
-fn assumed_bounds(facts: &Facts, design: &dataflow::Design) -> impl Iterator<Item = Diagnostic> {
+fn assumed_bounds(design: &dataflow::Design) -> impl Iterator<Item = Diagnostic> {
     design.memories.iter().filter(|memory| memory.bound.evidence == Evidence::Assumed).map(|memory| {
         let (name, count) = (&memory.name, memory.bound.count);
         let (message, option) = match (memory.kind, memory.granule) {
@@ -117,10 +117,8 @@ fn assumed_bounds(facts: &Facts, design: &dataflow::Design) -> impl Iterator<Ite
                 (format!("no bound was found for this allocation, so its pool holds {count} objects"), "--heap")
             }
         };
-        let is_here = |site: &ir::Object| facts.module().objects[*site].span == memory.span;
-        let pool = facts.pools.iter().find(|pool| pool.sites.iter().any(is_here));
-        let filling = pool.and_then(|pool| facts.filling_loop(pool));
-        let place = filling.map_or("C".to_owned(), |span| format!("the loop at {}", design.sources.brief(span)));
+        let place =
+            memory.filling_loop.map_or("C".to_owned(), |span| format!("the loop at {}", design.sources.brief(span)));
         let help = format!(
             "the circuit raises `fault` if it needs more; set the size with `{option} N`, or limit the count in \
              {place}, with a test or an `assert`"

@@ -79,8 +79,8 @@ impl Function {
     }
 
     /// A new instruction, not yet in any block.
-    pub fn create(&mut self, op: Op, args: Vec<Value>, width: u32, span: Span) -> Value {
-        self.values.push(Inst { op, args: args[..].into(), width, span, name: None })
+    pub fn create(&mut self, op: Op, args: &[Value], width: u32, span: Span) -> Value {
+        self.values.push(Inst { op, args: args.into(), width, span, name: None })
     }
 
     /// The one value that stands for a constant, an address or `Undef` of this width.
@@ -89,7 +89,7 @@ impl Function {
         if let Some(&value) = self.floating.get(&key) {
             return value;
         }
-        let value = self.create(key.0.clone(), Vec::new(), width, Span::default());
+        let value = self.create(key.0.clone(), &[], width, Span::default());
         self.floating.insert(key, value);
         value
     }

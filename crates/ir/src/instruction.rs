@@ -74,6 +74,19 @@ pub enum Fault {
 }
 
 impl Fault {
+    pub(crate) const ALL: &[Fault] = &[
+        Fault::Abort,
+        Fault::Assertion,
+        Fault::DivisionByZero,
+        Fault::NullDereference,
+        Fault::HeapFull,
+        Fault::StackFull,
+        Fault::BadCall,
+        Fault::NoEngine,
+        Fault::ExitInThread,
+        Fault::Unreachable,
+    ];
+
     pub fn describe(self) -> &'static str {
         match self {
             Fault::Abort => "abort was called",

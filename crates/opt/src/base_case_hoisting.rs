@@ -120,7 +120,7 @@ impl Path<'_> {
         let callee = self.callee;
         loop {
             let (phis, rest) = callee[block].insts.split_at(callee.phis(block).len());
-            let incoming: Vec<_> = phis.iter().map(|&phi| callee.incoming_from(phi, from)).collect();
+            let incoming: Vec<_> = callee.moves(from, block).map(|(_, arg)| arg).collect();
             let incoming = self.translate(builder, &incoming);
             self.values.extend(phis.iter().copied().zip(incoming));
             for &value in rest {

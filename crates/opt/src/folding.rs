@@ -62,7 +62,7 @@ impl Folder<'_> {
     }
 
     fn helper(&mut self, op: Op, args: &[Value], width: u32) -> Value {
-        let helper = self.function.create(op, args.to_vec(), width, self.function[self.value].span);
+        let helper = self.function.create(op, args, width, self.function[self.value].span);
         self.helpers.push(helper);
         helper
     }

@@ -97,7 +97,7 @@ fn begin_early(function: &mut Function, fork: &Fork) {
     kept.iter().zip([ticket, call]).take(count).for_each(|(&var, value)| out.set(var, value));
     out.jump(rest);
     let (block, index) = holding(function, fork.call);
-    let get = |&var: &ir::Var| function.create(Op::Get(var), Vec::new(), function.variables[var].width, inst.span);
+    let get = |&var: &ir::Var| function.create(Op::Get(var), &[], function.variables[var].width, inst.span);
     let gets: Vec<Value> = kept[..count].iter().map(get).collect();
     function[block].insts.splice(index..index, gets.iter().copied());
     (function[fork.call].op, function[fork.call].args) = (Op::Join, gets.into());

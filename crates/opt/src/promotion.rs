@@ -106,14 +106,14 @@ pub fn demote(function: &mut Function, values: impl IntoIterator<Item = Value>) 
     }
     let fetch = |function: &mut Function, arg: Value, into: &mut Vec<Value>| match vars.get(&arg) {
         Some(&var) => {
-            let get = function.create(Op::Get(var), Vec::new(), function[arg].width, function[arg].span);
+            let get = function.create(Op::Get(var), &[], function[arg].width, function[arg].span);
             into.push(get);
             get
         }
         None => arg,
     };
     let store = |function: &mut Function, value: Value| {
-        vars.get(&value).map(|&var| function.create(Op::Set(var), vec![value], 0, function[value].span))
+        vars.get(&value).map(|&var| function.create(Op::Set(var), &[value], 0, function[value].span))
     };
     for block in function.blocks.keys().collect::<Vec<_>>() {
         let mut insts = function.phis(block).to_vec();

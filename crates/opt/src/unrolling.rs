@@ -140,7 +140,7 @@ fn used_outside(function: &Function, cfg: &Cfg, loops: &Loops, chosen: &[(Loop, 
 fn unroll(function: &mut Function, blocks: &[Block], trips: u64) {
     let header = blocks[0];
     let latch = *blocks.iter().find(|&&block| function.successors(block) == [header]).expect("the loop is normal");
-    let carried: Vec<_> = function.phis(header).iter().map(|&phi| (phi, function.incoming_from(phi, latch))).collect();
+    let carried: Vec<_> = function.moves(latch, header).collect();
     let (mut values, mut ends) = (HashMap::new(), vec![(header, latch)]);
     for _ in 1..trips {
         values = carried.iter().map(|&(phi, next)| (phi, *values.get(&next).unwrap_or(&next))).collect();

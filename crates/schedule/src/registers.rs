@@ -26,11 +26,8 @@ impl Registers {
         for &block in &machine.order {
             let (step, phis) = (&machine.steps[block], function.phis(block));
             let operands = function[block].insts[phis.len()..].iter().flat_map(|&value| &function[value].args).copied();
-            let passed = function
-                .successors(block)
-                .iter()
-                .flat_map(|&next| function.phis(next))
-                .map(|&phi| function.incoming_from(phi, block));
+            let passed =
+                function.successors(block).iter().flat_map(|&next| function.moves(block, next)).map(|(_, arg)| arg);
             let used = operands.chain(passed).chain(function[block].terminator.args().iter().copied());
             stored.extend(used.filter(|&value| machine.source(step, value) != Source::Wire).map(|value| (value, true)));
             stored.extend(phis.iter().filter(|_| step.is_state).map(|&phi| (phi, false)));

@@ -17,6 +17,7 @@ mod formulas;
 mod independence;
 mod kinds;
 mod layout;
+mod lifetimes;
 mod non_null;
 mod offset;
 mod points_to;
@@ -36,10 +37,11 @@ pub use program::{Flow, Program};
 pub use symbolic::Obstacle;
 
 use ir::cfg::Loop;
-use ir::{Func, Module, Object, SecondaryMap, Value};
+use ir::{Func, Module, Object, Value};
+use lifetimes::Lifetimes;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::OnceLock;
-use symbolic::{Dead, Gauge, Shapes};
+use symbolic::{Gauge, Shapes};
 
 pub struct Facts {
     pub program: Program,
@@ -49,54 +51,36 @@ pub struct Facts {
     /// Where the shape analysis gave up, and why.
     pub obstacles: Vec<Obstacle>,
     shapes: Option<Shapes>,
-    dead: Dead,
-    /// The sites that allocate in each loop of the top function.
-    allocated_in: SecondaryMap<Loop, BTreeSet<Object>>,
+    lifetimes: Lifetimes,
     /// Found when two calls first seem to share an array.
     ranges: OnceLock<Option<ranges::Ranges>>,
 }
 
 pub fn analyze(module: Module, assumptions: Assumptions) -> Facts {
     let program = Program::new(module);
-    let reborn = program.reborn_locals();
-    let sites = || program.sites.iter().map(|&(site, _)| site);
-    let mut dead = Dead::new();
-    let mut allocated_in = SecondaryMap::new();
-    for point in program.flows[program.module.top].loops.loops.keys().map(Some).chain([None]) {
-        let locals = point.map(|id| reborn[id].clone()).unwrap_or_default();
-        let reachable = program.reachable_at(point, &locals);
-        let unreachable = sites().filter(|site| !reachable.contains(site)).chain(locals);
-        let is_dead = dead.entry(point).or_default();
-        if program.is_alone_at(point) {
-            unreachable.for_each(|object| is_dead[object] = true);
-        }
-        point.into_iter().for_each(|id| allocated_in[id] = program.allocated_in(id));
-    }
+    let mut lifetimes = Lifetimes::new(&program);
     let mut budget = symbolic::budget(&program);
     let (mut shapes, mut obstacles) = match program.module.threads.are_elidable() {
-        true => symbolic::analyze(&program, &dead, &mut budget),
+        true => symbolic::analyze(&program, &lifetimes, &mut budget),
         false => (None, Vec::new()),
     };
     if let Some(Shapes { kinds, findings, .. }) = &shapes {
         let mut is_finer = false;
-        for (point, live) in findings.live_at.iter().filter(|(point, _)| program.is_alone_at(**point)) {
-            let is_dead = dead.entry(*point).or_default();
-            for site in sites().filter(|&site| kinds.of[site].is_some() && !live.contains(&site)) {
-                is_finer |= !std::mem::replace(&mut is_dead[site], true);
-            }
+        for (&point, live) in &findings.live_at {
+            is_finer |= lifetimes.narrow(point, |site| kinds.of[site].is_some() && !live.contains(&site));
         }
         // Blocks that are never freed stop counting where their pool is emptied, and that is known only now.
         let leaks = |heap: &symbolic::Heap| heap.leaked.values().any(|count| heap.numbers.upper_bound(count).is_none());
         if is_finer
             && findings.allocations.iter().any(|(_, heap, _)| leaks(heap))
-            && let (Some(finer), again) = symbolic::analyze(&program, &dead, &mut budget)
+            && let (Some(finer), again) = symbolic::analyze(&program, &lifetimes, &mut budget)
             && again.len() <= obstacles.len()
         {
             (shapes, obstacles) = (Some(finer), again);
         }
     }
     let (pools, stacks) = bounds::find(&program, shapes.as_ref(), assumptions);
-    Facts { program, pools, stacks, obstacles, shapes, dead, allocated_in, ranges: OnceLock::new() }
+    Facts { program, pools, stacks, obstacles, shapes, lifetimes, ranges: OnceLock::new() }
 }
 
 impl Facts {
@@ -138,12 +122,17 @@ impl Facts {
     /// Whether a site or a local holds nothing that is still needed when a trip of this loop of the top function
     /// begins; with no loop, when a call begins.
     pub fn is_dead_at(&self, object: Object, point: Option<Loop>) -> bool {
-        self.dead[&point][object]
+        self.lifetimes.is_dead(object, point)
+    }
+
+    /// The sites that may allocate during a trip of a loop of the top function.
+    pub fn allocated_in(&self, id: Loop) -> &BTreeSet<Object> {
+        self.lifetimes.allocated_in(id)
     }
 
     /// Whether the circuit empties `pool` at such a point: it is dead there, and is filled after it.
     pub fn is_released_at(&self, pool: &Pool, point: Option<Loop>) -> bool {
-        point.is_none_or(|id| pool.sites.iter().any(|site| self.allocated_in[id].contains(site)))
+        point.is_none_or(|id| pool.sites.iter().any(|site| self.allocated_in(id).contains(site)))
             && pool.sites.iter().all(|&site| self.is_dead_at(site, point))
     }
 

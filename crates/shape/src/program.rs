@@ -1,7 +1,7 @@
 //! A module together with the facts about it that need no shape analysis.
 
 use crate::{PointsTo, Targets};
-use ir::cfg::{Cfg, Dominators, Liveness, Loop, Loops};
+use ir::cfg::{Cfg, Liveness, Loop, Loops};
 use ir::{Func, Function, Module, Object, ObjectKind, Op, PrimaryMap, SecondaryMap, Value};
 use opt::call_graph::CallGraph;
 use opt::induction::{self, Induction};
@@ -100,11 +100,6 @@ impl Program {
         }
     }
 
-    /// Whether no thread runs when a trip of a loop of the top function begins, or with no loop, when a call begins.
-    pub(crate) fn is_alone_at(&self, point: Option<Loop>) -> bool {
-        self.module.threads == ir::Threads::None || self.module.threads.are_elidable() && point.is_none()
-    }
-
     /// Whether the variables of the program lead to only a fixed number of such objects.
     pub(crate) fn is_singular(&self, object: Object) -> bool {
         !self.plural.contains(&object)
@@ -160,66 +155,5 @@ impl Program {
             Op::Malloc { .. } => Some(self.points_to.of(func, inst)),
             _ => None,
         }
-    }
-
-    /// The sites that may allocate during a trip of a loop of the top function.
-    pub fn allocated_in(&self, id: Loop) -> BTreeSet<Object> {
-        let top = self.module.top;
-        let insts = self.flows[top].loops[id].blocks.iter().flat_map(|&block| &self.module.functions[top][block].insts);
-        let site = |(func, value): (Func, Value)| match self.module.functions[func][value].op {
-            Op::Malloc { site, .. } => Some(site),
-            _ => None,
-        };
-        insts.flat_map(|&inst| self.expand(top, inst)).filter_map(site).collect()
-    }
-
-    /// For each loop of the top function, the locals whose lifetime begins anew in each trip before any access.
-    pub fn reborn_locals(&self) -> SecondaryMap<Loop, BTreeSet<Object>> {
-        let top = self.module.top;
-        let (function, flow) = (&self.module.functions[top], &self.flows[top]);
-        let dominators = Dominators::new(&flow.cfg);
-        let mut births: SecondaryMap<Object, Option<ir::Block>> = SecondaryMap::new();
-        let mut early: BTreeSet<Object> = BTreeSet::new();
-        for &block in &flow.cfg.order {
-            for &inst in &function[block].insts {
-                if let Op::Fresh(local) = function[inst].op {
-                    births[local].get_or_insert(block);
-                }
-                let accessed =
-                    self.expand(top, inst).into_iter().filter_map(|(func, value)| self.operand_targets(func, value));
-                early.extend(
-                    accessed
-                        .flat_map(Targets::keys)
-                        .filter(|&&object| !births[object].is_some_and(|birth| dominators.dominates(birth, block))),
-                );
-            }
-        }
-        let mut reborn: SecondaryMap<Loop, BTreeSet<Object>> = SecondaryMap::new();
-        for &local in function.locals.iter().filter(|local| !early.contains(*local)) {
-            births[local]
-                .into_iter()
-                .flat_map(|birth| flow.loops.around(birth))
-                .for_each(|id| _ = reborn[id].insert(local));
-        }
-        reborn
-    }
-
-    /// The objects that may be reachable when a trip of a loop of the top function begins, or with no loop, when a
-    /// call begins. `reborn` are locals that hold nothing then.
-    pub fn reachable_at(&self, id: Option<Loop>, reborn: &BTreeSet<Object>) -> BTreeSet<Object> {
-        let top = self.module.top;
-        let (function, flow) = (&self.module.functions[top], &self.flows[top]);
-        let statics = self
-            .module
-            .objects
-            .iter()
-            .filter(|(_, data)| matches!(data.kind, ObjectKind::Static(_) | ObjectKind::Port(_)));
-        let mut roots: Vec<Object> = statics.map(|(object, _)| object).collect();
-        if let Some(header) = id.map(|id| flow.loops[id].header) {
-            roots.extend(function.locals.iter().filter(|local| !reborn.contains(local)));
-            let live = flow.liveness.live_in[header].iter().chain(function.phis(header));
-            roots.extend(live.flat_map(|&value| self.points_to.of(top, value).keys()));
-        }
-        self.points_to.closure(roots)
     }
 }

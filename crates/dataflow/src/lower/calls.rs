@@ -79,7 +79,7 @@ impl Joiner<'_> {
                 span: first.span,
                 bound,
                 granule: None,
-
+                filling_loop: None,
                 rams,
             });
         }

@@ -106,6 +106,7 @@ impl Regions {
             span: data.span,
             bound,
             granule: None,
+            filling_loop: None,
             rams,
         };
         if let Some(pool) = work.pool(region) {
@@ -117,6 +118,9 @@ impl Regions {
             self.allocators.insert(region, allocator);
             (memory.kind, memory.bound) = (MemoryKind::Heap, pool.bound);
             memory.granule = pool.block_size.is_none().then_some(GRANULE);
+            if pool.bound.evidence == Evidence::Assumed {
+                memory.filling_loop = work.facts.filling_loop(pool);
+            }
         } else if let ObjectKind::Static(initializer) = &data.kind {
             let image = self.image(work, initializer);
             for (&start, &ram) in &layout.columns {

@@ -1,9 +1,9 @@
 //! The things that hold a word, and how instructions pass words between them, across all tasks.
 
 use crate::{BitUse, ChannelKind, Design, RamKind, Task};
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 use ir::cfg::Cfg;
-use ir::{Channel, Function, Op, Ram, Value};
+use ir::{Channel, Function, Op, Ram, SecondaryMap, Value};
 use std::collections::VecDeque;
 
 /// Something that holds a word.
@@ -12,6 +12,33 @@ pub enum Holder {
     Value(usize, Value),
     Ram(Ram),
     Word(Channel, usize),
+}
+
+/// Something for each holder. The values of a task lie in order, since a solver goes through them so.
+struct PerHolder<T: Clone> {
+    values: Vec<SecondaryMap<Value, T>>,
+    others: HashMap<Holder, T>,
+}
+
+impl<T: Clone + Default> PerHolder<T> {
+    fn new(design: &Design) -> Self {
+        let values = design.tasks.iter().map(|task| SecondaryMap::with_capacity(task.function.values.len())).collect();
+        PerHolder { values, others: HashMap::new() }
+    }
+
+    fn get(&self, holder: Holder) -> Option<&T> {
+        match holder {
+            Holder::Value(task, value) => self.values[task].get(value),
+            _ => self.others.get(&holder),
+        }
+    }
+
+    fn entry(&mut self, holder: Holder) -> &mut T {
+        match holder {
+            Holder::Value(task, value) => &mut self.values[task][value],
+            _ => self.others.entry(holder).or_default(),
+        }
+    }
 }
 
 /// The RAM or the word of a channel that an instruction fetches.
@@ -80,25 +107,41 @@ pub trait Domain: Sized {
     fn arithmetic(function: &Function, inst: Value, operands: &[Self::Fact]) -> Self::Fact;
 }
 
+/// What is known of each holder that something reaches, and how often that has grown.
+pub struct Solution<D: Domain>(PerHolder<Option<(D::Fact, u32)>>);
+
+impl<D: Domain> Solution<D> {
+    pub fn get(&self, holder: Holder) -> Option<D::Fact> {
+        self.0.get(holder)?.map(|(fact, _)| fact)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Holder, D::Fact)> {
+        let tasks = self.0.values.iter().enumerate();
+        let values = tasks.flat_map(|(task, values)| values.keys().map(move |value| Holder::Value(task, value)));
+        values.chain(self.0.others.keys().copied()).filter_map(|holder| Some((holder, self.get(holder)?)))
+    }
+}
+
 /// Starts from "nothing reaches here" and joins what does, so a fact survives circling through a RAM.
 pub struct Solver<'a, D: Domain> {
     pub design: &'a Design,
     pub domain: D,
-    facts: HashMap<Holder, (D::Fact, u32)>,
+    facts: Solution<D>,
     /// The instructions that depend on each holder.
-    readers: HashMap<Holder, Vec<(usize, Value)>>,
+    readers: PerHolder<Vec<(usize, Value)>>,
     pending: VecDeque<(usize, Value)>,
-    is_pending: HashSet<(usize, Value)>,
+    is_pending: PerHolder<bool>,
 }
 
-pub fn solve<D: Domain>(design: &Design, domain: D) -> HashMap<Holder, D::Fact> {
-    let (facts, readers, pending, is_pending) = Default::default();
-    let mut solver = Solver { design, domain, facts, readers, pending, is_pending };
+pub fn solve<D: Domain>(design: &Design, domain: D) -> Solution<D> {
+    let (facts, readers, is_pending) =
+        (Solution(PerHolder::new(design)), PerHolder::new(design), PerHolder::new(design));
+    let mut solver = Solver { design, domain, facts, readers, pending: VecDeque::new(), is_pending };
     let mut uninitialized: Vec<Holder> = design.rams.keys().map(Holder::Ram).collect();
     for (index, Task { function, .. }) in design.tasks.iter().enumerate() {
         for (value, inst) in &function.values {
             let Op::Const(bits) = inst.op else { continue };
-            solver.facts.insert(Holder::Value(index, value), (D::exact(bits, inst.width), 0));
+            *solver.facts.0.entry(Holder::Value(index, value)) = Some((D::exact(bits, inst.width), 0));
         }
         for &value in Cfg::new(function).order.iter().flat_map(|&block| &function[block].insts) {
             let operands = function[value]
@@ -106,7 +149,7 @@ pub fn solve<D: Domain>(design: &Design, domain: D) -> HashMap<Holder, D::Fact> 
                 .iter()
                 .flat_map(|&arg| solver.domain.witnesses(index, arg).into_iter().chain([arg]));
             for input in operands.map(|arg| Holder::Value(index, arg)).chain(source(function, value)) {
-                solver.readers.entry(input).or_default().push((index, value));
+                solver.readers.entry(input).push((index, value));
             }
             solver.pending.push_back((index, value));
             uninitialized.extend(matches!(function[value].op, Op::Phi(_)).then_some(Holder::Value(index, value)));
@@ -121,36 +164,38 @@ pub fn solve<D: Domain>(design: &Design, domain: D) -> HashMap<Holder, D::Fact> 
     solver.run();
     // What is left depends on uninitialised words, as the first store to a bit-field does. Those count as zero.
     for holder in uninitialized {
-        if !solver.facts.contains_key(&holder) {
+        if solver.facts.get(holder).is_none() {
             solver.join(holder, D::exact(0, design.width(holder)));
             solver.run();
         }
     }
-    solver.facts.into_iter().map(|(holder, (fact, _))| (holder, fact)).collect()
+    solver.facts
 }
 
 impl<D: Domain> Solver<'_, D> {
     pub fn of(&self, task: usize, value: Value) -> Option<D::Fact> {
-        self.facts.get(&Holder::Value(task, value)).map(|&(fact, _)| fact)
+        self.facts.get(Holder::Value(task, value))
     }
 
     fn join(&mut self, holder: Holder, more: D::Fact) {
-        let grown = match self.facts.get(&holder) {
-            Some(&(old, changes)) => Some((D::grow(old, more, self.design.width(holder), changes), changes + 1))
-                .filter(|&(new, _)| new != old),
+        let fact = self.facts.0.entry(holder);
+        *fact = match *fact {
+            Some((old, changes)) => match D::grow(old, more, self.design.width(holder), changes) {
+                new if new == old => return,
+                new => Some((new, changes + 1)),
+            },
             None => Some((more, 0)),
         };
-        if let Some(grown) = grown {
-            self.facts.insert(holder, grown);
-            self.pending.extend(
-                self.readers.get(&holder).into_iter().flatten().filter(|&&reader| self.is_pending.insert(reader)),
-            );
+        for &(task, value) in self.readers.get(holder).into_iter().flatten() {
+            if !std::mem::replace(self.is_pending.entry(Holder::Value(task, value)), true) {
+                self.pending.push_back((task, value));
+            }
         }
     }
 
     fn run(&mut self) {
         while let Some((task, value)) = self.pending.pop_front() {
-            self.is_pending.remove(&(task, value));
+            *self.is_pending.entry(Holder::Value(task, value)) = false;
             for (sink, index) in sinks(&self.design.tasks[task].function, value) {
                 D::operand(self, task, value, index).into_iter().for_each(|fact| self.join(sink, fact));
             }
@@ -167,11 +212,9 @@ impl<D: Domain> Solver<'_, D> {
         };
         match inst.op {
             _ if inst.width == 0 => Vec::new(),
-            Op::Read(_) | Op::Field(_) => source(function, value)
-                .and_then(|source| self.facts.get(&source))
-                .map(|&(fact, _)| fact)
-                .into_iter()
-                .collect(),
+            Op::Read(_) | Op::Field(_) => {
+                source(function, value).and_then(|source| self.facts.get(source)).into_iter().collect()
+            }
             Op::Phi(_) => (0..inst.args.len()).filter_map(|index| D::operand(self, task, value, index)).collect(),
             _ => (0..inst.args.len())
                 .map(operand)

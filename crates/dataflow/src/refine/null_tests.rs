@@ -48,7 +48,7 @@ pub fn shorten_null_tests(design: &mut Design) {
                 if let (Op::Compare(Cmp::Eq | Cmp::Ne), &[tested, zero]) =
                     (&function[value].op, &function[value].args[..])
                     && function.as_constant(zero) == Some(0)
-                    && let Some(&witnesses) = found.get(&Holder::Value(index, tested))
+                    && let Some(witnesses) = found.get(Holder::Value(index, tested))
                     // A plain test tells the range of what it tests.
                     && task.bits[tested].known.max() & !witnesses != 0
                 {

@@ -123,8 +123,7 @@ pub fn narrow_to_ranges(design: &mut Design) {
             for (position, value) in insts.into_iter().enumerate() {
                 let (width, span) = (function[value].width, function[value].span);
                 function[block].insts.extend((position >= phis).then_some(value));
-                let Some(&range) = found.get(&Holder::Value(index, value)).filter(|_| width <= intervals::WIDEST)
-                else {
+                let Some(range) = found.get(Holder::Value(index, value)).filter(|_| width <= intervals::WIDEST) else {
                     continue;
                 };
                 if range.low == range.high {

@@ -165,7 +165,7 @@ impl Writer<'_> {
             self.out.jump(waiting);
         }
         self.out.block = waiting;
-        let goes_on = self.out.function.create(Op::Param, Vec::new(), 1, self.out.span);
+        let goes_on = self.out.function.create(Op::Param, &[], 1, self.out.span);
         self.take(route, &[&[goes_on], &counters[..]].concat());
         self.out.branch(goes_on, header, stopped);
         Some((waiting, stopped))
@@ -178,7 +178,7 @@ impl Writer<'_> {
         let places = ir::cfg::Cfg::new(function).places(function);
         for &(word, value) in self.taken.iter().rev() {
             let Some((block, index)) = places[word] else { continue };
-            let set = function.create(Op::Set(variables[&value]), vec![word], 0, function[word].span);
+            let set = function.create(Op::Set(variables[&value]), &[word], 0, function[word].span);
             function[block].insts.insert(index + 1, set);
         }
     }

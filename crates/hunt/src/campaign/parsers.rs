@@ -1,14 +1,13 @@
 //! Gives damaged inputs to the compiler and to each of its parsers. Any answer will do but a panic or a hang.
 
 use super::damage::damage;
-use super::{Counts, catching_panics, keep, run_hlsc};
+use super::{Counts, keep, run_hlsc, supervise};
 use fastrand::Rng;
 use flow::synth::{Job, Part, read_quartus_summaries};
 use hlsc_hunt::{Finding, blame};
 use ir::Interface;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc;
 use std::time::Duration;
 
 /// The folders of the repository whose C files are damaged.
@@ -109,9 +108,7 @@ impl Samples {
 type Parser = Box<dyn FnOnce(&[u8]) -> bool + Send>;
 
 fn answer(parse: Parser, input: Vec<u8>) -> Result<bool, Finding> {
-    let (sender, receiver) = mpsc::channel();
-    std::thread::spawn(move || sender.send(catching_panics(|| Ok(parse(&input)))));
-    receiver.recv_timeout(PATIENCE).unwrap_or_else(|_| Err(blame("a parser")("it hangs")))
+    supervise(PATIENCE, move || Ok(parse(&input)))
 }
 
 fn compile(program: &[u8], random: &mut Rng, counts: &mut Counts) -> io::Result<Option<Finding>> {

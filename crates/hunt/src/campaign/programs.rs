@@ -1,6 +1,6 @@
 //! Holds one random program to native C: in the interpreters, and for some seeds as a circuit.
 
-use super::{Counts, Kind, catching_panics, keep, run_hlsc};
+use super::{Counts, HANG, Kind, PATIENCE, keep, run_hlsc, supervise};
 use crate::Campaign;
 use hlsc_hunt::{Case, Finding, HeapProgram, Settings, Verdict, blame, shrink};
 use std::io;
@@ -26,27 +26,28 @@ pub fn generate(kind: Kind, seed: u64) -> io::Result<String> {
     }
     // Csmith leaves a file where it runs.
     let folder = tempfile::tempdir()?;
-    let run = Command::new("csmith").args(csmith_options(seed).split(' ')).current_dir(&folder).output()?;
+    let options = csmith_options(seed);
+    let run = Command::new("csmith").args(&options).current_dir(&folder).output()?;
     if !run.status.success() {
-        return Err(io::Error::other(format!("csmith {} ends with {}", csmith_options(seed), run.status)));
+        return Err(io::Error::other(format!("csmith {} ends with {}", options.join(" "), run.status)));
     }
     Ok(String::from_utf8_lossy(&run.stdout).into_owned())
 }
 
 /// Most programs are small and lack some features, since one feature can hide a fault in another: a volatile access,
 /// for instance, stops the optimiser.
-fn csmith_options(seed: u64) -> String {
-    let (mut options, mut random) = (format!("--seed {seed}"), fastrand::Rng::with_seed(seed));
+fn csmith_options(seed: u64) -> Vec<String> {
+    let (mut options, mut random) = (vec!["--seed".to_owned(), seed.to_string()], fastrand::Rng::with_seed(seed));
     if seed.is_multiple_of(DEFAULT_CSMITH_PERIOD) {
         return options;
     }
     let sizes = [("funcs", 2..6), ("block-depth", 2..5), ("expr-complexity", 2..7), ("array-dim", 1..4)];
     for (size, range) in sizes {
-        options += &format!(" --max-{size} {}", random.u32(range));
+        options.extend([format!("--max-{size}"), random.u32(range).to_string()]);
     }
     let features = ["volatiles", "pointers", "structs", "unions", "bitfields", "arrays", "jumps", "divs", "consts"];
     for feature in features.into_iter().filter(|_| random.u32(..4) == 0) {
-        options += &format!(" --no-{feature}");
+        options.push(format!("--no-{feature}"));
     }
     options
 }
@@ -67,7 +68,7 @@ pub fn try_seed(campaign: &Campaign, seed: u64, counts: &mut Counts) -> io::Resu
     trial.case.is_sanitized = true;
     let judge_again = |text: &str| trial.judge(text, &mut Counts::default()).ok().and_then(Result::err);
     finding = judge_again(&text).filter(|again| again.stage == "native").unwrap_or(finding);
-    if !campaign.no_shrink && finding.stage != "native" {
+    if !campaign.no_shrink && finding.stage != "native" && finding.what != HANG {
         let fails_alike =
             |text: &str| judge_again(text).is_some_and(|it| it.stage == finding.stage && !is_refusal(&it));
         text = shrink(&text, heap.map_or(0, |heap| heap.fixed_lines()), fails_alike);
@@ -85,7 +86,8 @@ fn is_refusal(finding: &Finding) -> bool {
 impl Trial<'_> {
     fn judge(&self, text: &str, counts: &mut Counts) -> io::Result<Result<(), Finding>> {
         std::fs::write(&self.case.file, text)?;
-        let features = match catching_panics(|| self.case.check(&[self.settings])) {
+        let (case, settings) = (self.case.clone(), self.settings);
+        let features = match supervise(PATIENCE, move || case.check(&[settings])) {
             Ok(Verdict::Agrees(features)) => features,
             verdict => return Ok(verdict.map(|_| counts.add("skipped", true))),
         };
@@ -125,7 +127,8 @@ impl Trial<'_> {
             [("are proved safe", "are not proved safe"), ("stay safe with a fault", "lose the proof with a fault")];
         for (program, (proved, not_proved)) in [program, &program.with_fault(seed)].into_iter().zip(outcomes) {
             std::fs::write(&self.case.file, program.to_string())?;
-            match catching_panics(|| self.case.audit_safety()) {
+            let case = self.case.clone();
+            match supervise(PATIENCE, move || case.audit_safety()) {
                 Ok(true) => counts.add(proved, true),
                 Ok(false) => {
                     counts.add(not_proved, true);

@@ -7,22 +7,6 @@ use crate::{BinOp, Block, Cmp, EntityRef, Fault, Function, Inst, Op, POINTER, Sp
 /// The highest number of a value, a block, a RAM or a channel. Gaps take memory too.
 const MAX_INDEX: usize = 1 << 22;
 
-const FAULTS: [Fault; 10] = {
-    use Fault::*;
-    [
-        Abort,
-        Assertion,
-        DivisionByZero,
-        NullDereference,
-        HeapFull,
-        StackFull,
-        BadCall,
-        NoEngine,
-        ExitInThread,
-        Unreachable,
-    ]
-};
-
 /// How many of each the module has.
 #[derive(Clone, Copy)]
 pub struct Counts {
@@ -94,7 +78,7 @@ impl FunctionReader {
     fn value(&mut self, words: &mut Words, width: u32) -> Result<Value> {
         let value = words.index("v", MAX_INDEX)?;
         while !self.function.values.is_valid(value) {
-            self.function.create(Op::Trunc, Vec::new(), 0, Span::default());
+            self.function.create(Op::Trunc, &[], 0, Span::default());
         }
         if self.is_undefined(value) {
             self.function[value].width = width;
@@ -198,5 +182,7 @@ impl FunctionReader {
 }
 
 fn fault(words: &mut Words) -> Result<Fault> {
-    words.read("a fault", |word| FAULTS.into_iter().find(|fault| format!("{fault:?}").eq_ignore_ascii_case(word)))
+    words.read("a fault", |word| {
+        Fault::ALL.iter().copied().find(|fault| format!("{fault:?}").eq_ignore_ascii_case(word))
+    })
 }

@@ -2,6 +2,7 @@
 
 use crate::builder::Builder;
 use crate::{Bit, Word};
+use hashbrown::HashMap;
 use ir::{Block, SecondaryMap};
 use schedule::Machine;
 use std::collections::BTreeSet;
@@ -36,18 +37,21 @@ impl Chooser<'_> {
     /// The word of the last option whose guard holds; any word if none does. `None` if there is no option.
     pub fn choose(&self, out: &mut Builder, options: &[(Guard, Word)]) -> Option<Word> {
         let mut groups: Vec<(&Word, Vec<usize>, BTreeSet<Block>)> = Vec::new();
+        let mut group_of: HashMap<&Word, usize> = HashMap::new();
         for (index, (guard, word)) in options.iter().enumerate() {
-            let group = groups.iter().position(|(other, ..)| *other == word).unwrap_or_else(|| {
+            let group = *group_of.entry(word).or_insert_with(|| {
                 groups.push((word, Vec::new(), BTreeSet::new()));
                 groups.len() - 1
             });
             groups[group].1.push(index);
             groups[group].2.extend(self.origins(guard));
         }
+        let mut words_at: HashMap<Block, u32> = HashMap::new();
+        groups.iter().flat_map(|(.., origins)| origins).for_each(|&origin| *words_at.entry(origin).or_default() += 1);
         let (mut early, mut late) = (Vec::new(), Vec::new());
         for (word, members, origins) in &groups {
             // The state is known long before the branches are, so it selects where it can.
-            if groups.iter().all(|(other, _, theirs)| other == word || origins.is_disjoint(theirs)) {
+            if origins.iter().all(|origin| words_at[origin] == 1) {
                 early.push((self.began_at(out, origins), (*word).clone()));
             } else {
                 let wins: Vec<Bit> = members.iter().map(|&index| self.wins(out, &options[index..])).collect();

@@ -125,8 +125,8 @@ impl Exploration<'_> {
 
     fn take_edge(&mut self, from: Block, to: Block, mut path: Path) {
         let (function, live) = (self.executor.function, &self.flow.liveness.live_in[to]);
-        let incoming = |&phi| (Name::Value(phi), self.executor.item(&path.formula, function.incoming_from(phi, from)));
-        let phis: Vec<(Name, Item)> = function.phis(to).iter().map(incoming).collect();
+        let incoming = |(phi, arg)| (Name::Value(phi), self.executor.item(&path.formula, arg));
+        let phis: Vec<(Name, Item)> = function.moves(from, to).map(incoming).collect();
         path.formula.variables.retain(|name, _| !matches!(name, Name::Value(it) if live.binary_search(it).is_err()));
         path.formula.variables.extend(phis);
         let is_header = self.flow.loops.repeated_by(from, to).is_some();

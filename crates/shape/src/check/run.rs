@@ -285,11 +285,10 @@ impl<'a> Run<'a> {
                     continue;
                 }
             };
-            let phis = function.phis(target);
-            let incoming: Vec<Datum> = phis.iter().map(|&phi| self.value(function.incoming_from(phi, block))).collect();
+            let moves: Vec<_> = function.moves(block, target).map(|(phi, arg)| (phi, self.value(arg))).collect();
             let frame = self.frame();
-            phis.iter().zip(incoming).for_each(|(phi, datum)| frame.values[phi.index()] = datum);
-            (frame.block, frame.next) = (target, phis.len());
+            (frame.block, frame.next) = (target, moves.len());
+            moves.into_iter().for_each(|(phi, datum)| frame.values[phi.index()] = datum);
         }
         Ok(Activity::Ready)
     }

@@ -4,10 +4,11 @@
 //! that fails too, the structures concerned are dropped and their blocks only counted. So one graph does not cost a
 //! program its proofs about a list.
 
-use super::{Analyzer, Dead, Findings, Mutexes, OUT_OF_STEPS, Obstacle, Outcome, Setback, Shapes};
+use super::{Analyzer, Findings, Mutexes, OUT_OF_STEPS, Obstacle, Outcome, Setback, Shapes};
 use crate::Program;
 use crate::counters::Counters;
 use crate::kinds::{Fields, Kinds, Scope, structures};
+use crate::lifetimes::Lifetimes;
 use ir::{Object, ObjectKind, Op};
 
 /// What it costs to set up an attempt, in steps for each instruction of the program.
@@ -29,12 +30,12 @@ pub fn budget(program: &Program) -> usize {
 
 /// Analyses as much as it can, within `budget` steps. A step is one instruction on one state; an operation on
 /// polyhedra counts as several.
-pub fn analyze(program: &Program, dead: &Dead, budget: &mut usize) -> (Option<Shapes>, Vec<Obstacle>) {
+pub fn analyze(program: &Program, lifetimes: &Lifetimes, budget: &mut usize) -> (Option<Shapes>, Vec<Obstacle>) {
     // Without a heap or a recursion there is nothing to find.
     if program.sites.is_empty() && !program.calls.recursive.values().any(|&recursive| recursive) {
         return (None, Vec::new());
     }
-    persist(program, Scope::default(), structures(program), dead, budget)
+    persist(program, Scope::default(), structures(program), lifetimes, budget)
 }
 
 /// Follows every object of a faithfully optimised program. It proves that no threads race, and unless it
@@ -46,11 +47,9 @@ pub fn prove(program: &Program, assumes_safety: bool, mut budget: usize) -> Resu
         _ => false,
     };
     let objects: Vec<_> = module.objects.keys().filter(|&it| !is_stream(it) && !program.is_built_in(it)).collect();
-    let points = program.flows[module.top].loops.loops.keys().map(Some).chain([None]);
-    let nothing_dead = points.map(|point| (point, Default::default())).collect();
     let prove = |is_quick, budget: &mut usize| {
         let scope = Scope { strict: true, assumes_safety, is_quick, ..Scope::default() };
-        let (shapes, mut obstacles) = persist(program, scope, vec![objects.clone()], &nothing_dead, budget);
+        let (shapes, mut obstacles) = persist(program, scope, vec![objects.clone()], &Lifetimes::default(), budget);
         shapes.map(|shapes| shapes.findings).ok_or_else(|| obstacles.pop().expect("a proof fails for a reason"))
     };
     // Few proofs need what a quick one forgets, and most of the time goes into that.
@@ -61,7 +60,7 @@ fn persist(
     program: &Program,
     mut scope: Scope,
     mut structures: Vec<Vec<Object>>,
-    dead: &Dead,
+    lifetimes: &Lifetimes,
     budget: &mut usize,
 ) -> (Option<Shapes>, Vec<Obstacle>) {
     let mut obstacles = Vec::new();
@@ -71,9 +70,9 @@ fn persist(
     let (mut choices, mut on_trial): (Vec<Fields>, Fields) = Default::default();
     loop {
         scope.followed = structures.iter().flatten().copied().collect();
-        let mut obstacle = match attempt(program, &scope, dead, budget) {
+        let mut obstacle = match attempt(program, &scope, lifetimes, budget) {
             Ok(mut shapes) => {
-                bound_stacks_by_heights(program, scope, dead, budget, &mut shapes);
+                bound_stacks_by_heights(program, scope, lifetimes, budget, &mut shapes);
                 return (Some(shapes), obstacles);
             }
             Err(Setback::BackLinks(site, offsets)) => {
@@ -133,7 +132,13 @@ fn persist(
 
 /// A recursion that allocates, and is less deep than another, may build the trees that the other walks. Heights
 /// then give a better bound than sizes, and are worth a second run.
-fn bound_stacks_by_heights(program: &Program, scope: Scope, dead: &Dead, budget: &mut usize, shapes: &mut Shapes) {
+fn bound_stacks_by_heights(
+    program: &Program,
+    scope: Scope,
+    lifetimes: &Lifetimes,
+    budget: &mut usize,
+    shapes: &mut Shapes,
+) {
     let depths = &mut shapes.findings.depths;
     let deepest = depths.values().map(|depth| depth.unwrap_or(i128::MAX)).max();
     let builds = |(&component, &depth): (&usize, &Option<i128>)| {
@@ -142,7 +147,7 @@ fn bound_stacks_by_heights(program: &Program, scope: Scope, dead: &Dead, budget:
             && program.calls.may_run(&program.module, program.calls.components[component][0], allocates)
     };
     if depths.iter().any(builds)
-        && let Ok(higher) = attempt(program, &Scope { follows_heights: true, ..scope }, dead, budget)
+        && let Ok(higher) = attempt(program, &Scope { follows_heights: true, ..scope }, lifetimes, budget)
     {
         for (component, depth) in depths {
             *depth = depth.iter().chain(higher.findings.depths.get(component).into_iter().flatten()).min().copied();
@@ -151,7 +156,7 @@ fn bound_stacks_by_heights(program: &Program, scope: Scope, dead: &Dead, budget:
 }
 
 /// One attempt, which may use half of the budget, or less if it rests on a guess of cross links.
-fn attempt(program: &Program, scope: &Scope, dead: &Dead, budget: &mut usize) -> Outcome<Shapes> {
+fn attempt(program: &Program, scope: &Scope, lifetimes: &Lifetimes, budget: &mut usize) -> Outcome<Shapes> {
     *budget = budget.saturating_sub(SETUP_STEPS * instructions(program));
     let counters = Counters::new(program, scope);
     let kinds = Kinds::new(program, scope, &counters).map_err(|(object, reason)| Obstacle {
@@ -161,7 +166,7 @@ fn attempt(program: &Program, scope: &Scope, dead: &Dead, budget: &mut usize) ->
     })?;
     let (mut steps, mut known) = (*budget / if scope.cross.is_empty() { 2 } else { 8 }, Mutexes::default());
     loop {
-        let mut analyzer = Analyzer::new(program, scope, &kinds, &counters, dead, known, steps);
+        let mut analyzer = Analyzer::new(program, scope, &kinds, &counters, lifetimes, known, steps);
         let outcome = analyzer.run();
         let repeats = analyzer.needs_another_run(outcome.is_err());
         let Analyzer { findings, summaries, relevant, steps_left, mutexes, .. } = analyzer;

@@ -130,17 +130,14 @@ impl Analyzer<'_> {
     fn take_edge(&mut self, func: Func, from: Block, to: Block, mut state: State, work: &mut Worklist) -> Outcome<()> {
         let program = self.program;
         let (function, flow) = (&program.module.functions[func], &program.flows[func]);
-        let phis = function.phis(to);
-        let terms: Vec<Term> = phis
-            .iter()
-            .map(|&phi| self.copied(&mut state.heap, (func, function.incoming_from(phi, from)), (func, phi)))
-            .collect();
+        let copy = |(phi, arg)| (phi, self.copied(&mut state.heap, (func, arg), (func, phi)));
+        let moves: Vec<(Value, Term)> = function.moves(from, to).map(copy).collect();
         let live = &flow.liveness.live_in[to];
         state
             .heap
             .stack
             .retain(|name, _| !matches!(name, Name::Var(Variable::Value(value)) if live.binary_search(value).is_err()));
-        phis.iter().zip(terms).for_each(|(&phi, term)| state.heap.set(Variable::Value(phi), term));
+        moves.into_iter().for_each(|(phi, term)| state.heap.set(Variable::Value(phi), term));
 
         let shared = flow.loops.common(from, to).map_or(0, |id| flow.loops[id].depth);
         if shared < state.trips.len() {
@@ -164,7 +161,7 @@ impl Analyzer<'_> {
         // A header waits for the rest of its loop, so that one round of its body's states is joined at once.
         let turn = (Reverse(flow.loops.depth(to) * 2 - usize::from(headed.is_some())), position);
         if let Some(id) = headed {
-            self.forget_last_slots(&mut state.heap, func, if repeated.is_none() { phis } else { &[] });
+            self.forget_last_slots(&mut state.heap, func, if repeated.is_none() { function.phis(to) } else { &[] });
             self.begin_trip(func, id, &mut state)?;
             // Each entry gets an invariant of its own. Widening then cannot lose what the outer loop knows.
             if repeated.is_none() && flow.loops[id].reducible && !work.ready.contains(&turn) {
@@ -193,7 +190,8 @@ impl Analyzer<'_> {
         let program = self.program;
         let is_top = func == program.module.top;
         if is_top && !self.scope.strict {
-            let reborn = program.module.functions[func].locals.iter().filter(|&&local| self.dead[&Some(id)][local]);
+            let reborn =
+                program.module.functions[func].locals.iter().filter(|&&local| self.lifetimes.is_dead(local, Some(id)));
             for &local in reborn {
                 // Each trip has a local of its own, which no earlier trip has touched.
                 self.renew(&mut state.heap, local, false);

@@ -22,6 +22,7 @@ pub use state::{Disjunct, Disjunction, Gauge, Heap, Label, Variable, born_at};
 use crate::Program;
 use crate::counters::{Counters, Holder, Relevance};
 use crate::kinds::{Fields, Kinds, Scope};
+use crate::lifetimes::Lifetimes;
 use calls::{Callee, Readings};
 use instructions::At;
 use ir::cfg::Loop;
@@ -32,9 +33,6 @@ use state::State;
 use std::collections::{BTreeMap, BTreeSet};
 
 const OUT_OF_STEPS: &str = "the analysis ran out of steps";
-
-/// The sites and locals that hold nothing at each loop header of the top function, and between calls.
-pub type Dead = BTreeMap<Option<Loop>, SecondaryMap<Object, bool>>;
 
 /// Why the analysis stopped following some objects.
 #[derive(Clone, Debug)]
@@ -103,7 +101,7 @@ struct Analyzer<'a> {
     scope: &'a Scope,
     kinds: &'a Kinds,
     counters: &'a Counters,
-    dead: &'a Dead,
+    lifetimes: &'a Lifetimes,
     relevant: SecondaryMap<Func, bool>,
     callees: SecondaryMap<Func, Callee>,
     result_is_followed: SecondaryMap<Func, bool>,
@@ -134,7 +132,7 @@ impl<'a> Analyzer<'a> {
         scope: &'a Scope,
         kinds: &'a Kinds,
         counters: &'a Counters,
-        dead: &'a Dead,
+        lifetimes: &'a Lifetimes,
         mutexes: Mutexes,
         steps: usize,
     ) -> Self {
@@ -158,7 +156,7 @@ impl<'a> Analyzer<'a> {
             scope,
             kinds,
             counters,
-            dead,
+            lifetimes,
             relevant,
             callees: Callee::all(program, kinds, scope.strict),
             result_is_followed,
@@ -174,8 +172,9 @@ impl<'a> Analyzer<'a> {
             findings: Findings::default(),
         };
         for id in program.flows[program.module.top].loops.loops.keys() {
-            let allocated = program.allocated_in(id);
-            this.released[id] = this.kinds_within(|site| allocated.contains(&site) && dead[&Some(id)][site]);
+            let allocated = lifetimes.allocated_in(id);
+            this.released[id] =
+                this.kinds_within(|site| allocated.contains(&site) && lifetimes.is_dead(site, Some(id)));
         }
         this
     }
@@ -238,7 +237,8 @@ impl<'a> Analyzer<'a> {
         if !self.scope.strict {
             self.check_exits()?;
         }
-        let (released, thresholds) = (self.kinds_within(|site| self.dead[&None][site]), self.thresholds(top));
+        let (released, thresholds) =
+            (self.kinds_within(|site| self.lifetimes.is_dead(site, None)), self.thresholds(top));
         let mut between_calls = Disjunction::default();
         between_calls.add(Disjunct::new(self.loaded().canonical(), Vec::new()), None);
         while let entries = between_calls.take_pending()
@@ -271,7 +271,7 @@ impl<'a> Analyzer<'a> {
             (ObjectKind::Static(initializer), Some(kind)) => {
                 !initializer.constant && self.kinds.schema[kind].fields > 0
             }
-            (ObjectKind::Heap, Some(_)) => !self.dead[&None][object],
+            (ObjectKind::Heap, Some(_)) => !self.lifetimes.is_dead(object, None),
             _ => false,
         };
         let objects: Vec<Object> = module.objects.keys().filter(outlives).collect();

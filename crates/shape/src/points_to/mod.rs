@@ -3,8 +3,11 @@
 //!
 //! Provenance flows through every integer, so a pointer survives casts, masks and byte-wise copies.
 
+mod agenda;
+
 use crate::Offset;
-use ir::{BinOp, Func, Function, Module, Object, ObjectKind, Op, SecondaryMap, Terminator, Value, eval};
+use agenda::Agenda;
+use ir::{BinOp, Func, Function, Module, Object, ObjectKind, Op, SecondaryMap, Value, eval};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The objects that a value may point into, and where.
@@ -68,38 +71,34 @@ impl PointsTo {
                     .insert(target, Offset::exact(addend));
             }
         }
+        let mut agenda = Agenda::new(module);
         for (func, function) in &module.functions {
             for (value, inst) in &function.values {
                 if let Op::Address(object) | Op::Malloc { site: object, .. } = inst.op {
-                    this.values[func][value].insert(object, Offset::exact(0));
+                    this.grow((func, value), &Targets::from([(object, Offset::exact(0))]), &mut agenda);
                 }
             }
         }
-        let orders: Vec<_> =
-            module.functions.iter().map(|(func, function)| (func, ir::cfg::Cfg::new(function).order)).collect();
-        let mut grew = true;
-        while std::mem::take(&mut grew) {
-            for (func, order) in &orders {
-                for block in order.iter().map(|&block| &module.functions[*func][block]) {
-                    block.insts.iter().for_each(|&value| grew |= this.propagate(module, *func, value));
-                    if let Terminator::Return(values) = &block.terminator {
-                        values
-                            .iter()
-                            .for_each(|&value| grew |= unite(&mut this.results[*func], &this.values[*func][value]));
-                    }
-                }
-            }
+        while let Some((func, value)) = agenda.next() {
+            this.propagate(module, func, value, &mut agenda);
         }
         this
     }
 
-    /// Returns whether any set grew.
-    fn propagate(&mut self, module: &Module, func: Func, value: Value) -> bool {
+    fn grow(&mut self, (func, value): (Func, Value), more: &Targets, agenda: &mut Agenda) {
+        if !more.is_empty() && unite(&mut self.values[func][value], more) {
+            agenda.value_grew(func, value);
+            if agenda.is_returned(func, value) && unite(&mut self.results[func], &self.values[func][value]) {
+                agenda.result_grew(func);
+            }
+        }
+    }
+
+    fn propagate(&mut self, module: &Module, func: Func, value: Value, agenda: &mut Agenda) {
         let function = &module.functions[func];
         let inst = &function[value];
         let arg = |index: usize| self.of(func, inst.args[index]);
         let mut flowing = Targets::new();
-        let mut grew = false;
         match inst.op {
             Op::Phi(_) | Op::Select => inst.args.iter().for_each(|&arg| _ = unite(&mut flowing, self.of(func, arg))),
             Op::Join | Op::Ticket if inst.args.len() > 1 => flowing = arg(1).clone(),
@@ -122,6 +121,7 @@ impl PointsTo {
             Op::Load => {
                 let size = u64::from(inst.width / 8);
                 for (&object, &offset) in arg(0) {
+                    agenda.note_load(object, func, value);
                     for (&(at, stored), targets) in
                         self.contents[object].iter().filter(|&(&(at, stored), _)| at.overlaps(stored, offset, size))
                     {
@@ -133,20 +133,20 @@ impl PointsTo {
             Op::Store if !arg(1).is_empty() => {
                 let (stored, size) = (arg(1).clone(), u64::from(function[inst.args[1]].width / 8));
                 for (object, offset) in arg(0).clone() {
-                    grew |= unite(self.contents[object].entry((offset, size)).or_default(), &stored);
+                    if unite(self.contents[object].entry((offset, size)).or_default(), &stored) {
+                        agenda.content_grew(object);
+                    }
                 }
-                return grew;
             }
             Op::Call(callee) => {
                 for (&param, &arg) in module.functions[callee].params.iter().zip(&inst.args) {
-                    let passed = self.of(func, arg).clone();
-                    grew |= unite(&mut self.values[callee][param], &passed);
+                    self.grow((callee, param), &self.of(func, arg).clone(), agenda);
                 }
-                return unite(&mut self.values[func][value], &self.results[callee]) || grew;
+                flowing = self.results[callee].clone();
             }
             _ => {}
         }
-        !flowing.is_empty() && unite(&mut self.values[func][value], &flowing)
+        self.grow((func, value), &flowing, agenda);
     }
 
     pub fn of(&self, func: Func, value: Value) -> &Targets {
