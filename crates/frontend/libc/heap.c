@@ -32,10 +32,18 @@ void _Exit(int status)
     _Exit(status);
 }
 
-/* The circuit can reach memory at any alignment. */
+/* The alignment of a pool is a constant. Only a call with a constant one becomes an instruction. */
 void *aligned_alloc(size_t alignment, size_t size)
 {
-    return malloc(size);
+    if (alignment <= 16)
+        return malloc(size);
+    if (alignment <= 64)
+        return aligned_alloc(64, size);
+    if (alignment <= 256)
+        return aligned_alloc(256, size);
+    if (alignment <= 4096)
+        return aligned_alloc(4096, size);
+    abort();
 }
 
 void *realloc(void *old, size_t size)

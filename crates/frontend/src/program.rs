@@ -101,6 +101,7 @@ impl Program {
             name,
             ty,
             span,
+            aligned: None,
             definition: Definition::Missing,
             external: false,
             weak: false,

@@ -75,7 +75,8 @@ pub enum ExprKind {
 #[derive(Clone)]
 pub enum Intrinsic {
     /// `(bytes)`, with the name of the site.
-    Malloc(Name),
+    /// With the alignment.
+    Malloc(Name, u64),
     Free,
     /// `(bytes)`: a block that is freed when the function returns.
     Alloca,
@@ -100,6 +101,11 @@ pub struct Init {
     pub bits: Option<BitField>,
     pub member: Option<Name>,
     pub value: Expr,
+}
+
+impl Init {
+    /// The offset of a part that is only evaluated.
+    pub const NOWHERE: u64 = u64::MAX;
 }
 
 #[derive(Clone)]
@@ -138,6 +144,14 @@ pub struct Local {
     pub span: Span,
     /// The value of a `const` scalar, which GCC accepts in static initialisers.
     pub known: Option<u128>,
+    /// What its declaration asks for.
+    pub aligned: Option<u64>,
+}
+
+impl Local {
+    pub fn alignment(&self) -> u64 {
+        self.aligned.unwrap_or_else(|| self.ty.align())
+    }
 }
 
 pub struct Parameter {
@@ -182,6 +196,8 @@ pub struct Global {
     pub name: Name,
     pub ty: Type,
     pub span: Span,
+    /// The most that its declarations ask for.
+    pub aligned: Option<u64>,
     pub definition: Definition,
     pub external: bool,
     /// An `inline` or weak definition, which gives way to another.
@@ -194,6 +210,10 @@ pub struct Global {
 }
 
 impl Global {
+    pub fn alignment(&self) -> u64 {
+        self.aligned.unwrap_or_else(|| self.ty.align())
+    }
+
     pub fn body(&self) -> Option<&Rc<Body>> {
         if let Definition::Function(body) = &self.definition { Some(body) } else { None }
     }

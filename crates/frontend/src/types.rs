@@ -265,6 +265,11 @@ impl Type {
             if matches!(length, Length::Variable(_)) || element.is_variable_length())
     }
 
+    /// Whether it is, or leads to, an array of variable length.
+    pub fn is_variably_modified(&self) -> bool {
+        self.is_variable_length() || self.innermost().pointee().is_some_and(Type::is_variably_modified)
+    }
+
     /// Whether an object can have this type.
     pub fn is_complete(&self) -> bool {
         match &self.kind {

@@ -50,7 +50,15 @@ pub struct ObjectData {
     pub kind: ObjectKind,
     /// Bytes of a static or a local; 0 for the other kinds.
     pub size: u64,
+    /// A power of two that the address of each instance is a multiple of, where C asks for more than the size gives.
+    pub alignment: Option<u64>,
     pub span: Span,
+}
+
+impl ObjectData {
+    pub fn new(name: Name, kind: ObjectKind, size: u64, span: Span) -> Self {
+        ObjectData { name, kind, size, alignment: None, span }
+    }
 }
 
 #[derive(Clone, Debug)]

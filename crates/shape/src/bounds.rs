@@ -14,8 +14,8 @@ const MEASURING_FUEL: u64 = 40_000_000;
 const LARGEST_PROVED: i128 = 1 << 16;
 /// A proved bound up to this is not worth a run that may lower it.
 const SMALL: u64 = 16;
-/// Blocks of varying size are made of granules of this many bytes, and such a pool's capacity counts granules.
-pub const GRANULE: u64 = 16;
+/// The granule of a pool whose blocks need no more alignment than `malloc` gives.
+const GRANULE: u64 = 16;
 
 /// The capacities to assume where no bound is found.
 #[derive(Clone, Copy, Debug)]
@@ -45,6 +45,8 @@ pub struct Pool {
     pub sites: Vec<Object>,
     /// The bytes of each block; `None` where they vary.
     pub block_size: Option<u64>,
+    /// Each block begins at a multiple of this, and blocks of varying size are made of granules of this many bytes.
+    pub granule: u64,
     /// The most blocks, or granules, that are allocated at once.
     pub bound: Bound,
 }
@@ -52,7 +54,7 @@ pub struct Pool {
 impl Pool {
     /// How much of the capacity a block of `bytes` takes.
     pub fn cost(&self, bytes: u64) -> u64 {
-        if self.block_size.is_some() { 1 } else { bytes.div_ceil(GRANULE).max(1) }
+        if self.block_size.is_some() { 1 } else { bytes.div_ceil(self.granule).max(1) }
     }
 }
 
@@ -126,7 +128,8 @@ pub fn find(
     let pool = |sites: Vec<Object>| {
         let block_size = program.size_of(sites[0]);
         let peak = block_size.and(shapes).and_then(|shapes| proved_peak(shapes, &sites));
-        Pool { block_size, sites, bound: proved(peak).unwrap_or(assumed(assumptions.heap)) }
+        let granule = sites.iter().map(|&site| program.alignment_of(site)).fold(GRANULE, u64::max);
+        Pool { block_size, granule, sites, bound: proved(peak).unwrap_or(assumed(assumptions.heap)) }
     };
     let mut pools: Vec<Pool> = site_groups(program, shapes).into_iter().map(pool).collect();
     let mut stacks = BTreeMap::new();

@@ -67,8 +67,7 @@ pub fn optimize_faithfully(mut module: Module) -> Module {
 fn name_threads(module: &mut Module) {
     for function in module.functions.values_mut() {
         for ticket in function.instructions().filter(|&value| function[value].op == Op::Ticket).collect::<Vec<_>>() {
-            let data =
-                ObjectData { name: "thread".into(), kind: ObjectKind::Local, size: 1, span: function[ticket].span };
+            let data = ObjectData::new("thread".into(), ObjectKind::Local, 1, function[ticket].span);
             let address = function.address(module.objects.push(data));
             function[ticket].args.push(address);
         }

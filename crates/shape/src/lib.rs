@@ -28,7 +28,7 @@ pub mod sketch;
 mod symbolic;
 
 pub use audit::Audit;
-pub use bounds::{Assumptions, Bound, Evidence, GRANULE, Pool};
+pub use bounds::{Assumptions, Bound, Evidence, Pool};
 pub use faithful::optimize_faithfully;
 pub use formulas::Summary;
 pub use offset::Offset;

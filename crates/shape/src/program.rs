@@ -39,6 +39,25 @@ pub struct Program {
     pub(crate) address_fields: SecondaryMap<Object, BTreeSet<i64>>,
     /// The sites whose blocks may be elements of a list, a tree or an array.
     plural: BTreeSet<Object>,
+    /// The objects whose addresses the program takes apart.
+    inspected: BTreeSet<Object>,
+}
+
+fn inspected_objects(module: &Module, points_to: &PointsTo) -> BTreeSet<Object> {
+    let mut inspected = BTreeSet::new();
+    for (func, function) in &module.functions {
+        for (value, inst) in function.instructions().map(|value| (value, &function[value])) {
+            let is_from_constant = || inst.args.iter().any(|&arg| function.as_constant(arg).is_some());
+            let numbers = match inst.op {
+                Op::Distance if is_from_constant() => &inst.args[..],
+                Op::Binary(_) => &[value],
+                _ if inst.width != ir::POINTER => &[value],
+                _ => continue,
+            };
+            inspected.extend(numbers.iter().flat_map(|&number| points_to.of(func, number).keys()));
+        }
+    }
+    inspected
 }
 
 fn narrow_accesses(module: &Module, points_to: &PointsTo) -> SecondaryMap<Object, BTreeSet<(i64, u64)>> {
@@ -93,6 +112,7 @@ impl Program {
             narrow_accesses: narrow_accesses(&module, &points_to),
             address_fields: crate::addresses::address_fields(&module, &points_to),
             plural: plural_sites(&module, &points_to),
+            inspected: inspected_objects(&module, &points_to),
             points_to,
             module,
             flows,
@@ -136,6 +156,11 @@ impl Program {
             Ok(index) => self.sites[index].1,
             Err(_) => Some(self.module.objects[object].size),
         }
+    }
+
+    /// The alignment that an object needs beyond its size. It may cost memory, so it counts only where it can be seen.
+    pub fn alignment_of(&self, object: Object) -> u64 {
+        self.module.objects[object].alignment.filter(|_| self.inspected.contains(&object)).unwrap_or(1)
     }
 
     /// `inst` itself, or for a call, every instruction that may run during it.

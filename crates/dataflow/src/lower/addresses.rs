@@ -7,7 +7,7 @@
 use crate::work::{Region, Work};
 use ir::eval::bits_for;
 use ir::{Diagnostic, Object, ObjectKind, PortKind};
-use shape::GRANULE;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 const WINDOW_BITS: u32 = 36;
@@ -78,7 +78,7 @@ fn extent(work: &Work, region: Object) -> Result<(u64, u64, Option<u64>), Diagno
     let (facts, module) = (work.facts, work.facts.module());
     let data = &module.objects[region];
     let (instances, least, size, way_out) = match (work.pool(region), &data.kind) {
-        (Some(pool), _) => (pool.bound.count, GRANULE, pool.block_size, "allocate less, or lower `--heap`"),
+        (Some(pool), _) => (pool.bound.count, pool.granule, pool.block_size, "allocate less, or lower `--heap`"),
         (None, &ObjectKind::Port(port)) => {
             let port = &module.interface.ports[port];
             let elements =
@@ -96,7 +96,7 @@ fn extent(work: &Work, region: Object) -> Result<(u64, u64, Option<u64>), Diagno
                 1 => activations,
                 seats => u64::from(seats) * activations.next_power_of_two(),
             };
-            (instances, 1, Some(data.size), way_out)
+            (instances, facts.program.alignment_of(region), Some(data.size), way_out)
         }
     };
     match size.unwrap_or(0).max(least).checked_next_power_of_two() {

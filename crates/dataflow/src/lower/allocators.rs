@@ -8,13 +8,14 @@ use crate::Design;
 use crate::work::Region;
 use ir::eval::bits_for;
 use ir::{BinOp, Cmp, Fault, POINTER, Ram, Value};
-use shape::{Evidence, GRANULE, Pool};
+use shape::{Evidence, Pool};
 
 #[derive(Clone)]
 pub struct Allocator {
     /// Counts blocks or granules up to the capacity.
     width: u32,
     capacity: u64,
+    granule: u64,
     may_fill: bool,
     /// The first instance that was never given out.
     unused: Ram,
@@ -56,6 +57,7 @@ impl Allocator {
         Allocator {
             width,
             capacity,
+            granule: pool.granule,
             may_fill: pool.bound.evidence != Evidence::Proved,
             unused: ram("unused", width, 0),
             scheme,
@@ -132,11 +134,11 @@ impl Emitter<'_> {
     }
 
     fn granules(&mut self, allocator: &Allocator, bytes: Value) -> Value {
-        let room = self.constant(POINTER, (allocator.capacity * GRANULE).into());
+        let room = self.constant(POINTER, (allocator.capacity * allocator.granule).into());
         let is_too_large = self.compare(Cmp::ULt, room, bytes);
         self.check(Fault::HeapFull, is_too_large);
-        let rounded = self.binary_with(BinOp::Add, bytes, (GRANULE - 1).into());
-        let granules = self.extract(rounded, GRANULE.ilog2(), allocator.width);
+        let rounded = self.binary_with(BinOp::Add, bytes, (allocator.granule - 1).into());
+        let granules = self.extract(rounded, allocator.granule.ilog2(), allocator.width);
         let (is_empty, one) = (self.compare_with(Cmp::Eq, bytes, 0), self.constant(allocator.width, 1));
         self.select(is_empty, one, granules)
     }
@@ -233,6 +235,6 @@ impl Emitter<'_> {
         let block = self.instance_at(region, pointer, allocator.width);
         let header = self.read(headers, block);
         let granules = self.extract(header, 1, POINTER);
-        self.binary_with(BinOp::Mul, granules, GRANULE.into())
+        self.binary_with(BinOp::Mul, granules, allocator.granule.into())
     }
 }

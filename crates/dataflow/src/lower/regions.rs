@@ -10,7 +10,7 @@ use crate::work::{Region, Work};
 use crate::{Design, Memory, MemoryKind, RamKind};
 use ir::eval::bits_for;
 use ir::{Channel, Diagnostic, Initializer, Name, ObjectKind, Op, PortKind, Ram};
-use shape::{Bound, Evidence, GRANULE};
+use shape::{Bound, Evidence};
 use std::collections::BTreeMap;
 
 #[derive(Clone)]
@@ -117,7 +117,7 @@ impl Regions {
             self.initial.extend(allocator.counters().into_iter().filter(|_| is_kept).map(|ram| (ram, Vec::new())));
             self.allocators.insert(region, allocator);
             (memory.kind, memory.bound) = (MemoryKind::Heap, pool.bound);
-            memory.granule = pool.block_size.is_none().then_some(GRANULE);
+            memory.granule = pool.block_size.is_none().then_some(pool.granule);
             if pool.bound.evidence == Evidence::Assumed {
                 memory.filling_loop = work.facts.filling_loop(pool);
             }

@@ -72,11 +72,13 @@ impl Checker<'_> {
             ("passes_reals", []) => Expr::int(self.program.passes_reals.into(), span),
             ("assertion_failed", []) => halt(Fault::Assertion, span),
             ("alignof", [operand]) => {
-                let member = match &operand.node {
+                let named = match &operand.node {
                     Expression::SizeOfVal(value) => Some(self.expression(&value.node.0)?.kind),
                     _ => None,
                 };
-                let bytes = match member {
+                let bytes = match named {
+                    Some(ExprKind::Local(id)) => self.program.locals[id].alignment(),
+                    Some(ExprKind::Global(id)) if let Some(bytes) = self.program.globals[id].aligned => bytes,
                     Some(ExprKind::Member(_, field)) => field.alignment,
                     _ => self.type_argument(operand)?.align(),
                 };

@@ -80,6 +80,7 @@ impl Checker<'_> {
             Some(StorageClassSpecifier::Static) => {
                 let id = self.program.add_global(name.clone(), declared.ty.clone(), declared.span);
                 self.define_new(name, Symbol::Global(id, declared.ty.clone()), declared.span)?;
+                self.align(id, &declared);
                 self.define_static(id, &declared, initializer)
             }
             _ => self.define_local(name, &declared, initializer),
@@ -109,6 +110,7 @@ impl Checker<'_> {
                 return fail(span, message, format!("make it agree with the declaration at {first}"));
             }
             self.define(name, Symbol::Global(id, old.composite(&declared.ty)));
+            self.align(id, declared);
             return Ok(id);
         }
         let id = match is_static {
@@ -116,7 +118,13 @@ impl Checker<'_> {
             false => self.external(name.clone(), &declared.ty, span),
         };
         self.define_new(name, Symbol::Global(id, declared.ty.clone()), span)?;
+        self.align(id, declared);
         Ok(id)
+    }
+
+    fn align(&mut self, id: GlobalId, declared: &Declared) {
+        let aligned = &mut self.program.globals[id].aligned;
+        *aligned = declared.attributes.aligned.max(*aligned);
     }
 
     pub(super) fn external(&mut self, name: Name, ty: &Type, span: Span) -> GlobalId {
@@ -185,6 +193,7 @@ impl Checker<'_> {
     fn define_local(&mut self, name: Name, declared: &Declared, initializer: Option<&Node<Initializer>>) -> Result<()> {
         let (mut ty, span) = (declared.ty.clone(), declared.span);
         let local = self.add_local(name.clone(), ty.clone(), span);
+        self.program.locals[local].aligned = declared.attributes.aligned;
         self.define_new(name.clone(), Symbol::Local(local), span)?;
         if ty.is_variable_length() {
             if initializer.is_some() {
@@ -214,7 +223,8 @@ impl Checker<'_> {
     /// A variable-length array lives on the heap until its scope is left.
     fn allocate_array(&mut self, local: LocalId, name: Name, ty: &Type, span: Span) {
         let pointer = Expr::local(local, Type::VOID.pointer(), span);
-        let block = Expr::intrinsic(Intrinsic::Malloc(name), vec![Expr::size_of(ty, span)], pointer.ty.clone(), span);
+        let malloc = Intrinsic::Malloc(name, self.program.locals[local].alignment());
+        let block = Expr::intrinsic(malloc, vec![Expr::size_of(ty, span)], pointer.ty.clone(), span);
         self.emit(Stmt::Declare(local, None));
         self.emit(Stmt::Evaluate(pointer.clone().assign(block)));
         self.push_cleanup(Expr::intrinsic(Intrinsic::Free, vec![pointer.load()], Type::VOID, span));

@@ -23,9 +23,11 @@ impl Checker<'_> {
             Expression::GenericSelection(selection) => self.generic_selection(&selection.node, span),
             Expression::Member(access) => self.member(&access.node),
             Expression::Call(call) => self.call(&call.node, span),
-            Expression::CompoundLiteral(literal) => self.compound_literal(&literal.node, span),
+            Expression::CompoundLiteral(literal) => {
+                self.with_lengths(|this| this.compound_literal(&literal.node, span))
+            }
             Expression::SizeOfTy(_) | Expression::SizeOfVal(_) => self.with_lengths(|this| {
-                let ty = this.type_argument(expression)?;
+                let ty = this.evaluated_type_argument(expression, Type::is_variable_length)?;
                 require_size(&ty, span)?;
                 Ok(Expr::size_of(&ty, span))
             }),
@@ -45,7 +47,7 @@ impl Checker<'_> {
                 list[1..].iter().try_fold(first, |done, next| Ok(done.then(self.value(next)?)))
             }
             Expression::OffsetOf(offset) => self.offset_of(&offset.node, span),
-            Expression::VaArg(argument) => self.next_argument(&argument.node, span),
+            Expression::VaArg(argument) => self.with_lengths(|this| this.next_argument(&argument.node, span)),
             Expression::Statement(block) => self.statement_expression(block, span),
         }
     }
@@ -100,13 +102,32 @@ impl Checker<'_> {
 
     /// The type that `sizeof` is applied to. Macros wrap the type arguments of builtins in it, for the parser.
     pub(super) fn type_argument(&mut self, argument: &Node<Expression>) -> Result<Type> {
+        let outer = self.pending_lengths.len();
+        let (ty, _) = self.type_and_operand(argument)?;
+        self.pending_lengths.truncate(outer);
+        Ok(ty)
+    }
+
+    /// The same for `sizeof` and `typeof`, which evaluate the lengths in it, and an operand whose type `varies`.
+    pub(super) fn evaluated_type_argument(
+        &mut self,
+        argument: &Node<Expression>,
+        varies: fn(&Type) -> bool,
+    ) -> Result<Type> {
+        let (ty, operand) = self.type_and_operand(argument)?;
+        let evaluation = |operand: Expr| if operand.is_place() { operand.address() } else { operand };
+        self.pending_lengths.extend(operand.filter(|_| varies(&ty)).map(evaluation));
+        Ok(ty)
+    }
+
+    fn type_and_operand(&mut self, argument: &Node<Expression>) -> Result<(Type, Option<Expr>)> {
         match &argument.node {
-            Expression::SizeOfTy(operand) => self.type_name(&operand.node.0),
+            Expression::SizeOfTy(operand) => Ok((self.type_name(&operand.node.0)?, None)),
             Expression::SizeOfVal(operand) => match self.expression(&operand.node.0)? {
                 place if place.is_place() && place.bit_field().is_some() => {
                     fail(place.span, "a bit-field has no size in bytes", "apply `sizeof` to its type")
                 }
-                operand => Ok(operand.ty),
+                operand => Ok((operand.ty.clone(), Some(operand))),
             },
             _ => fail(self.span(argument), "expected a type", "name one"),
         }
@@ -117,7 +138,12 @@ impl Checker<'_> {
         let outer = std::mem::take(&mut self.pending_lengths);
         let result = build(self);
         let lengths = std::mem::replace(&mut self.pending_lengths, outer);
-        Ok(lengths.into_iter().rev().fold(result?, |rest, length| length.then(rest)))
+        let (result, is_plain) = (result?, lengths.is_empty());
+        let after_lengths = |last| lengths.into_iter().rev().fold(last, |rest, length| length.then(rest));
+        Ok(match result.ty.clone() {
+            ty if result.is_place() && !is_plain => after_lengths(result.address()).deref_as(ty),
+            _ => after_lengths(result),
+        })
     }
 
     fn identifier(&mut self, identifier: &Node<Identifier>) -> Result<Expr> {

@@ -9,6 +9,7 @@ use crate::types::{BitField, Kind, Length, Type};
 use ir::{Name, Span, eval};
 use lang_c::ast::*;
 use lang_c::span::Node;
+use std::collections::HashMap;
 
 /// The most values that one initialiser may give.
 const MAX_PARTS: usize = 1 << 22;
@@ -55,7 +56,11 @@ struct Parts {
     /// No part begins at or after this offset.
     end: u64,
     /// The offset of each union that has been entered, its type, and the member chosen.
-    unions: std::collections::HashMap<(u64, usize), u64>,
+    unions: HashMap<(u64, usize), u64>,
+    /// How many designators of several elements lead to the current subobject.
+    open_ranges: usize,
+    /// The values under those, by the address of their syntax.
+    repeated: HashMap<*const Node<Expression>, Expr>,
 }
 
 impl Parts {
@@ -157,7 +162,7 @@ impl Checker<'_> {
             if !item.node.designation.is_empty() {
                 cursor.truncate(1);
             }
-            self.designated(&mut cursor, &item.node.designation, &item.node.initializer, &mut None, parts)?;
+            self.designated(&mut cursor, &item.node.designation, &item.node.initializer, parts)?;
             count = count.max(cursor[0].1.saturating_add(1));
             advance(&mut cursor);
         }
@@ -165,17 +170,15 @@ impl Checker<'_> {
     }
 
     /// Follows `designators` from the innermost aggregate of the cursor, and initialises what they lead to.
-    /// `evaluated` keeps the value, so that a range evaluates it once.
     fn designated(
         &mut self,
         cursor: &mut Cursor,
         designators: &[Node<Designator>],
         initializer: &Node<Initializer>,
-        evaluated: &mut Option<Expr>,
         parts: &mut Parts,
     ) -> Result<()> {
         let Some((designator, rest)) = designators.split_first() else {
-            return self.item(cursor, initializer, evaluated, parts);
+            return self.item(cursor, initializer, parts);
         };
         let (span, depth) = (self.span(designator), cursor.len() - 1);
         let aggregate = cursor[depth].0.clone();
@@ -201,6 +204,7 @@ impl Checker<'_> {
         } else if last - first >= MAX_PARTS as i128 {
             return fail(span, format!("this range has over {MAX_PARTS} elements"), "fill the array with a loop");
         }
+        parts.open_ranges += usize::from(first < last);
         for index in first..=last {
             cursor.truncate(depth + 1);
             cursor[depth].1 = index as u64;
@@ -208,30 +212,19 @@ impl Checker<'_> {
                 let child = current(cursor, parts).expect("the designator was checked against the type");
                 cursor.push((child, index as u64));
             }
-            self.designated(cursor, rest, initializer, evaluated, parts)?;
-            if let (true, Some(value), Some(part)) = (index < last, &mut *evaluated, parts.list.last_mut())
-                && matches!(value.kind, ExprKind::Call(..) | ExprKind::Update { .. } | ExprKind::Let(..))
-            {
-                let (temp, same) = (self.temp(), part.value.clone());
-                *value = Expr::new(ExprKind::Temp(temp), same.ty.clone(), span);
-                part.value = same.bind(temp, |bound| bound);
-            }
+            self.designated(cursor, rest, initializer, parts)?;
         }
+        parts.open_ranges -= usize::from(first < last);
         Ok(())
     }
 
-    fn item(
-        &mut self,
-        cursor: &mut Cursor,
-        initializer: &Node<Initializer>,
-        evaluated: &mut Option<Expr>,
-        parts: &mut Parts,
-    ) -> Result<()> {
+    fn item(&mut self, cursor: &mut Cursor, initializer: &Node<Initializer>, parts: &mut Parts) -> Result<()> {
+        let mut evaluated: Option<Expr> = None;
         while let Some(target) = current(cursor, parts) {
-            let value = match (&initializer.node, &*evaluated) {
+            let value = match (&initializer.node, &evaluated) {
                 (Initializer::List(items), _) => return self.braces(&target, items, parts).map(drop),
                 (_, Some(value)) => value.clone(),
-                (Initializer::Expression(expression), None) => evaluated.insert(self.expression(expression)?).clone(),
+                (Initializer::Expression(expression), None) => evaluated.insert(self.once(expression, parts)?).clone(),
             };
             if let Some(text) = self.text_for(&target.ty, &value) {
                 return add_text(&target, &text, value.span, parts).map(drop);
@@ -244,6 +237,27 @@ impl Checker<'_> {
         let warning = Error::new(self.span(initializer), "this initialiser has more values than the object has room");
         self.program.messages.warn(warning.help("the rest is ignored"));
         Ok(())
+    }
+
+    /// An expression under a range is evaluated once, for all its elements.
+    fn once(&mut self, expression: &Node<Expression>, parts: &mut Parts) -> Result<Expr> {
+        let key = std::ptr::from_ref(expression);
+        if parts.open_ranges == 0 {
+            return self.expression(expression);
+        } else if let Some(value) = parts.repeated.get(&key) {
+            return Ok(value.clone());
+        }
+        let mut value = self.expression(expression)?;
+        let is_array = value.ty.is_array() && matches!(value.kind, ExprKind::Global(_));
+        if !(self.in_static_initializer || is_array || value.bits().is_some()) {
+            let evaluation = self.read(value.clone())?.bind(self.temp(), |bound| {
+                value = bound.clone();
+                bound
+            });
+            parts.list.push(Init { offset: Init::NOWHERE, bits: None, member: None, value: evaluation });
+        }
+        parts.repeated.insert(key, value.clone());
+        Ok(value)
     }
 
     fn add_value(&mut self, target: &Target, value: Expr, parts: &mut Parts) -> Result<()> {

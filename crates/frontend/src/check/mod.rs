@@ -122,7 +122,7 @@ impl Checker<'_> {
     }
 
     fn add_local(&mut self, name: Name, ty: Type, span: Span) -> LocalId {
-        self.program.locals.push(Local { name, ty, span, known: None })
+        self.program.locals.push(Local { name, ty, span, known: None, aligned: None })
     }
 
     fn temp(&mut self) -> Temp {

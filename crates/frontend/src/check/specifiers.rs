@@ -136,7 +136,9 @@ impl Checker<'_> {
                 self.type_name(name)?
             }
             TypeSpecifier::TypeOf(operand) => match &operand.node {
-                TypeOf::Expression(expression) => self.type_argument(expression)?,
+                TypeOf::Expression(expression) => {
+                    self.evaluated_type_argument(expression, Type::is_variably_modified)?
+                }
                 TypeOf::Type(name) => self.type_name(name)?,
             },
             TypeSpecifier::TypedefName(name) => match self.lookup(&name.node.name) {

@@ -74,7 +74,7 @@ impl Lowering<'_, '_> {
         fixed: Option<usize>,
         ty: &Type,
     ) -> Value {
-        let result = ty.is_aggregate().then(|| self.add_local("result".into(), ty.size(), self.code.span));
+        let result = ty.is_aggregate().then(|| self.add_local("result".into(), ty.size(), ty.align(), self.code.span));
         values.extend(result);
         let mut passed = self.arguments(arguments);
         if let Some(fixed) = fixed {

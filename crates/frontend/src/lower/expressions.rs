@@ -6,6 +6,9 @@ use crate::tree::{Expr, ExprKind, Intrinsic};
 use crate::types::Type;
 use ir::{Block, Name, ObjectKind, Op, POINTER, Terminator, Value};
 
+/// What every block from `malloc` has.
+const MALLOC_ALIGNMENT: u64 = 16;
+
 impl Lowering<'_, '_> {
     /// An expression for a value that has been computed.
     pub(super) fn stand_in(&mut self, value: Value, ty: &Type) -> Expr {
@@ -231,13 +234,18 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn malloc(&mut self, name: Name, bytes: Value, zeroed: bool) -> Value {
+        self.aligned_malloc(name, bytes, zeroed, MALLOC_ALIGNMENT)
+    }
+
+    pub(super) fn aligned_malloc(&mut self, name: Name, bytes: Value, zeroed: bool, alignment: u64) -> Value {
         let site = self.linker.add_object(name, ObjectKind::Heap, 0, self.code.span);
+        self.linker.objects[site].alignment = (alignment > MALLOC_ALIGNMENT).then_some(alignment);
         self.code.emit(Op::Malloc { site, zeroed }, &[bytes], POINTER)
     }
 
     fn intrinsic(&mut self, intrinsic: &Intrinsic, values: &[Value], last_type: &Type, ty: &Type) -> Value {
         match intrinsic {
-            Intrinsic::Malloc(name) => self.malloc(name.clone(), values[0], false),
+            Intrinsic::Malloc(name, alignment) => self.aligned_malloc(name.clone(), values[0], false, *alignment),
             Intrinsic::Free => self.code.emit(Op::Free, values, 0),
             Intrinsic::BlockSize => self.code.emit(Op::BlockSize, values, POINTER),
             Intrinsic::Alloca => {

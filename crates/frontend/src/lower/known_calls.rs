@@ -4,7 +4,7 @@ use super::Lowering;
 use super::calls::named_function;
 use crate::tree::{Expr, ExprKind, GlobalId};
 use crate::types::Type;
-use ir::{BinOp, Fault, Name, Op, Terminator, Value};
+use ir::{BinOp, Cmp, Fault, Name, Op, POINTER, Terminator, Value};
 
 impl Lowering<'_, '_> {
     /// The name of the library function that `id` stands for, unless the user defines it.
@@ -24,13 +24,30 @@ impl Lowering<'_, '_> {
 
     fn allocate(&mut self, function: &str, arguments: &[Expr], name: Name) -> Option<Value> {
         let size = |argument: &Expr| argument.ty.is_integer().then(|| argument.clone().convert(&Type::SIZE));
-        let (bytes, zeroed) = match (function, arguments) {
-            ("malloc", [bytes]) => (size(bytes)?, false),
-            ("calloc", [count, each]) => (size(count)?.binary(BinOp::Mul, size(each)?), true),
-            _ => return None,
-        };
-        let bytes = self.value(&bytes);
-        Some(self.malloc(name, bytes, zeroed))
+        match (function, arguments) {
+            ("malloc", [bytes]) => {
+                let bytes = self.value(&size(bytes)?);
+                Some(self.malloc(name, bytes, false))
+            }
+            ("calloc", [count, each]) => {
+                let [each, count] = [size(each)?, size(count)?].map(|factor| self.factor_of_size(&factor));
+                let bytes = self.code.binary(BinOp::Mul, count, each);
+                Some(self.malloc(name, bytes, true))
+            }
+            ("aligned_alloc", [alignment, bytes]) => {
+                let alignment = u64::try_from(size(alignment)?.bits()?).ok().filter(|it| it.is_power_of_two())?;
+                let bytes = self.value(&size(bytes)?);
+                Some(self.aligned_malloc(name, bytes, false, alignment))
+            }
+            _ => None,
+        }
+    }
+
+    /// Cuts a factor down to a size that no pool has room for, so that the product cannot wrap to one that fits.
+    fn factor_of_size(&mut self, factor: &Expr) -> Value {
+        let (factor, too_large) = (self.value(factor), self.code.constant(POINTER, u32::MAX.into()));
+        let is_larger = self.code.compare(Cmp::ULt, too_large, factor);
+        self.code.select(is_larger, too_large, factor)
     }
 
     /// It costs nothing in a program that never names `atexit`.
@@ -45,7 +62,7 @@ impl Lowering<'_, '_> {
         let name = self.library_name(id).filter(|_| !ty.is_aggregate() && !ty.is_float())?;
         let result = match (&*name, arguments) {
             _ if !arguments.iter().all(|argument| argument.ty.is_scalar()) => return None,
-            ("malloc" | "calloc", _) => self.allocate(&name, arguments, "heap".into())?,
+            ("malloc" | "calloc" | "aligned_alloc", _) => self.allocate(&name, arguments, "heap".into())?,
             ("free", [block]) if block.ty.is_pointer() => {
                 let block = self.value(block);
                 self.code.emit(Op::Free, &[block], 0);

@@ -195,7 +195,7 @@ impl Lowering<'_, '_> {
 
     /// Zeroes at least what `parts` leave out.
     fn zero_the_rest(&mut self, address: Value, ty: &Type, parts: &[Init]) {
-        let whole = parts.iter().filter(|part| part.bits.is_none());
+        let whole = parts.iter().filter(|part| part.bits.is_none() && part.offset < ty.size());
         let given: HashSet<_> = whole.map(|part| (part.offset, part.value.ty.size())).collect();
         if given.iter().map(|(_, size)| size).sum::<u64>() == ty.size() && !has_union(ty) {
             return;

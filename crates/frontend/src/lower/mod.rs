@@ -128,7 +128,13 @@ impl<'p> Linker<'p> {
             let help = "make it smaller, or pass it as an array parameter, which is a RAM outside the circuit";
             self.program.messages.error(Error::new(span, message).help(help));
         }
-        self.objects.push(ObjectData { name, kind, size, span })
+        self.objects.push(ObjectData::new(name, kind, size, span))
+    }
+
+    /// An address is in any case a multiple of each power of two up to the size.
+    fn align(&mut self, object: Object, bytes: u64) {
+        let data = &mut self.objects[object];
+        data.alignment = (bytes > data.size.max(1)).then_some(bytes);
     }
 
     fn object(&mut self, id: GlobalId, span: Span) -> Option<Object> {
@@ -151,7 +157,9 @@ impl<'p> Linker<'p> {
             (None, _) => (ObjectKind::Static(zeros), global.ty.size()),
         };
         let name = if global.name.is_empty() { "literal".into() } else { global.name.clone() };
+        let alignment = global.alignment();
         let object = self.add_object(name, kind, size, global.span);
+        self.align(object, alignment);
         self.addresses.insert(id, object);
         Some(object)
     }
@@ -171,9 +179,7 @@ impl<'p> Linker<'p> {
             Direction::In => (&mut self.stdin, "stdin"),
             Direction::Out => (&mut self.stdout, "stdout"),
         };
-        *known.get_or_insert_with(|| {
-            self.objects.push(ObjectData { name: name.into(), kind: ObjectKind::Port(0), size: 0, span })
-        })
+        *known.get_or_insert_with(|| self.objects.push(ObjectData::new(name.into(), ObjectKind::Port(0), 0, span)))
     }
 }
 
@@ -192,8 +198,9 @@ impl Lowering<'_, '_> {
     }
 
     /// The address of a new local.
-    fn add_local(&mut self, name: Name, size: u64, span: Span) -> Value {
+    fn add_local(&mut self, name: Name, size: u64, alignment: u64, span: Span) -> Value {
         let object = self.linker.add_object(name, ObjectKind::Local, size, span);
+        self.linker.align(object, alignment);
         self.code.function.locals.push(object);
         self.code.function.address(object)
     }
@@ -201,8 +208,9 @@ impl Lowering<'_, '_> {
     fn local(&mut self, id: LocalId) -> Value {
         if !self.locals.contains_key(&id) {
             let local = &self.linker.program.locals[id];
-            let size = if local.ty.is_variable_length() { 8 } else { local.ty.size() };
-            let address = self.add_local(local.name.clone(), size, local.span);
+            let (size, alignment) =
+                if local.ty.is_variable_length() { (8, 8) } else { (local.ty.size(), local.alignment()) };
+            let address = self.add_local(local.name.clone(), size, alignment, local.span);
             self.locals.insert(id, address);
         }
         self.locals[&id]
@@ -217,7 +225,7 @@ impl Lowering<'_, '_> {
     }
 
     fn temporary(&mut self, name: &str, size: u64) -> Value {
-        let address = self.add_local(name.into(), size, self.code.span);
+        let address = self.add_local(name.into(), size, 1, self.code.span);
         self.refresh(address)
     }
 

@@ -35,6 +35,17 @@ fn a_pool_and_a_stack_hold_their_capacity_and_fault_one_past_it() {
 }
 
 #[test]
+fn a_size_that_overflows_is_a_full_pool() {
+    let folder = Folder::new();
+    let source = "#include <stdlib.h>
+        int top(unsigned long n) { int *p = calloc(n, 4); return p ? ++p[n % 2] + p[1] : -1; }";
+    let file = folder.add("top.c", source);
+    folder.add("top.stim", &format!("n: {}", (1u64 << 62) + 2));
+    let complaint = stderr(hlsc(["sim"]).arg(&file), 1);
+    assert!(complaint.contains("a heap pool is full"), "{complaint}");
+}
+
+#[test]
 fn each_fault_names_its_cause_and_line() {
     for (statement, cause) in [
         ("assert(n != 3);", "an assertion failed"),

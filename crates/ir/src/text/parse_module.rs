@@ -79,7 +79,11 @@ fn port_type(words: &mut Words) -> Result<PortType> {
 }
 
 fn object(words: &mut Words, ports: usize, counts: Counts) -> Result<ObjectData> {
-    let mut data = ObjectData { name: words.name()?.into(), kind: ObjectKind::Local, size: 0, span: Span::default() };
+    let mut data = ObjectData::new(words.name()?.into(), ObjectKind::Local, 0, Span::default());
+    if words.eat("aligned") {
+        data.alignment =
+            Some(words.read("a power of two", |word| word.parse().ok().filter(|it: &u64| it.is_power_of_two()))?);
+    }
     match words.name()? {
         "port" => data.kind = ObjectKind::Port(words.index::<Func>("", ports)?.index()),
         "function" => data.kind = ObjectKind::Function(words.index("f", counts.functions)?),

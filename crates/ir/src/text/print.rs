@@ -141,7 +141,8 @@ impl Display for Module {
                 ObjectKind::Port(index) => format!("(port {index})"),
                 ObjectKind::Function(func) => format!("(function {func})"),
             };
-            writeln!(out, "{object} = {} {kind}", data.name)?;
+            let aligned = data.alignment.map(|bytes| format!("aligned {bytes} ")).unwrap_or_default();
+            writeln!(out, "{object} = {} {aligned}{kind}", data.name)?;
         }
         for (func, function) in &self.functions {
             write!(out, "\n{func} = {}{function}", if func == self.top { "top " } else { "" })?;

@@ -85,8 +85,7 @@ impl Trees {
         let mut module = isolate(module, func);
         let makers: BTreeMap<Type, Func> =
             self.records.keys().copied().zip((module.functions.len()..).map(Func::new)).collect();
-        let mut object =
-            |kind, size| module.objects.push(ObjectData { name: "input".into(), kind, size, span: Span::default() });
+        let mut object = |kind, size| module.objects.push(ObjectData::new("input".into(), kind, size, Span::default()));
         // The caller still holds what it has passed and what it gets back, so neither is lost.
         let held = object(ObjectKind::Static(Initializer::default()), 8 * (self.params.len() as u64 + 1));
         let sites: Vec<_> = makers.keys().map(|_| object(ObjectKind::Heap, 0)).collect();
