@@ -3,7 +3,7 @@
 //! Each value keeps only the bits that will have wires, and two tasks that touch one RAM must be ordered by
 //! messages. So a run checks the partition, the lowering and the analysis of bits together.
 
-use crate::{ChannelKind, Design, RamKind};
+use crate::{ChannelKind, Design, RamData, RamKind};
 use hashbrown::HashMap;
 use ir::eval::{self, mask};
 use ir::interpret::{Message, Stop};
@@ -46,6 +46,10 @@ pub struct Machine<'a> {
     arguments: Option<Message>,
     /// How many more instructions may run.
     pub fuel: u64,
+}
+
+fn has_no_wires(ram: &RamData) -> bool {
+    matches!(ram.kind, RamKind::Writable) && ram.bits.live == 0
 }
 
 impl<'a> Machine<'a> {
@@ -129,6 +133,9 @@ impl<'a> Machine<'a> {
         let result = match inst.op {
             Op::Check(fault) if args[0] == 1 => return Err(Stop::Fault(fault)),
             Op::Field(word) => Some(thread.message[word as usize]),
+            // Where no bit of the word has a wire, the address has none either, and so names no bank.
+            Op::Read(_) if task.bits[value].live == 0 => Some(0),
+            Op::Write(ram) if has_no_wires(&self.design.rams[ram]) => Some(0),
             Op::Read(ram) => Some(self.access(index, ram, args[0], None)?),
             Op::Write(ram) if args[2] == 1 => Some(self.access(index, ram, args[0], Some(args[1]))?),
             Op::Publish => {

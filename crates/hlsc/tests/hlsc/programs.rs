@@ -53,6 +53,14 @@ fn random_heap_programs_match_c() {
 }
 
 #[test]
+fn accesses_without_wires_do_not_race() {
+    let folder = Folder::new();
+    let file = folder.add("top.c", include_str!("fixtures/constant_links.c"));
+    let verdict = audit(&file, &[], 1, &Settings::survey(1)[..1]);
+    assert!(matches!(verdict, Verdict::Agrees(Features { has_banks: true, .. })));
+}
+
+#[test]
 fn csmith_programs_match_c() {
     let folder = Folder::new();
     for seed in ["2", "5", "7"] {
