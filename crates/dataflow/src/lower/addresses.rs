@@ -7,7 +7,6 @@
 use crate::work::{Region, Work};
 use ir::eval::bits_for;
 use ir::{Diagnostic, Object, ObjectKind, PortKind};
-
 use std::collections::{BTreeMap, BTreeSet};
 
 const WINDOW_BITS: u32 = 36;
