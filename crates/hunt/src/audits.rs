@@ -37,4 +37,8 @@ impl Observer for Audits<'_> {
     fn access(&mut self, access: Access) {
         self.each(|audit| audit.access(access));
     }
+
+    fn value(&mut self, func: Func, value: Value, bits: u128) {
+        self.each(|audit| audit.value(func, value, bits));
+    }
 }

@@ -59,6 +59,8 @@ pub trait Observer {
     fn leave(&mut self, _func: Func) {}
     fn edge(&mut self, _func: Func, _from: Block, _to: Block) {}
     fn access(&mut self, _access: Access) {}
+    /// A phi or a load yields `bits`, or a check tests them.
+    fn value(&mut self, _func: Func, _value: Value, _bits: u128) {}
 }
 
 impl Observer for () {}
@@ -194,6 +196,9 @@ impl<'a> Machine<'a> {
             };
             observer.edge(frame.func, frame.block, target);
             self.take_edge(function, &mut frame, target);
+            for &phi in &function[target].insts[..frame.next] {
+                observer.value(frame.func, phi, frame.values[phi.index()]);
+            }
         }
     }
 
@@ -250,6 +255,9 @@ impl<'a> Machine<'a> {
         let function = &module.functions[func];
         let inst = &function[value];
         let first = inst.args.first().map_or(0, |&arg| self.value(frame, arg));
+        if matches!(inst.op, Op::Check(_)) {
+            observer.value(func, value, first);
+        }
         let mut report = |kind, place, size| observer.access(Access { func, inst: value, kind, place, size });
         frame.values[value.index()] = match inst.op {
             Op::Load => {
@@ -330,6 +338,9 @@ impl<'a> Machine<'a> {
             _ => eval::arithmetic(function, inst, |arg| self.value(frame, arg))
                 .ok_or(Stop::Fault(Fault::DivisionByZero))?,
         };
+        if inst.op == Op::Load {
+            observer.value(func, value, frame.values[value.index()]);
+        }
         Ok(None)
     }
 }
