@@ -1,5 +1,6 @@
 //! Checks the facts against a real run in the interpreter: each access lies in its region, no access reaches a
-//! block after its pool was emptied, and no pool or stack exceeds a proved or measured bound.
+//! block after its pool was emptied, no pool or stack exceeds a proved or measured bound, and nothing happens that
+//! is claimed never to happen.
 
 use crate::bounds::Usage;
 use crate::{Evidence, Facts};
@@ -70,10 +71,23 @@ impl Observer for Audit<'_> {
         self.usage.leave(func);
     }
 
-    fn edge(&mut self, func: Func, _from: Block, to: Block) {
+    fn edge(&mut self, func: Func, from: Block, to: Block) {
+        if self.facts.is_never_taken(func, from, to) {
+            let module = self.facts.module();
+            let at = module.sources.brief(module.functions[func][from].span);
+            self.violations.insert(format!("{at} took an edge that is claimed never to be taken"));
+        }
         if let Some(id) = self.facts.program.flows[func].loops.headed_by(to).filter(|_| func == self.facts.module().top)
         {
             self.release(Some(id));
+        }
+    }
+
+    fn value(&mut self, func: Func, value: Value, bits: u128) {
+        if bits != 0 && (self.facts.never_fails(func, value) || self.facts.is_always_null(func, value)) {
+            let module = self.facts.module();
+            let at = module.sources.brief(module.functions[func][value].span);
+            self.violations.insert(format!("{at} has a pointer or a failure that is claimed never to occur"));
         }
     }
 

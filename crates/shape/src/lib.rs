@@ -37,11 +37,11 @@ pub use program::{Flow, Program};
 pub use symbolic::Obstacle;
 
 use ir::cfg::Loop;
-use ir::{Func, Module, Object, Value};
+use ir::{Block, Func, Module, Object, Value};
 use lifetimes::Lifetimes;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::OnceLock;
-use symbolic::{Gauge, Shapes};
+use symbolic::{Findings, Gauge, Shapes};
 
 pub struct Facts {
     pub program: Program,
@@ -111,6 +111,31 @@ impl Facts {
         // To free a null pointer is no fault, so the shape analysis does not note it.
         let is_free = self.module().functions[func][inst].op == ir::Op::Free;
         self.program.non_null.contains(&(func, inst)) || !is_free && self.shapes.as_ref().is_some_and(by_shape)
+    }
+
+    /// What the shape analysis found, if it covers every execution of `func`.
+    fn findings_in(&self, func: Func) -> Option<&Findings> {
+        let shapes = self.shapes.as_ref().filter(|shapes| shapes.relevant[func])?;
+        Some(&shapes.findings)
+    }
+
+    /// Whether no execution goes from one block to the other.
+    pub fn is_never_taken(&self, func: Func, from: Block, to: Block) -> bool {
+        self.findings_in(func).is_some_and(|findings| !findings.taken.contains(&(func, from, to)))
+    }
+
+    /// Whether no execution fails this [`ir::Op::Check`].
+    pub fn never_fails(&self, func: Func, check: Value) -> bool {
+        matches!(self.module().functions[func][check].op, ir::Op::Check(_))
+            && self.findings_in(func).is_some_and(|findings| !findings.may_fail.contains(&(func, check)))
+    }
+
+    /// Whether `value` is a phi or a load that yields a null pointer whenever it runs.
+    pub fn is_always_null(&self, func: Func, value: Value) -> bool {
+        let inst = &self.module().functions[func][value];
+        inst.width == ir::POINTER
+            && matches!(inst.op, ir::Op::Phi(_) | ir::Op::Load)
+            && self.findings_in(func).is_some_and(|findings| !findings.not_only_null.contains(&(func, value)))
     }
 
     /// The pairs of instructions of the top function that may touch one cell of a followed object, the earlier

@@ -2,7 +2,7 @@
 
 use crate::Flow;
 use ir::cfg::Dominators;
-use ir::{Block, Cmp, Func, Function, Module, Op, PrimaryMap, Terminator, Value};
+use ir::{BinOp, Block, Cmp, Func, Function, Module, Op, PrimaryMap, Terminator, Value};
 use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::Dfs;
 use std::collections::{BTreeSet, HashMap};
@@ -50,13 +50,23 @@ fn base(function: &Function, mut pointer: Value) -> Value {
     pointer
 }
 
+/// The pointer that is not null where `condition` has the value `holds`.
+fn shown_by(function: &Function, condition: Value, holds: bool) -> Option<Value> {
+    let inst = &function[condition];
+    let constant = function.as_constant(*inst.args.get(1)?)?;
+    match (&inst.op, constant) {
+        (Op::Compare(Cmp::Ne), 0) if holds => Some(inst.args[0]),
+        (Op::Compare(Cmp::Eq), 0) if !holds => Some(inst.args[0]),
+        (Op::Binary(BinOp::Xor), 1) => shown_by(function, inst.args[0], !holds),
+        _ => None,
+    }
+}
+
 /// The pointer that the one edge into `block` has just found not to be null.
 fn tested(function: &Function, flow: &Flow, block: Block) -> Option<Value> {
     let [from] = flow.cfg.predecessors[block][..] else { return None };
     let Terminator::Branch(condition, [yes, _]) = function[from].terminator else { return None };
-    let passes = function[condition].op == Op::Compare(if block == yes { Cmp::Ne } else { Cmp::Eq });
-    let args = &function[condition].args;
-    (passes && function.as_constant(args[1]) == Some(0)).then(|| args[0])
+    shown_by(function, condition, block == yes)
 }
 
 /// The loads, stores and frees whose pointer is an address, a new block, or has been tested; and the frees of a
@@ -66,17 +76,24 @@ pub fn find(module: &Module, flows: &PrimaryMap<Func, Flow>) -> BTreeSet<(Func, 
     let mut found = BTreeSet::new();
     for (func, function) in &module.functions {
         let dominators = Dominators::new(&flows[func].cfg);
-        let (mut tests, mut accesses): (HashMap<Value, Vec<Block>>, HashMap<Value, Vec<Block>>) = Default::default();
+        let mut tests: HashMap<Value, Vec<Block>> = HashMap::new();
+        let mut accesses: HashMap<Value, Vec<Block>> = HashMap::new();
         for &block in &flows[func].cfg.order {
-            tested(function, &flows[func], block)
-                .into_iter()
-                .for_each(|pointer| tests.entry(pointer).or_default().push(block));
-            for &value in function[block]
-                .insts
-                .iter()
-                .filter(|&&value| matches!(function[value].op, Op::Load | Op::Store | Op::Free))
-            {
-                let (pointer, frees) = (base(function, function[value].args[0]), function[value].op == Op::Free);
+            if let Some(pointer) = tested(function, &flows[func], block) {
+                tests.entry(pointer).or_default().push(block);
+            }
+            for &value in &function[block].insts {
+                let inst = &function[value];
+                if matches!(inst.op, Op::Check(_))
+                    && let Some(pointer) = shown_by(function, inst.args[0], false)
+                {
+                    tests.entry(pointer).or_default().push(block);
+                }
+                if !matches!(inst.op, Op::Load | Op::Store | Op::Free) {
+                    continue;
+                }
+                let pointer = base(function, inst.args[0]);
+                let frees = inst.op == Op::Free;
                 let above = |places: &HashMap<Value, Vec<Block>>| {
                     places
                         .get(&pointer)
@@ -85,7 +102,9 @@ pub fn find(module: &Module, flows: &PrimaryMap<Func, Flow>) -> BTreeSet<(Func, 
                 if !nullable.contains(&(func, pointer)) || above(&tests) || frees && above(&accesses) {
                     found.insert((func, value));
                 }
-                accesses.entry(pointer).or_default().extend((!frees).then_some(block));
+                if !frees {
+                    accesses.entry(pointer).or_default().push(block);
+                }
             }
         }
     }

@@ -174,6 +174,7 @@ impl Ranges {
         let (mut invariants, mut pending) = (Invariants::new(), BTreeSet::new());
         let (mut block, mut here, aspect) = (start, first, byte.as_ref().map(|&(_, aspect)| aspect));
         loop {
+            here.pass_checks(block, None);
             for &next in function.successors(block).iter().filter(|&&next| !is_cut(block, next)) {
                 let mut edge = here.clone();
                 if let Terminator::Branch(condition, [yes, _]) = function[block].terminator {
@@ -212,17 +213,18 @@ impl Ranges {
         let mut found = Vec::new();
         for (&block, at) in &invariants {
             let calls = function[block].insts.iter().filter_map(|&inst| match function[inst].op {
-                Op::Call(callee) => Some(((callee, Aspect::Arguments), function[inst].args.to_vec())),
+                Op::Call(callee) => Some(((callee, Aspect::Arguments), function[inst].args.to_vec(), Some(inst))),
                 _ => None,
             });
             let result = match &function[block].terminator {
                 Terminator::Return(result) if result.len() == 1 => {
-                    Some(((func, Aspect::Result), [&function.params[..], result].concat()))
+                    Some(((func, Aspect::Result), [&function.params[..], result].concat(), None))
                 }
                 _ => None,
             };
-            for (key, values) in calls.chain(result).filter(|((of, _), _)| self.is_recursions[*of]) {
+            for (key, values, call) in calls.chain(result).filter(|((of, _), ..)| self.is_recursions[*of]) {
                 let mut numbers = self.numbers(program, func, block, at)?;
+                numbers.pass_checks(block, call);
                 let related = numbers.all(&values);
                 found.push((key, numbers.polyhedron.image(&related)));
             }
@@ -255,7 +257,7 @@ impl Ranges {
                 for aspect in self.aspects(program, func, inst) {
                     let mut numbers = self.numbers(program, func, block, at)?;
                     let (mut related, byte) = (numbers.all(&function.params), numbers.polyhedron.add_dimension());
-                    assume_touched(&mut numbers, function, inst, aspect, &byte);
+                    assume_touched(&mut numbers, function, (block, inst, aspect), &byte);
                     related.push(byte);
                     found.push(((func, aspect), numbers.polyhedron.image(&related)));
                 }
@@ -284,7 +286,7 @@ impl Ranges {
         let (function, loops) = (&program.module.functions[func], &program.flows[func].loops);
         let mut numbers = self.numbers(program, func, first.0, self.invariants.get(&func)?.get(&first.0)?)?;
         let mut byte = numbers.polyhedron.add_dimension();
-        assume_touched(&mut numbers, function, first.1, first.2, &byte);
+        assume_touched(&mut numbers, function, first, &byte);
         if second.0 != first.0 {
             // A loop around only one of them would run it many times.
             (loops.innermost[first.0] == loops.innermost[second.0]).then_some(())?;
@@ -294,12 +296,14 @@ impl Ranges {
             numbers = self.numbers(program, func, second.0, at)?;
             byte = Linear::dimension(self.carried[&func][second.0].len());
         }
-        assume_touched(&mut numbers, function, second.1, second.2, &byte);
+        assume_touched(&mut numbers, function, second, &byte);
         Some(!numbers.polyhedron.is_empty())
     }
 }
 
-fn assume_touched(numbers: &mut Numbers, function: &ir::Function, inst: Value, aspect: Aspect, byte: &Linear) {
+fn assume_touched(numbers: &mut Numbers, function: &ir::Function, access: (Block, Value, Aspect), byte: &Linear) {
+    let (block, inst, aspect) = access;
+    numbers.pass_checks(block, Some(inst));
     if let Op::Call(callee) = function[inst].op {
         let related = [numbers.all(&function[inst].args), vec![byte.clone()]].concat();
         numbers.assume_summary(callee, aspect, &related);

@@ -6,7 +6,7 @@
 use super::{Aspect, Ranges};
 use crate::Program;
 use ir::eval::{bits_for, mask, signed};
-use ir::{BinOp, Cmp, Func, Function, ObjectKind, Op, Value};
+use ir::{BinOp, Block, Cmp, Func, Function, ObjectKind, Op, Value};
 use logic::{Linear, Polyhedron};
 use std::collections::BTreeMap;
 
@@ -201,12 +201,25 @@ impl<'a> Numbers<'a> {
         self.facts(condition, holds, DEPTH).iter().for_each(|fact| self.polyhedron.assume_non_negative(fact));
     }
 
+    /// Assumes that the checks of `block` have passed: those before `end`, or with no `end`, all.
+    pub fn pass_checks(&mut self, block: Block, end: Option<Value>) {
+        let function = self.function;
+        for &inst in function[block].insts.iter().take_while(|&&inst| Some(inst) != end) {
+            if matches!(function[inst].op, Op::Check(_)) {
+                self.assume(function[inst].args[0], false);
+            }
+        }
+    }
+
     /// What is not negative where a condition has this outcome.
     fn facts(&mut self, condition: Value, holds: bool, depth: u32) -> Vec<Linear> {
         let (cmp, a, b) = match (&self.function[condition].op, &self.function[condition].args[..]) {
             _ if depth == 0 => return Vec::new(),
             (&Op::Binary(op), &[a, b]) if op == if holds { BinOp::And } else { BinOp::Or } => {
                 return [a, b].into_iter().flat_map(|part| self.facts(part, holds, depth - 1)).collect();
+            }
+            (Op::Binary(BinOp::Xor), &[bit, one]) if self.function.as_constant(one) == Some(1) => {
+                return self.facts(bit, !holds, depth - 1);
             }
             (&Op::Compare(cmp), &[a, b]) if holds => (cmp, a, b),
             (&Op::Compare(cmp), &[a, b]) => (cmp.negated_swapped(), b, a),

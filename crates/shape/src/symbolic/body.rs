@@ -9,7 +9,7 @@ use super::integers::{self, flag};
 use super::state::{Disjunct, Disjunction, Label, State, Thresholds, Trip, Variable};
 use super::{Analyzer, Obstacle, Outcome};
 use ir::cfg::Loop;
-use ir::{Block, Fault, Func, Span, Terminator, Value};
+use ir::{Block, Fault, Func, Op, Span, Terminator, Value};
 use logic::{Name, Term};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -54,6 +54,11 @@ impl Analyzer<'_> {
                     results.extend(next);
                 }
                 states = results;
+                if function[inst].op == Op::Load {
+                    for state in &states {
+                        self.note_value(func, inst, &state.heap.get(Variable::Value(inst)));
+                    }
+                }
             }
             for state in states {
                 returns.extend(self.terminate(func, block, state, &mut work)?);
@@ -69,6 +74,12 @@ impl Analyzer<'_> {
         Ok(returns)
     }
 
+    fn note_value(&mut self, func: Func, value: Value, term: &Term) {
+        if *term != Term::Null && self.program.module.functions[func][value].width == ir::POINTER {
+            self.findings.not_only_null.insert((func, value));
+        }
+    }
+
     /// Runs the terminator of `block`. Returns the state if it ends the call.
     fn terminate(&mut self, func: Func, block: Block, state: State, work: &mut Worklist) -> Outcome<Option<State>> {
         let module = &self.program.module;
@@ -80,7 +91,7 @@ impl Analyzer<'_> {
                 None => {
                     for (next, bit) in targets.into_iter().zip([true, false]) {
                         let mut state = state.clone();
-                        state.heap.set(Variable::Value(condition), Term::Flag(bit));
+                        integers::assume_flag(&mut state.heap, function, condition, bit);
                         self.take_edge(func, block, next, state, work)?;
                     }
                 }
@@ -137,7 +148,11 @@ impl Analyzer<'_> {
             .heap
             .stack
             .retain(|name, _| !matches!(name, Name::Var(Variable::Value(value)) if live.binary_search(value).is_err()));
-        moves.into_iter().for_each(|(phi, term)| state.heap.set(Variable::Value(phi), term));
+        self.findings.taken.insert((func, from, to));
+        for (phi, term) in moves {
+            self.note_value(func, phi, &term);
+            state.heap.set(Variable::Value(phi), term);
+        }
 
         let shared = flow.loops.common(from, to).map_or(0, |id| flow.loops[id].depth);
         if shared < state.trips.len() {

@@ -3,7 +3,7 @@
 use super::integers::{self, flag};
 use super::state::{Heap, State, Variable};
 use super::{Analyzer, Outcome};
-use ir::{BinOp, Block, Cmp, Func, Op, Value};
+use ir::{BinOp, Block, Cmp, Fault, Func, Op, Value};
 use logic::{Position, Term};
 
 /// The instruction that runs.
@@ -61,6 +61,7 @@ impl Analyzer<'_> {
             Op::Ticket if self.has_threads() => self.pointer(&state.heap, at.func, inst.args[1]),
             Op::Lock | Op::TryLock | Op::Unlock => return self.use_mutex(state, at),
             Op::Compare(cmp) => return self.compare(state, at, cmp),
+            Op::Check(fault) => return self.check(state, at, fault),
             Op::Select if is_followed || self.is_pointer(at.func, at.inst) => return Ok(self.select(state, at)),
             Op::Malloc { site, zeroed } => self.allocate(&mut state, at, site, zeroed)?,
             Op::Offset => self.offset(&mut state.heap, at),
@@ -108,6 +109,25 @@ impl Analyzer<'_> {
         let term =
             if is_followed { Term::Integer(integers::evaluate(&mut state.heap, function, at.inst)) } else { term };
         state.heap.set(Variable::Value(at.inst), term);
+        Ok(vec![state])
+    }
+
+    /// Only the states that pass a check go on.
+    fn check(&mut self, mut state: State, at: At, fault: Fault) -> Outcome<Vec<State>> {
+        let function = &self.program.module.functions[at.func];
+        let failed = function[at.inst].args[0];
+        let known = flag(&state.heap, function, failed);
+        if known == Some(false) {
+            return Ok(vec![state]);
+        }
+        if fault == Fault::BadCall && self.scope.proves_safety() {
+            return self.obstacle(at, failed, "the function pointer may be invalid");
+        }
+        self.findings.may_fail.insert((at.func, at.inst));
+        if known == Some(true) {
+            return Ok(Vec::new());
+        }
+        integers::assume_flag(&mut state.heap, function, failed, false);
         Ok(vec![state])
     }
 

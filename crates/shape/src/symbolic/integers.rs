@@ -167,6 +167,15 @@ pub fn flag(heap: &Heap, function: &Function, value: Value) -> Option<bool> {
     }
 }
 
+/// Records the value of a bit that was unknown, and that of the bit which it negates.
+pub fn assume_flag(heap: &mut Heap, function: &Function, value: Value, bit: bool) {
+    heap.set(Variable::Value(value), Term::Flag(bit));
+    let inst = &function[value];
+    if inst.op == Op::Binary(BinOp::Xor) && function.as_constant(inst.args[1]) == Some(1) {
+        heap.set(Variable::Value(inst.args[0]), Term::Flag(!bit));
+    }
+}
+
 /// The parts of `heap` in which `a cmp b` holds.
 pub fn assume(heap: &Heap, cmp: Cmp, width: u32, a: &Linear, b: &Linear) -> Vec<Heap> {
     let (above, below) = (b.clone() - a, a.clone() - b);

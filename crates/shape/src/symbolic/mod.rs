@@ -65,6 +65,12 @@ pub struct Findings {
     /// The objects that each access to a followed structure may touch.
     pub accessed: BTreeMap<(Func, Value), BTreeSet<Object>>,
     pub may_be_null: BTreeSet<(Func, Value)>,
+    /// The edges that some state takes.
+    pub taken: BTreeSet<(Func, Block, Block)>,
+    /// The checks that some state fails.
+    pub may_fail: BTreeSet<(Func, Value)>,
+    /// The phis and loads as wide as a pointer that are something other than null in some state.
+    pub not_only_null: BTreeSet<(Func, Value)>,
     /// Pairs of instructions of a function that may touch one cell, with the loop that carries the pair.
     pub dependences: SecondaryMap<Func, BTreeSet<(Value, Value, Option<Loop>)>>,
     /// For a loop with trips that do not advance: the kinds of which each such trip leaves fewer cells.

@@ -1,5 +1,6 @@
 //! Tests of the analyses, on C programs.
 
+mod checks;
 mod examples;
 mod generated;
 mod independence;
