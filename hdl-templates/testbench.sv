@@ -311,8 +311,14 @@ module tb_{{ entity }} #(
       noted = probe;
 {%- endif %}
 {%- if bench.expects_fault() %}
-      if (fault && begun == CALLS) pass;  // where C crashed
-      else
+      if (fault && begun == CALLS) begin  // where C crashed
+{%- for stream in bench.streams if !stream.is_input %}
+{%- let name = stream.port.name %}
+        if ({{ name }}_count < {{ name }}_quota[CALLS])
+          fail($sformatf("fault: is 1 before the transfer of {{ name }}(%0d)", {{ name }}_count));
+{%- endfor %}
+        pass;
+      end else
 {%- endif %}
       if (fault) fail($sformatf("fault: raised with code 0x%h", fault_code));
       else begin

@@ -308,7 +308,14 @@ begin
 
       check_known("fault", fault);
 {%- if self.expects_fault() %}
-      exit when fault = '1' and begun = CALLS and not is_x(fault_code);  -- where C crashed
+      if fault = '1' and begun = CALLS and not is_x(fault_code) then  -- where C crashed
+{%- for stream in streams if !stream.is_input %}
+        if {{ stream.port.name }}_stream.count < {{ stream.port.name }}_quota(CALLS) then
+          fail("fault", "is 1 before the transfer of " & item("{{ stream.port.name }}", {{ stream.port.name }}_stream.count));
+        end if;
+{%- endfor %}
+        exit;
+      end if;
 {%- endif %}
       if fault = '1' then
         fail("fault", "raised with code 0x" & to_hstring(fault_code));

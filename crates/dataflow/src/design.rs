@@ -7,6 +7,7 @@ use opt::known_bits::Known;
 use shape::Bound;
 use std::collections::BTreeSet;
 
+#[derive(Clone)]
 pub struct Design {
     pub interface: Interface,
     pub sources: Sources,
@@ -31,7 +32,25 @@ pub struct Task {
     pub lane: Option<u32>,
     /// For an engine, the function whose forked calls it runs.
     pub serves: Option<ir::Name>,
+    /// For an engine, the task that forks those calls.
+    pub forked_by: Option<usize>,
+    /// Whether it only passes on the output of lanes. It goes on with that while a fault stops the others.
+    pub is_collector: bool,
     pub bits: SecondaryMap<Value, BitUse>,
+}
+
+impl Task {
+    pub(crate) fn new(function: Function, covers: Vec<Span>) -> Self {
+        Task {
+            function,
+            covers,
+            lane: None,
+            serves: None,
+            forked_by: None,
+            is_collector: false,
+            bits: SecondaryMap::new(),
+        }
+    }
 }
 
 /// Which bits of a word need a wire.
@@ -48,6 +67,7 @@ impl Default for BitUse {
     }
 }
 
+#[derive(Clone)]
 pub struct RamData {
     pub name: String,
     pub kind: RamKind,
@@ -80,6 +100,7 @@ impl RamData {
     }
 }
 
+#[derive(Clone)]
 pub struct ChannelData {
     pub name: String,
     pub kind: ChannelKind,
@@ -94,6 +115,10 @@ pub struct ChannelData {
 impl ChannelData {
     pub fn is_lock(&self) -> bool {
         self.is_contended && self.widths.is_empty()
+    }
+
+    pub fn counts_progress(&self) -> bool {
+        matches!(self.kind, ChannelKind::Passed { .. } | ChannelKind::Due(_))
     }
 
     /// Whether each message implies an [`Op::Publish`].
@@ -112,6 +137,12 @@ pub enum ChannelKind {
     Stream(usize),
     /// It holds `initial` messages after reset. Unless it `may_fill`, the protocol keeps it from overflowing.
     Fifo { depth: u32, initial: u32, may_fill: bool },
+    /// A *progress counter*. A task pushes here when it passes a place of the program, and nothing pops. It waits only if
+    /// it is `limit` pushes ahead of the task that pushes on the matching [`ChannelKind::Due`].
+    Passed { limit: u32 },
+    /// Another task passes that place. It does not wait for the first unless it is as far ahead, but holds back its
+    /// fault until the first has passed as often.
+    Due(Channel),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -122,6 +153,7 @@ pub enum MemoryKind {
 }
 
 /// The RAMs of one region or one call stack.
+#[derive(Clone)]
 pub struct Memory {
     pub name: String,
     pub kind: MemoryKind,
@@ -153,6 +185,21 @@ impl Design {
             self.tasks_that(|op| if let Op::Push(channel) = *op { Some(channel) } else { None }),
             self.tasks_that(|op| if let Op::Pop(channel) = *op { Some(channel) } else { None }),
         ]
+    }
+
+    /// For each task, the progress counters that hold back its fault. An engine runs during a call of its owner.
+    pub fn fault_holds(&self) -> Vec<Vec<Channel>> {
+        let [senders, _] = self.ends();
+        let mut holds = vec![Vec::new(); self.tasks.len()];
+        for (channel, data) in &self.channels {
+            let ChannelKind::Due(passed) = data.kind else { continue };
+            for (index, task) in self.tasks.iter().enumerate() {
+                if senders[channel].contains(&task.forked_by.unwrap_or(index)) {
+                    holds[index].push(passed);
+                }
+            }
+        }
+        holds
     }
 
     fn tasks_that<K: ir::EntityRef>(&self, touch: impl Fn(&Op) -> Option<K>) -> SecondaryMap<K, BTreeSet<usize>> {

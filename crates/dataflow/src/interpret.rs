@@ -1,4 +1,4 @@
-//! Runs a design's tasks in a random interleaving.
+//! Runs a design's tasks in a random interleaving, or cycle by cycle.
 //!
 //! Each value keeps only the bits that will have wires, and two tasks that touch one RAM must be ordered by
 //! messages. So a run checks the partition, the lowering and the analysis of bits together.
@@ -7,7 +7,8 @@ use crate::{ChannelKind, Design, RamData, RamKind};
 use hashbrown::HashMap;
 use ir::eval::{self, mask};
 use ir::interpret::{Message, Stop};
-use ir::{Block, Channel, EntityRef, Op, Ram, SecondaryMap, Terminator, Value};
+use ir::{Block, Channel, EntityRef, Fault, Op, Ram, SecondaryMap, Terminator, Value};
+use smallvec::SmallVec;
 use std::collections::VecDeque;
 
 /// The most instructions that a task runs before another may.
@@ -26,6 +27,16 @@ struct Thread {
     clock: Clock,
     /// How many of its channels had a message, and for how many polls that has not changed.
     vain_polls: (usize, u32),
+    /// The fault that it holds back.
+    failure: Option<Fault>,
+}
+
+#[derive(Clone)]
+struct Letter {
+    message: Message,
+    clock: Clock,
+    /// The first cycle in which it can be taken.
+    arrival: u64,
 }
 
 /// When each task last read, and last wrote, one bank of a RAM, or one word of a concurrent one.
@@ -37,15 +48,27 @@ pub struct Machine<'a> {
     threads: Vec<Thread>,
     words: HashMap<(Ram, u128), u128>,
     histories: HashMap<(Ram, u128), History>,
-    queues: SecondaryMap<Channel, VecDeque<(Message, Clock)>>,
+    queues: SecondaryMap<Channel, VecDeque<Letter>>,
+    /// For each progress counter, how much more often it was passed than it is due.
+    progress: SecondaryMap<Channel, i64>,
+    fault_holds: Vec<Vec<Channel>>,
+    /// The present cycle, in a run that counts them. Such a run looks for no races.
+    cycle: Option<u64>,
     random: fastrand::Rng,
     /// For each port: the elements still to be read, those written so far, or those of the array.
     pub ports: Vec<VecDeque<Message>>,
     /// For each array port, the element last requested, and the one to be stored next.
     latches: Vec<[Message; 2]>,
-    arguments: Option<Message>,
+    /// Those of the call that has not begun yet.
+    pub arguments: Option<Message>,
     /// How many more instructions may run.
     pub fuel: u64,
+}
+
+impl Letter {
+    fn has_arrived(&self, cycle: Option<u64>) -> bool {
+        cycle.is_none_or(|cycle| self.arrival <= cycle)
+    }
 }
 
 fn has_no_wires(ram: &RamData) -> bool {
@@ -64,12 +87,14 @@ impl<'a> Machine<'a> {
                 message: Vec::new(),
                 clock: zero.clone(),
                 vain_polls: (0, 0),
+                failure: None,
             }
         };
         let mut queues = SecondaryMap::new();
         for (channel, data) in &design.channels {
             let ChannelKind::Fifo { initial, .. } = data.kind else { continue };
-            queues[channel] = vec![(Vec::new(), zero.clone()); initial as usize].into();
+            queues[channel] =
+                vec![Letter { message: Vec::new(), clock: zero.clone(), arrival: 0 }; initial as usize].into();
         }
         let ports = &design.interface.ports;
         Machine {
@@ -78,6 +103,9 @@ impl<'a> Machine<'a> {
             words: HashMap::new(),
             histories: HashMap::new(),
             queues,
+            progress: SecondaryMap::new(),
+            fault_holds: design.fault_holds(),
+            cycle: None,
             random: fastrand::Rng::with_seed(seed),
             ports: vec![VecDeque::new(); ports.len()],
             latches: ports.iter().map(|port| [(); 2].map(|()| vec![0; port.ty.words().len()])).collect(),
@@ -108,9 +136,51 @@ impl<'a> Machine<'a> {
         }
     }
 
+    /// Runs each task until it waits, or takes an edge that `is_chained` rejects. Returns whether any did something, and
+    /// the result if the call has ended.
+    pub fn run_cycle(
+        &mut self,
+        is_chained: impl Fn(usize, Block, Block) -> bool,
+    ) -> Result<(bool, Option<Message>), Stop> {
+        self.cycle = Some(self.cycle.map_or(0, |cycle| cycle + 1));
+        let mut has_moved = false;
+        let mut result = None;
+        for task in 0..self.threads.len() {
+            loop {
+                let from = self.threads[task].block;
+                let takes_edge = self.threads[task].next == self.design.tasks[task].function[from].insts.len();
+                match self.step(task) {
+                    Ok(true) => has_moved = true,
+                    Ok(false) => break,
+                    Err(Stop::Returned(words)) => result = Some(words),
+                    Err(stop) => return Err(stop),
+                }
+                if takes_edge && !is_chained(task, from, self.threads[task].block) {
+                    break;
+                }
+            }
+        }
+        Ok((has_moved, result))
+    }
+
+    /// Raises a task's fault once all that comes before it in C is over, and the output has left.
+    fn fail(&mut self, task: usize, fault: Fault) -> Result<bool, Stop> {
+        self.threads[task].failure = Some(fault);
+        if self.fault_holds[task].iter().any(|&counter| self.progress[counter] < 0) {
+            return Ok(false);
+        }
+        for collector in (0..self.threads.len()).filter(|&other| self.design.tasks[other].is_collector) {
+            while self.step(collector)? {}
+        }
+        Err(Stop::Fault(fault))
+    }
+
     /// Returns whether the task could go on.
     fn step(&mut self, index: usize) -> Result<bool, Stop> {
         self.fuel = self.fuel.checked_sub(1).ok_or(Stop::OutOfFuel)?;
+        if let Some(fault) = self.threads[index].failure {
+            return self.fail(index, fault);
+        }
         let (task, thread) = (&self.design.tasks[index], &mut self.threads[index]);
         let function = &task.function;
         let wired = |value: Value, bits: u128| bits & task.bits[value].live | task.bits[value].known.ones;
@@ -118,7 +188,7 @@ impl<'a> Machine<'a> {
             let target = match function[thread.block].terminator {
                 Terminator::Jump(target) => target,
                 Terminator::Branch(on, targets) => targets[usize::from(thread.values[on.index()] == 0)],
-                Terminator::Halt(fault) => return Err(Stop::Fault(fault)),
+                Terminator::Halt(fault) => return self.fail(index, fault),
                 Terminator::Return(_) | Terminator::Exit(_) => unreachable!("a task is endless"),
             };
             let incoming = |(phi, arg): (Value, Value)| (phi, wired(phi, thread.values[arg.index()]));
@@ -129,9 +199,9 @@ impl<'a> Machine<'a> {
         };
         thread.next += 1;
         let inst = &function[value];
-        let args: Vec<u128> = inst.args.iter().map(|arg| thread.values[arg.index()]).collect();
+        let args: SmallVec<[u128; 4]> = inst.args.iter().map(|arg| thread.values[arg.index()]).collect();
         let result = match inst.op {
-            Op::Check(fault) if args[0] == 1 => return Err(Stop::Fault(fault)),
+            Op::Check(fault) if args[0] == 1 => return self.fail(index, fault),
             Op::Field(word) => Some(thread.message[word as usize]),
             // Where no bit of the word has a wire, the address has none either, and so names no bank.
             Op::Read(_) if task.bits[value].live == 0 => Some(0),
@@ -143,12 +213,12 @@ impl<'a> Machine<'a> {
                 Some(0)
             }
             Op::Poll(channel) => self.poll(index, channel),
-            Op::Pop(channel) if args == [0] => {
+            Op::Pop(channel) if args[..] == [0] => {
                 thread.message = vec![0; self.design.channels[channel].widths.len()];
                 Some(0)
             }
             Op::Pop(channel) => self.pop(index, channel),
-            Op::Push(channel) => self.push(index, channel, args)?,
+            Op::Push(channel) => self.push(index, channel, args.to_vec())?,
             _ => Some(eval::arithmetic(function, inst, |arg| thread.values[arg.index()]).unwrap_or(0)),
         };
         match result {
@@ -173,6 +243,11 @@ impl<'a> Machine<'a> {
                     None => {}
                 }
                 Ok(0)
+            }
+            (RamKind::Writable, _) if self.cycle.is_some() => {
+                let word = self.words.entry((ram, index)).or_default();
+                *word = stored.unwrap_or(*word);
+                Ok(*word & data.bits.live | data.bits.known.ones)
             }
             (RamKind::Writable, _) => {
                 let is_posted = data.is_concurrent && data.address_bits > 0;
@@ -202,8 +277,11 @@ impl<'a> Machine<'a> {
         let function = &self.design.tasks[task].function;
         let has_message = |channel: Channel| match self.design.channels[channel].kind {
             ChannelKind::Stream(port) => !self.ports[port].is_empty(),
-            _ => !self.queues[channel].is_empty(),
+            _ => self.queues[channel].front().is_some_and(|letter| letter.has_arrived(self.cycle)),
         };
+        if self.cycle.is_some() {
+            return Some(has_message(channel).into());
+        }
         let offered = function
             .instructions()
             .filter(|&value| matches!(function[value].op, Op::Poll(polled) if has_message(polled)))
@@ -219,12 +297,23 @@ impl<'a> Machine<'a> {
         thread.message = match self.design.channels[channel].kind {
             ChannelKind::Stream(port) => self.ports[port].pop_front()?,
             ChannelKind::Fifo { .. } => {
-                let (message, clock) = self.queues[channel].pop_front()?;
+                let Letter { message, clock, .. } =
+                    self.queues[channel].pop_front_if(|it| it.has_arrived(self.cycle))?;
                 thread.clock.iter_mut().zip(clock).for_each(|(own, told)| *own = told.max(*own));
                 message
             }
             ChannelKind::Start | ChannelKind::Done => self.arguments.take()?,
+            ChannelKind::Passed { .. } | ChannelKind::Due(_) => unreachable!("nothing pops a progress counter"),
         };
+        Some(0)
+    }
+
+    fn count_progress(&mut self, counter: Channel, step: i64) -> Option<u128> {
+        let ChannelKind::Passed { limit } = self.design.channels[counter].kind else { unreachable!("it is a counter") };
+        if self.progress[counter] * step >= limit.into() {
+            return None;
+        }
+        self.progress[counter] += step;
         Some(0)
     }
 
@@ -238,8 +327,11 @@ impl<'a> Machine<'a> {
                 self.threads[task].clock[task] += 1;
                 self.threads[task].clock[self.design.tasks.len() + task] +=
                     u64::from(self.design.channels[channel].publishes());
-                self.queues[channel].push_back((message, self.threads[task].clock.clone()));
+                let arrival = self.cycle.map_or(0, |cycle| cycle + 1);
+                self.queues[channel].push_back(Letter { message, clock: self.threads[task].clock.clone(), arrival });
             }
+            ChannelKind::Passed { .. } => return Ok(self.count_progress(channel, 1)),
+            ChannelKind::Due(counter) => return Ok(self.count_progress(counter, -1)),
             ChannelKind::Start | ChannelKind::Done => return Err(Stop::Returned(message)),
         }
         Ok(Some(0))

@@ -59,25 +59,30 @@ pub struct Goals {
     pub workers: u32,
 }
 
-/// `graph` is the dependence graph, or the reason why there is none.
-pub fn build(facts: &Facts, graph: Result<&depend::Graph, &str>, goals: Goals) -> Result<Design, Diagnostic> {
+/// The designs that are worth timing, the simplest first. `graph` is the dependence graph, or the reason why there is
+/// none.
+pub fn build(facts: &Facts, graph: Result<&depend::Graph, &str>, goals: Goals) -> Result<Vec<Design>, Diagnostic> {
     let work = work::Work::new(facts, goals.workers);
-    let (partition, conflicts) = partition::choose(&work, graph, goals);
-    let mut design = Design {
-        interface: facts.module().interface.clone(),
-        sources: facts.module().sources.clone(),
-        tasks: Vec::new(),
-        rams: PrimaryMap::new(),
-        channels: PrimaryMap::new(),
-        memories: Vec::new(),
-        memory_names: Default::default(),
-        conflicts,
-        warnings: work.teams.warnings(facts),
-    };
-    design.add_streams();
-    let plan = messages::plan(&work, &partition);
-    let outputs = slice::add_tasks(&mut design, &work, &partition, &plan);
-    lower::lower(&mut design, &work, &partition, &outputs)?;
-    refine::refine(&mut design);
-    Ok(design)
+    let (partitions, conflicts) = partition::candidates(&work, graph, goals);
+    let mut designs = Vec::new();
+    for partition in &partitions {
+        let mut design = Design {
+            interface: facts.module().interface.clone(),
+            sources: facts.module().sources.clone(),
+            tasks: Vec::new(),
+            rams: PrimaryMap::new(),
+            channels: PrimaryMap::new(),
+            memories: Vec::new(),
+            memory_names: Default::default(),
+            conflicts: conflicts.clone(),
+            warnings: work.teams.warnings(facts),
+        };
+        design.add_streams();
+        let plan = messages::plan(&work, partition);
+        let outputs = slice::add_tasks(&mut design, &work, partition, &plan);
+        lower::lower(&mut design, &work, partition, &outputs)?;
+        refine::refine(&mut design);
+        designs.push(design);
+    }
+    Ok(designs)
 }

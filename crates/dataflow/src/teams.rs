@@ -113,6 +113,12 @@ impl Teams {
         self.all.iter().filter(|team| !team.is_counted && !module.threads.are_elidable()).map(warning).collect()
     }
 
+    /// Whether a call of `func` may fork.
+    pub fn serve(&self, facts: &Facts, func: Func) -> bool {
+        let reached = facts.program.calls.reached_from(func);
+        self.all.iter().any(|team| reached.contains(&team.funcs[0]))
+    }
+
     pub fn of(&self, func: Func) -> usize {
         self.all.iter().position(|team| team.funcs.contains(&func)).expect("a forked function has a team")
     }

@@ -5,9 +5,9 @@
 
 use crate::reclaims::{Turnover, useful_reclaims};
 use crate::teams::Teams;
-use depend::{Control, Node};
+use depend::{Behaviors, Control, Ending, Node};
 use hashbrown::HashSet;
-use ir::cfg::Loop;
+use ir::cfg::{Dominators, Loop};
 use ir::{Block, Func, Function, Object, Op, SecondaryMap, Value};
 use shape::{Evidence, Facts, Flow, Pool};
 use std::collections::{BTreeMap, BTreeSet};
@@ -20,15 +20,22 @@ pub type Point = (Block, usize);
 
 pub struct Work<'a> {
     pub facts: &'a Facts,
-    /// The top function with `Release` instructions. Its blocks and its other values keep their numbers.
+    /// The top function with `Release` instructions and ending conditions. Its blocks and its other values keep their
+    /// numbers.
     pub function: Function,
     pub flow: &'a Flow,
     pub control: Control,
+    pub dominators: Dominators,
+    pub behaviors: Behaviors,
+    /// For a loop that is not proved to end, a bit of its preheader that proves so at run time.
+    pub ending_conditions: BTreeMap<Loop, Value>,
     pub places: SecondaryMap<Value, Option<Point>>,
     /// The regions that each instruction uses, and whether it changes them.
     pub uses: SecondaryMap<Value, BTreeMap<Region, bool>>,
     /// Each `Free` whose block may be allocated again, with the pool.
     pub recycles: BTreeSet<(Func, Value, Region)>,
+    /// The instructions that use the allocator of a pool.
+    pub allocator_uses: BTreeSet<(Value, Region)>,
     pub teams: Teams,
     /// With room for the calls that run side by side.
     pools: Vec<Pool>,
@@ -62,13 +69,34 @@ impl<'a> Work<'a> {
                 function[block].insts.insert(first, release);
             }
         }
-        let (control, places) = (Control::new(&function, flow), flow.cfg.places(&function));
-        let (uses, recycles) = (SecondaryMap::new(), BTreeSet::new());
+        let dominators = Dominators::new(&flow.cfg);
+        let places = flow.cfg.places(&function);
+        let mut ending_conditions = BTreeMap::new();
+        for id in flow.loops.loops.keys().filter(|&id| !facts.loop_ends(top, id)) {
+            if let Some(condition) = depend::add_ending_condition(&mut function, flow, &dominators, &places, id) {
+                ending_conditions.insert(id, condition);
+            }
+        }
         let (teams, mut pools) = (Teams::new(facts, workers), facts.pools.clone());
         for pool in pools.iter_mut().filter(|pool| pool.bound.evidence != Evidence::Assumed) {
             pool.bound.count *= teams.crowding(facts, &pool.sites);
         }
-        let mut this = Work { facts, function, flow, control, places, uses, recycles, teams, pools, pool_of };
+        let mut this = Work {
+            facts,
+            flow,
+            control: Control::new(&function, flow),
+            dominators,
+            behaviors: Behaviors::new(facts),
+            ending_conditions,
+            places: flow.cfg.places(&function),
+            function,
+            uses: SecondaryMap::new(),
+            recycles: BTreeSet::new(),
+            allocator_uses: BTreeSet::new(),
+            teams,
+            pools,
+            pool_of,
+        };
         this.find_uses();
         this
     }
@@ -79,6 +107,19 @@ impl<'a> Work<'a> {
 
     pub fn region(&self, object: Object) -> Region {
         self.pool(object).map_or(object, |pool| pool.sites[0])
+    }
+
+    pub fn objects<'b>(&'b self, region: &'b Region) -> &'b [Object] {
+        self.pool(*region).map_or(std::slice::from_ref(region), |pool| &pool.sites)
+    }
+
+    /// For a branch that leaves one loop, the condition under which that loop is sure to end.
+    pub fn ending_condition(&self, node: Node) -> Option<Value> {
+        let Node::End(block) = node else { return None };
+        let loops = &self.flow.loops;
+        let id = loops.innermost[block]?;
+        let exit = self.function.successors(block).iter().find(|&&next| !loops.contains(id, next))?;
+        if loops.innermost[*exit] == loops[id].parent { self.ending_conditions.get(&id).copied() } else { None }
     }
 
     pub fn stream_direction(&self, region: Region) -> Option<ir::Direction> {
@@ -104,7 +145,11 @@ impl<'a> Work<'a> {
                         turnover[inst].frees.extend(pool.map(|pool| (pool, effect.by)));
                         continue;
                     }
-                    Op::Malloc { .. } => turnover[inst].allocates.extend(pool),
+                    Op::Malloc { .. } => {
+                        turnover[inst].allocates.extend(pool);
+                        self.allocator_uses.insert((inst, self.region(effect.object)));
+                    }
+                    Op::BlockSize => _ = self.allocator_uses.insert((inst, self.region(effect.object))),
                     _ => {}
                 }
                 let region = self.region(effect.object);
@@ -115,6 +160,16 @@ impl<'a> Work<'a> {
             let region = self.pools[pool].sites[0];
             self.uses[inst].insert(region, true);
             self.recycles.extend(free.map(|(func, by)| (func, by, region)));
+        }
+        // A `free` in a function gives its block back for every caller, if it does for one.
+        for (inst, own) in turnover.iter() {
+            for &(pool, (func, by)) in &own.frees {
+                let region = self.pools[pool].sites[0];
+                if self.recycles.contains(&(func, by, region)) {
+                    self.uses[inst].insert(region, true);
+                    self.allocator_uses.insert((inst, region));
+                }
+            }
         }
     }
 
@@ -139,8 +194,9 @@ impl<'a> Work<'a> {
             let acts = |&value: &Value| match &function[value].op {
                 Op::Free | Op::Release(_) => !self.uses[value].is_empty(),
                 Op::Fresh(_) | Op::Malloc { .. } => false,
-                &Op::Call(callee) => {
-                    let is_idle = self.facts.call_ends(callee) && !depend::may_stop(self.facts, callee);
+                Op::Call(_) => {
+                    let behavior = self.behaviors.of(Node::Inst(value));
+                    let is_idle = behavior.ending == Ending::Proved && !behavior.may_halt && !behavior.may_exit;
                     !is_idle || self.uses[value].values().any(|&changes| changes)
                 }
                 op => op.has_effect(),
@@ -166,19 +222,18 @@ impl<'a> Work<'a> {
         }
     }
 
-    /// All that `roots` depend on among the values that the slice `computes` and the branches that it `passes`.
+    /// All that `roots` and the further `uses` depend on, among the values that the slice `computes` and the branches
+    /// that it `passes`.
     pub fn slice(
         &self,
         mut roots: Vec<Node>,
+        mut uses: Vec<(Value, Point)>,
         computes: impl Fn(Value) -> bool,
         passes: impl Fn(Block) -> bool,
     ) -> Slice {
         let mut slice = Slice::default();
-        while let Some(node) = roots.pop() {
-            if !slice.nodes.insert(node) {
-                continue;
-            }
-            for (arg, point) in self.operands(node) {
+        loop {
+            for (arg, point) in uses.drain(..) {
                 match &self.function[arg].op {
                     op if op.floats() && *op != Op::Param => {}
                     _ if !computes(arg) => slice.imports.entry(arg).or_default().push(point),
@@ -186,9 +241,28 @@ impl<'a> Work<'a> {
                     _ => roots.push(Node::Inst(arg)),
                 }
             }
-            let deciders = self.control.deciders(&self.function, self.point(node).0, node);
-            roots.extend(deciders.into_iter().filter(|&block| passes(block)).map(Node::End));
+            let Some(node) = roots.pop() else { return slice };
+            if slice.nodes.insert(node) {
+                uses = self.operands(node);
+                let deciders = self.control.deciders(&self.function, self.point(node).0, node);
+                roots.extend(deciders.into_iter().filter(|&block| passes(block)).map(Node::End));
+            }
         }
-        slice
+    }
+
+    /// Where the scope of a pipeline begins.
+    pub fn entry_of(&self, round: Option<Loop>) -> Point {
+        let Some(id) = round else { return (self.function.entry, 0) };
+        let preheader = opt::preheader(&self.flow.cfg, &self.flow.loops, id).expect("loops are normal");
+        self.point(Node::End(preheader))
+    }
+
+    /// Where it ends.
+    pub fn exits_of(&self, round: Option<Loop>) -> Vec<Point> {
+        let Some(id) = round else {
+            let ends = self.flow.cfg.order.iter().filter(|&&block| self.function.successors(block).is_empty());
+            return ends.map(|&block| self.point(Node::End(block))).collect();
+        };
+        self.flow.loops.exits(&self.function, id).into_iter().map(|(_, to)| self.start(to)).collect()
     }
 }

@@ -5,9 +5,9 @@
 
 use crate::{Conflict, Control};
 use ir::cfg::Dominators;
-use ir::{Block, Func, Function, Module, ObjectKind, Op, Terminator, Threads, Value};
+use ir::{Block, Func, Function, ObjectKind, Op, SecondaryMap, Terminator, Value};
 use opt::{Fork, Route};
-use shape::{Assumptions, Facts, Flow};
+use shape::{Facts, Flow};
 use std::collections::BTreeSet;
 
 /// The most branches that are copied to find whether a call will come.
@@ -18,36 +18,28 @@ const SPARE_LEVELS: u32 = 3;
 /// The calls of the last levels of a recursion do less than a fork costs.
 const SMALL_LEVELS: u64 = 5;
 
-/// Optimises a module as the frontend gives it, and forks its independent calls. Says why the others stay in order.
-pub fn optimize_for_workers(
-    module: Module,
-    workers: u32,
-    assumptions: Assumptions,
-    observe: opt::Observer,
-) -> (Module, Vec<Conflict>) {
-    if workers == 1 || module.threads != Threads::None {
-        return (opt::optimize_observed(module, observe), Vec::new());
+/// The calls that can be forked, and why the other recursive calls stay in order.
+pub struct Forks {
+    pub forks: Vec<Fork>,
+    /// How many levels of each recursion are worth forking.
+    pub levels: SecondaryMap<Func, u32>,
+    pub conflicts: Vec<Conflict>,
+}
+
+impl Forks {
+    pub fn find(facts: &Facts, workers: u32) -> Self {
+        let calls = &facts.program.calls;
+        let fewest = workers.next_power_of_two().ilog2();
+        let mut forks = Vec::new();
+        let mut levels = SecondaryMap::new();
+        let mut conflicts = BTreeSet::new();
+        for func in facts.module().functions.keys().filter(|&func| calls.recursive[func]) {
+            Search::new(facts, func).run(&mut forks, &mut conflicts);
+            let worthwhile = facts.stacks[&calls.component_of[func]].count.saturating_sub(SMALL_LEVELS);
+            levels[func] = worthwhile.clamp(fewest.into(), (fewest + SPARE_LEVELS).into()) as u32;
+        }
+        Forks { forks, levels, conflicts: conflicts.into_iter().collect() }
     }
-    let facts = shape::analyze(opt::optimize_before_forking(module.clone(), observe), assumptions);
-    let (mut forks, mut conflicts) = (Vec::new(), BTreeSet::new());
-    for func in facts.module().functions.keys().filter(|&func| facts.program.calls.recursive[func]) {
-        Search::new(&facts, func).run(&mut forks, &mut conflicts);
-    }
-    if forks.is_empty() && conflicts.is_empty() {
-        let reason = "workers need a recursion that makes two calls".to_owned();
-        conflicts.insert(Conflict { spans: [module.functions[module.top].span; 2], reason });
-    }
-    let (fewest, program, stacks) = (workers.next_power_of_two().ilog2(), facts.program, facts.stacks);
-    let levels = |func: Func| {
-        let worthwhile = stacks[&program.calls.component_of[func]].count.saturating_sub(SMALL_LEVELS);
-        worthwhile.clamp(fewest.into(), (fewest + SPARE_LEVELS).into()) as u32
-    };
-    let module = if forks.is_empty() {
-        opt::optimize_observed(module, observe)
-    } else {
-        opt::fork(program.module, &forks, levels, observe)
-    };
-    (module, conflicts.into_iter().collect())
 }
 
 struct Search<'a> {

@@ -117,6 +117,8 @@ pub enum Stmt {
     Goto(Label, Option<CleanupId>, Span),
     /// A truth value; where to go if true, and if false.
     Branch(Expr, Label, Label),
+    /// The same, for the controlling expression of a loop.
+    LoopTest(Expr, Label, Label),
     /// The cases are sorted and disjoint. The label is the default.
     Switch(Expr, Vec<Case>, Label),
     /// Jumps to the label whose address, from [`Body::addressed_labels`], is the value.

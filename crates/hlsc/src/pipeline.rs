@@ -60,10 +60,9 @@ fn analyze(options: &Options, observe: Observer) -> Result<Analysis, Error> {
     let race;
     (module.threads, race) = shape::check::classify_threads(&module);
     warnings.extend(race);
-    let (module, conflicts) =
-        depend::optimize_for_workers(module, options.workers(), options.assumptions(), &mut |_, _| {});
-    observe(Stage::Opt, &module);
-    let facts = shape::analyze(module, options.assumptions());
+    let specialize::Analysis { facts, conflicts } =
+        specialize::analyze(module, options.workers(), options.assumptions(), &mut |_, _| {});
+    observe(Stage::Opt, facts.module());
     observe(Stage::Shape, &facts);
     Ok(Analysis { facts, warnings, conflicts })
 }
@@ -76,11 +75,12 @@ pub(crate) fn compile_observed(options: &Options, observe: Observer) -> Result<C
         Ok(graph) => observe(Stage::Depend, graph),
         Err(reason) => observe(Stage::Depend, &format_args!("no graph: {reason}\n")),
     }
-    let mut design = dataflow::build(&facts, graph.as_ref().map_err(|reason| *reason), goals(options))?;
-    design.conflicts.splice(..0, conflicts);
-    warnings.append(&mut design.warnings);
-    observe(Stage::Dataflow, &design);
-    let schedule = schedule::schedule(design, device, options.clock);
+    let designs = dataflow::build(&facts, graph.as_ref().map_err(|reason| *reason), goals(options))?;
+    let schedules = designs.iter().map(|design| schedule::schedule(design.clone(), device, options.clock)).collect();
+    let (chosen, mut schedule) = schedule::fastest(schedules);
+    schedule.design.conflicts.splice(..0, conflicts);
+    warnings.append(&mut schedule.design.warnings);
+    observe(Stage::Dataflow, &designs[chosen]);
     observe(Stage::Schedule, &schedule);
     let netlist = rtl::build(&schedule);
     observe(Stage::Rtl, &netlist);

@@ -37,6 +37,9 @@ pub struct Features {
     pub has_lanes: bool,
     pub has_workers: bool,
     pub has_threads: bool,
+    pub holds_faults: bool,
+    /// Whether stages work in one region at once.
+    pub overlaps_cells: bool,
     /// The instructions that the optimised IR ran.
     pub steps: u64,
 }
@@ -63,9 +66,8 @@ impl Case {
         module.threads = shape::check::classify_threads(&module).0;
         let mut features = Features { has_threads: module.threads != ir::Threads::None, ..Features::default() };
         for alike in settings.chunk_by(|a, b| a.goals.workers == b.goals.workers) {
-            let optimized;
-            (optimized, features.steps) = optimize(&module, alike[0].goals.workers, &trace, steps <= SHORT_RUN)?;
-            let facts = shape::analyze(optimized, ASSUMPTIONS);
+            let facts;
+            (facts, features.steps) = optimize(&module, alike[0].goals.workers, &trace, steps <= SHORT_RUN)?;
             let graph = depend::Graph::new(&facts);
             // The audits follow one thread.
             if module.threads.are_elidable() {
@@ -122,31 +124,41 @@ impl Case {
     ) -> Result<bool, Finding> {
         let fuel = (features.steps + BOOT_FUEL) * LOWERING_FACTOR;
         let wrong = |stage| move |what| blame(stage)(format!("{what}, with {}", settings.flags().join(" ")));
-        let design = dataflow::build(facts, graph, settings.goals).map_err(|it| wrong("dataflow")(it.to_string()))?;
-        for seed in self.seed..self.seed + if design.tasks.len() > 1 { INTERLEAVINGS } else { 1 } {
-            if !interleave(&design, trace, seed, fuel).map_err(wrong("dataflow"))? {
+        let designs = dataflow::build(facts, graph, settings.goals).map_err(|it| wrong("dataflow")(it.to_string()))?;
+        // Any of them may be the fastest.
+        for design in designs {
+            for seed in self.seed..self.seed + if design.tasks.len() > 1 { INTERLEAVINGS } else { 1 } {
+                if !interleave(&design, trace, seed, fuel).map_err(wrong("dataflow"))? {
+                    return Ok(false);
+                }
+            }
+            features.tasks = features.tasks.max(design.tasks.len());
+            features.has_banks |= design.rams.values().any(|ram| ram.bank_bits > 0);
+            features.has_lanes |= design.tasks.iter().any(|task| task.lane.is_some());
+            features.has_workers |= !features.has_threads && design.tasks.iter().any(|task| task.serves.is_some());
+            features.holds_faults |= design.channels.values().any(|channel| channel.counts_progress());
+            let is_overlapped = |ram: &dataflow::RamData| ram.is_concurrent;
+            features.overlaps_cells |=
+                design.tasks.iter().all(|it| it.serves.is_none()) && design.rams.values().any(is_overlapped);
+            let schedule = schedule::schedule(design, schedule::Device::ALL[0], settings.clock);
+            if !interleave(&schedule.design, trace, self.seed, fuel).map_err(wrong("schedule"))? {
                 return Ok(false);
             }
         }
-        features.tasks = features.tasks.max(design.tasks.len());
-        features.has_banks |= design.rams.values().any(|ram| ram.bank_bits > 0);
-        features.has_lanes |= design.tasks.iter().any(|task| task.lane.is_some());
-        features.has_workers |= !features.has_threads && design.tasks.iter().any(|task| task.serves.is_some());
-        let schedule = schedule::schedule(design, schedule::Device::ALL[0], settings.clock);
-        interleave(&schedule.design, trace, self.seed, fuel).map_err(wrong("schedule"))
+        Ok(true)
     }
 }
 
 /// Also gives the instructions that the result runs.
-fn optimize(module: &Module, workers: u32, trace: &Trace, checks_each: bool) -> Result<(Module, u64), Finding> {
+fn optimize(module: &Module, workers: u32, trace: &Trace, checks_each: bool) -> Result<(shape::Facts, u64), Finding> {
     let mut first = None;
     let mut check = |pass, module: &Module| {
         if checks_each && first.is_none() {
             first = interpret(module, trace, &mut ()).err().map(|what| format!("after {pass}: {what}"));
         }
     };
-    let optimized = depend::optimize_for_workers(module.clone(), workers, ASSUMPTIONS, &mut check).0;
-    match first.map_or_else(|| interpret(&optimized, trace, &mut ()), Err) {
+    let optimized = specialize::analyze(module.clone(), workers, ASSUMPTIONS, &mut check).facts;
+    match first.map_or_else(|| interpret(optimized.module(), trace, &mut ()), Err) {
         Ok(steps) => Ok((optimized, steps.unwrap_or(FUEL))),
         Err(_) if !checks_each => optimize(module, workers, trace, true),
         Err(what) => Err(blame("opt")(what)),

@@ -94,10 +94,8 @@ fn compare(
             return Err(format!("{}[{at}] is {:?}", port.name, ports[index][at]));
         }
         let (ours, native) = (ports[index].len(), trace.values(index).count());
-        // A task may run ahead of one that is starved, and lag behind one that faults.
-        if ours < native && !matches!(trace.end, End::Crashed(_))
-            || ours > native && !matches!(trace.end, End::Starved(_))
-        {
+        // A task may run ahead of one that is starved.
+        if ours < native || ours > native && !matches!(trace.end, End::Starved(_)) {
             return Err(format!("{} carries {ours} values, and natively {native}", port.name));
         }
     }

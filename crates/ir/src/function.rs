@@ -36,11 +36,19 @@ pub struct BlockData {
     pub terminator: Terminator,
     /// The position of the terminator.
     pub span: Span,
+    /// Whether the terminator is the test of a loop that may be assumed to end unless it does input or output: a loop
+    /// whose controlling expression is not constant (C11 6.8.5p6), or one that was a recursion.
+    pub is_loop_test: bool,
 }
 
 impl Default for BlockData {
     fn default() -> Self {
-        BlockData { insts: Vec::new(), terminator: Terminator::Halt(Fault::Unreachable), span: Span::default() }
+        BlockData {
+            insts: Vec::new(),
+            terminator: Terminator::Halt(Fault::Unreachable),
+            span: Span::default(),
+            is_loop_test: false,
+        }
     }
 }
 
@@ -225,7 +233,7 @@ impl Function {
     /// Puts a new, empty block on an edge.
     pub fn split_edge(&mut self, from: Block, to: Block) -> Block {
         let span = self[from].span;
-        let middle = self.blocks.push(BlockData { insts: Vec::new(), terminator: Terminator::Jump(to), span });
+        let middle = self.blocks.push(BlockData { terminator: Terminator::Jump(to), span, ..BlockData::default() });
         self.retarget(from, to, middle);
         self.rename_predecessor(to, from, middle);
         middle
@@ -236,7 +244,8 @@ impl Function {
         let rest = self.add_block();
         let head = &mut self[block];
         let terminator = std::mem::replace(&mut head.terminator, Terminator::Jump(rest));
-        self[rest] = BlockData { insts: head.insts.split_off(index), terminator, span: head.span };
+        let is_loop_test = std::mem::take(&mut head.is_loop_test);
+        self[rest] = BlockData { insts: head.insts.split_off(index), terminator, span: head.span, is_loop_test };
         for successor in self.successors(rest).to_vec() {
             self.rename_predecessor(successor, block, rest);
         }

@@ -179,6 +179,8 @@ pub enum Op {
     Release(Object),
     /// A pipeline stage begins its next round, and so moves on to the next bank.
     NextRound,
+    /// A stage begins a pipelined loop, at the same bank as the other stages.
+    FirstRound,
     /// `(failed)`: faults if the bit is set.
     Check(Fault),
     /// `(index)`. Harmless at any index.

@@ -106,7 +106,8 @@ fn widths_fit(function: &Function, value: Value) -> bool {
                 width == 0
             }
             (Op::Poll(_), []) | (Op::TryLock, [POINTER]) => width == 1,
-            (Op::Fresh(_) | Op::Release(_) | Op::NextRound | Op::Pop(_) | Op::Enter | Op::Leave, []) => width == 0,
+            (Op::Fresh(_) | Op::Release(_) | Op::Pop(_) | Op::Enter | Op::Leave, []) => width == 0,
+            (Op::NextRound | Op::FirstRound, []) => width == 0,
             (Op::Lock | Op::Unlock, [POINTER]) | (Op::Join, [TICKET]) | (Op::Publish, []) => width == 0,
             (Op::Join, &[TICKET, result]) => width == result,
             (Op::Ticket, [_]) => width == TICKET && matches!(function[function[value].args[0]].op, Op::Call(_)),

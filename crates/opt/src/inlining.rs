@@ -138,7 +138,8 @@ fn redirect(op: &mut Op, copies: &HashMap<Func, Func>) {
     }
 }
 
-pub(crate) fn copy_component(module: &mut Module, component: &[Func]) -> HashMap<Func, Func> {
+/// Copies functions that call each other, with locals and allocation sites of their own. Returns the copy of each.
+pub fn copy_component(module: &mut Module, component: &[Func]) -> HashMap<Func, Func> {
     let copies: HashMap<_, _> = component.iter().copied().zip((module.functions.len()..).map(Func::new)).collect();
     for &func in component {
         let original = &module.functions[func];

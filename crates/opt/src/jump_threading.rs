@@ -124,7 +124,8 @@ fn copy_onto_edge(function: &mut Function, from: Block, block: Block, target: Bl
         insts.push(copy);
     }
     let span = function[block].span;
-    let copy = function.blocks.push(BlockData { insts, terminator: Terminator::Jump(target), span });
+    let copy =
+        function.blocks.push(BlockData { insts, terminator: Terminator::Jump(target), span, is_loop_test: false });
     for phi in function.phis(target).to_vec() {
         let value = function.incoming_from(phi, block);
         function.add_incoming(phi, copy, copies.get(&value).copied().unwrap_or(value));

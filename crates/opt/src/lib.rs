@@ -8,6 +8,7 @@ mod area;
 mod argument_propagation;
 mod base_case_hoisting;
 pub mod call_graph;
+mod check_formation;
 mod copy;
 mod counter_narrowing;
 mod dead_code_removal;
@@ -25,6 +26,8 @@ mod load_forwarding;
 mod local_splitting;
 mod lock_expansion;
 mod loop_normalization;
+mod pointer_splitting;
+mod pointer_webs;
 mod promotion;
 mod pruning;
 mod read_forwarding;
@@ -35,13 +38,17 @@ mod thread_separation;
 mod unrolling;
 mod value_numbering;
 
+pub use area::of_function as area;
+pub use check_formation::form_checks;
 pub use copy::{Copied, copy_body};
 pub use counter_narrowing::narrow_counters;
 pub use division_expansion::expand_divisions;
 pub use forking::{Fork, Route};
+pub use inlining::copy_component;
 pub use jump_threading::thread_jumps;
 pub use loop_normalization::{normalize_loops, preheader};
 pub use promotion::{demote, promote_variables};
+pub use pruning::prune;
 pub use read_forwarding::{Sharing, forward_reads};
 pub use thread_separation::separate_threads;
 
@@ -71,36 +78,64 @@ pub fn optimize(module: Module) -> Module {
 }
 
 pub fn optimize_observed(mut module: Module, observe: Observer) -> Module {
-    simplify_calls_and_memory(&mut module, TailCalls::All, observe);
+    prepare(&mut module, observe);
+    finish(module, observe)
+}
+
+/// The passes that come before [`finish`].
+pub fn prepare(module: &mut Module, observe: Observer) {
+    simplify_calls_and_memory(module, TailCalls::All, observe);
     let passes: [Pass; _] = [
         ("base case hoisting", &base_case_hoisting::hoist_base_cases),
         ("separation of recursions", &inlining::separate_recursions),
     ];
-    run(&mut module, observe, &passes);
-    finish(module, observe)
+    run(module, observe, &passes);
 }
 
-/// The same form, but a recursion that makes several calls still shows them all, one after the other.
-pub fn optimize_before_forking(mut module: Module, observe: Observer) -> Module {
-    simplify_calls_and_memory(&mut module, TailCalls::EndingRecursion, observe);
+/// The same, but a recursion that makes several calls still shows them all, one after the other.
+pub fn prepare_for_forking(module: &mut Module, observe: Observer) {
+    simplify_calls_and_memory(module, TailCalls::EndingRecursion, observe);
     let passes: [Pass; _] = [
         ("unrolling of calls", &unroll_recursive_calls),
         ("simplification", &simplify_all),
         ("separation of recursions", &inlining::separate_recursions),
     ];
-    run(&mut module, observe, &passes);
-    finish(module, observe)
+    run(module, observe, &passes);
 }
 
-/// Makes the forks in the first `levels` of each recursion, and does what [`optimize_before_forking`] has left.
-pub fn fork(mut module: Module, forks: &[Fork], levels: impl Fn(Func) -> u32, observe: Observer) -> Module {
+/// Makes the forks in the first `levels` of each recursion, and does what [`prepare_for_forking`] has left.
+pub fn fork(module: &mut Module, forks: &[Fork], levels: impl Fn(Func) -> u32, observe: Observer) {
     let passes: [Pass; _] = [
         ("forking", &|module| forking::fork_recursions(module, forks, &levels)),
         ("tail call removal", &|it| it.functions.keys().for_each(|func| remove_tail_calls(it, func, TailCalls::All))),
         ("base case hoisting", &base_case_hoisting::hoist_base_cases),
     ];
-    run(&mut module, observe, &passes);
-    finish(module, observe)
+    run(module, observe, &passes);
+}
+
+/// Names the variable in each access that may reach one through a pointer, so that it can become a register. Returns
+/// whether there was any.
+pub fn split_pointers(module: &mut Module) -> bool {
+    let mut changed = false;
+    for function in module.functions.values_mut() {
+        changed |= pointer_splitting::split_pointers(function, &mut module.objects);
+    }
+    changed
+}
+
+/// Follows up a change from outside this crate, which may have left a function with one caller, a variable whose
+/// address goes nowhere, or a constant in memory.
+pub fn clean_up(module: &mut Module, observe: Observer) {
+    let passes: [Pass; _] = [
+        ("simplification", &simplify_all),
+        ("pruning", &pruning::prune),
+        ("inlining", &|module| inline_bottom_up(module, TailCalls::EndingRecursion)),
+        ("argument propagation", &argument_propagation::propagate_arguments),
+        ("static promotion", &static_promotion::promote_statics),
+        ("simplification", &simplify_all),
+        ("load forwarding", &see_through_memory),
+    ];
+    run(module, observe, &passes);
 }
 
 /// Which tail calls become jumps.
@@ -129,7 +164,8 @@ fn simplify_calls_and_memory(module: &mut Module, tail_calls: TailCalls, observe
     run(module, observe, &passes);
 }
 
-fn finish(mut module: Module, observe: Observer) -> Module {
+/// The passes that bring loops into their normal form.
+pub fn finish(mut module: Module, observe: Observer) -> Module {
     let passes: [Pass; _] = [
         ("dead store removal", &remove_dead_stores),
         ("simplification", &|module| each_function(module, simplify)),

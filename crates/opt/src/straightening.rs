@@ -101,4 +101,5 @@ fn absorb(function: &mut Function, block: Block, next: Block, phis: usize) {
     }
     function[block].terminator = absorbed.terminator;
     function[block].span = absorbed.span;
+    function[block].is_loop_test = absorbed.is_loop_test;
 }

@@ -4,6 +4,7 @@
 //! and each remaining return multiplies its value by that.
 
 use hashbrown::HashMap;
+use ir::cfg::{Cfg, Loops};
 use ir::{BinOp, Block, Builder, Func, Function, Op, Terminator, Threads, Value};
 
 /// A call that is the last effect before a return.
@@ -29,6 +30,11 @@ pub fn remove_tail_calls(function: &mut Function, itself: Func, threads: Threads
     tails.retain(|tail| tail.operation.is_none() || tail.operation == operation);
     if tails.is_empty() {
         return false;
+    }
+    // A recursion ends or fills its stack, so the loop that replaces it may be assumed to end.
+    let loops = Loops::new(function, &Cfg::new(function));
+    for (block, data) in &mut function.blocks {
+        data.is_loop_test |= loops.depth(block) == 0;
     }
     let (header, entry) = (function.entry, function.add_block());
     function.entry = entry;

@@ -109,6 +109,11 @@ pub fn number_values(function: &mut Function) -> bool {
                         if function[value].op.is_pure() || matches!(function[value].op, Op::Check(_)) {
                             scope.insert(expression(function, value), value);
                         }
+                        if let Op::Check(_) = function[value].op
+                            && !function[function[value].args[0]].op.floats()
+                        {
+                            scope.assume(function, function[value].args[0], false);
+                        }
                         homes[value] = Some(block);
                         function[block].insts.push(value);
                     }

@@ -83,6 +83,7 @@ impl Probes {
             match design.channels[channel].kind {
                 ChannelKind::Start => "`start`".to_owned(),
                 ChannelKind::Stream(port) => format!("{what} on the stream `{}`", design.interface.ports[port].name),
+                ChannelKind::Passed { .. } | ChannelKind::Due(_) => "a slower task, in case one faults".to_owned(),
                 _ => format!("{what} on `{}`, {preposition} {}", design.channels[channel].name, others.join(" or ")),
             }
         };

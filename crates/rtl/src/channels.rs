@@ -21,9 +21,17 @@ pub struct Link {
     /// If it is contended, from each of those: whether it may want a message, and the promise that it is its turn.
     pub bids: Vec<(Bit, Bit)>,
     queue: Option<Queue>,
+    /// For a progress counter: how much more often it was passed than it is due, as a signed number. Its two highest
+    /// bits differ once that has reached the limit.
+    progress: Word,
 }
 
 impl Link {
+    /// Whether a progress counter has been passed less often than it is due.
+    pub fn is_behind(&self) -> Bit {
+        self.progress[self.progress.len() - 1]
+    }
+
     pub fn word(&self, data: &ChannelData, index: usize) -> Word {
         let skipped: u32 = data.bits[..index].iter().map(|word| word.live.count_ones()).sum();
         unpack(&self.head[skipped as usize..], data.bits[index], data.widths[index])
@@ -67,9 +75,7 @@ impl Queue {
     }
 
     fn connect(&self, out: &mut Builder, push: Bit, data: Word, pop: Bit) {
-        let step = resize(&[Bit::One], self.count.len(), pop);
-        let (next, changes) = (out.add(&self.count, &step), out.logic(crate::Gate::Xor, &[vec![push], vec![pop]])[0]);
-        out.clock(&self.count, next, changes, Some(self.initial.into()));
+        count_up_and_down(out, &self.count, push, pop, self.initial);
         self.slots
             .iter()
             .zip([&data].into_iter().chain(&self.slots))
@@ -96,6 +102,13 @@ impl Queue {
         });
         out.drive(head, Driver::Read(memory, first));
     }
+}
+
+fn count_up_and_down(out: &mut Builder, count: &Word, up: Bit, down: Bit, initial: u32) {
+    let step = resize(&[Bit::One], count.len(), down);
+    let next = out.add(count, &step);
+    let changes = out.logic(crate::Gate::Xor, &[vec![up], vec![down]])[0];
+    out.clock(count, next, changes, Some(initial.into()));
 }
 
 pub struct Links {
@@ -152,15 +165,29 @@ impl Links {
                     Link { head, has_message: out.unless(start, this.finishing), ..Link::default() }
                 }
                 ChannelKind::Done => Link::default(),
+                ChannelKind::Passed { limit } => {
+                    let count = out.register(format!("{}_count", data.name), limit.ilog2() + 2);
+                    let is_full = out.unless(count[count.len() - 2], count[count.len() - 1]);
+                    Link { is_full, progress: count, ..Link::default() }
+                }
+                ChannelKind::Due(counter) => {
+                    let count = &this.of[counter].progress;
+                    Link { is_full: out.unless(count[count.len() - 1], count[count.len() - 2]), ..Link::default() }
+                }
             };
             this.of.push(link);
         }
         this
     }
 
-    pub fn connect(self, out: &mut Builder, design: &Design, unsettled: Bit) {
+    /// Whether a value waits at an output.
+    pub fn is_draining(&self, out: &mut Builder) -> Bit {
+        out.any(self.readies.iter().map(|&(channel, _)| self.of[channel].has_message))
+    }
+
+    pub fn connect(&self, out: &mut Builder, design: &Design, unsettled: Bit) {
         out.decide(self.unsettled, unsettled);
-        let is_draining = out.any(self.readies.iter().map(|&(channel, _)| self.of[channel].has_message));
+        let is_draining = self.is_draining(out);
         for (channel, link) in &self.of {
             let data = &design.channels[channel];
             if !link.bids.is_empty() {
@@ -186,7 +213,12 @@ impl Links {
                     out.output_flag(PortRole::Fixed("ready"), ready);
                 }
                 (ChannelKind::Done, _) => self.finish_call(out, push, message.clone(), is_draining),
-                (ChannelKind::Fifo { .. }, _) => {}
+                (ChannelKind::Due(counter), _) => {
+                    let counter = &self.of[counter];
+                    let passes = out.any(counter.sent.iter().map(|(sends, _)| *sends));
+                    count_up_and_down(out, &counter.progress, passes, push, 0);
+                }
+                (ChannelKind::Fifo { .. } | ChannelKind::Passed { .. }, _) => {}
             }
             link.queue.iter().for_each(|queue| queue.connect(out, push, message.clone(), taken));
         }

@@ -39,7 +39,7 @@ pub fn build(schedule: &Schedule) -> Netlist {
     out.unit = TOP;
     let unsettled = rams.post_writes(&mut out, schedule);
     links.connect(&mut out, &schedule.design, unsettled);
-    faults.connect(&mut out);
+    faults.connect(&mut out, &schedule.design, &links);
     rams.connect(&mut out, schedule);
     out.finish()
 }

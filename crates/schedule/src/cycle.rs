@@ -145,7 +145,7 @@ impl Cycle<'_> {
             }
             Op::Push(channel) if is_in_time(progress.decided, delays.gate()) => {
                 progress.channels.insert(channel);
-                progress.has_urgent_transfer = true;
+                progress.has_urgent_transfer |= !matches!(delays.channels[channel].kind, ChannelKind::Due(_));
             }
             Op::Pop(channel)
                 if !progress.has_urgent_transfer && is_in_time(progress.decided, STALL_LEVELS * delays.timing.lut) =>

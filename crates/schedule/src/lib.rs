@@ -20,9 +20,11 @@ mod pipelining;
 mod planner;
 mod print;
 mod registers;
+mod trial;
 
 pub use device::{Device, Family, Picoseconds};
 pub use registers::Registers;
+pub use trial::fastest;
 
 use dataflow::{Design, Task};
 use delays::Delays;

@@ -169,6 +169,7 @@ impl Rewriter<'_> {
                 self.out.regions.allocators[&region].counters().into_iter().for_each(|ram| self.out.clear(ram))
             }
             Op::NextRound => _ = self.out.count(self.out.round, 1),
+            Op::FirstRound => self.out.clear(self.out.round),
             Op::Fresh(_) => {}
             Op::Receive => self.transfer(value, Direction::In),
             Op::Send => self.transfer(value, Direction::Out),

@@ -12,12 +12,13 @@ mod instructions;
 mod layout;
 mod locks;
 mod regions;
+mod write_ports;
 
 use crate::building::pop;
-use crate::partition::Partition;
+use crate::partition::{Partition, Writers};
 use crate::slice::LaneOutputs;
 use crate::work::Work;
-use crate::{ChannelKind, Design, Task};
+use crate::{ChannelKind, Design, MemoryKind, Task};
 use emitter::Emitter;
 use engines::Crew;
 use instructions::{Notes, Rewriter};
@@ -26,17 +27,23 @@ use ir::{Builder, Diagnostic, Fault, Func, Function, Op, Ram, Terminator};
 use regions::Regions;
 use std::collections::{BTreeMap, BTreeSet};
 
-pub fn lower(design: &mut Design, work: &Work, partition: &Partition, outputs: &LaneOutputs) -> Result<(), Diagnostic> {
+pub fn lower(
+    design: &mut Design,
+    work: &Work,
+    partition: &Partition,
+    outputs: &[LaneOutputs],
+) -> Result<(), Diagnostic> {
     let regions = Regions::new(design, work, partition)?;
-    let lanes: Vec<Regions> =
-        (0..partition.lanes).map(|lane| regions.for_lane(design, work, partition, outputs, lane)).collect();
+    let most_lanes = partition.pipelines.iter().map(|pipeline| pipeline.lanes).max().unwrap_or(0);
+    let lanes: Vec<Regions> = (0..most_lanes).map(|lane| regions.for_lane(design, work, partition, lane)).collect();
     let round_bits = partition.banks.values().fold(1, |bits, count| count.ilog2().max(bits));
     let (mut rounds, mut initial) = (Vec::new(), regions.initial.clone());
-    for task in 0..design.tasks.len() {
+    for (task, outputs) in outputs.iter().enumerate() {
         let (round, root) = (design.add_ram("round".to_owned(), round_bits, 0, 0), design.tasks[task].function.clone());
         let reached: Vec<Func> = callees(&root).flat_map(|func| work.facts.program.calls.reached_from(func)).collect();
         let crew = Crew::new(design, work, &reached);
-        let regions = design.tasks[task].lane.map_or(&regions, |lane| &lanes[lane as usize]);
+        let of_lane = design.tasks[task].lane.map(|lane| lanes[lane as usize].with_outputs(outputs));
+        let regions = of_lane.as_ref().unwrap_or(&regions);
         let context = Context { work, regions, round, crew: crew.as_ref(), engine: None };
         let mut function = context.lower(design, root);
         if task == 0 {
@@ -46,10 +53,18 @@ pub fn lower(design: &mut Design, work: &Work, partition: &Partition, outputs: &
         rounds.push(round);
         if let Some(crew) = &crew {
             initial.extend(crew.counters().map(|ram| (ram, Vec::new())));
-            crew.desks.keys().for_each(|&team| context.add_engines(design, partition, crew, team));
+            crew.desks.keys().for_each(|&team| context.add_engines(design, partition, crew, team, task));
         }
     }
     boot::add_boot(design, &regions, &initial, &rounds);
+    for memory in 0..design.memories.len() {
+        let has_copies = |(&region, &writers): (&ir::Object, &Writers)| {
+            writers == Writers::Copies && design.memories[memory].origin == ir::EntityRef::index(region)
+        };
+        if design.memories[memory].kind != MemoryKind::Stack && partition.overlapped.iter().any(has_copies) {
+            write_ports::add_write_ports(design, memory);
+        }
+    }
     Ok(())
 }
 
@@ -108,7 +123,7 @@ impl Context<'_> {
         calls::Joiner { design, work, regions, round, depths: &depths }.join(&functions)
     }
 
-    fn add_engines(self, design: &mut Design, partition: &Partition, crew: &Crew, index: usize) {
+    fn add_engines(self, design: &mut Design, partition: &Partition, crew: &Crew, index: usize, owner: usize) {
         let (work, team) = (self.work, &self.work.teams.all[index]);
         let objects = team.objects(work.facts).into_iter().filter(|object| !work.teams.shared.contains(object));
         let private: Vec<_> = objects.map(|object| work.region(object)).collect::<BTreeSet<_>>().into_iter().collect();
@@ -124,8 +139,8 @@ impl Context<'_> {
             for block in function.blocks.values_mut().filter(|block| matches!(block.terminator, Terminator::Exit(_))) {
                 block.terminator = Terminator::Halt(Fault::ExitInThread);
             }
-            let (function, serves) = (simplified(function), Some(name.clone()));
-            design.tasks.push(Task { function, covers: vec![team.span], lane: None, serves, bits: Default::default() });
+            let engine = Task::new(simplified(function), vec![team.span]);
+            design.tasks.push(Task { serves: Some(name.clone()), forked_by: Some(owner), ..engine });
         }
     }
 }

@@ -62,21 +62,19 @@ impl Regions {
     }
 
     /// The regions as a lane sees them. The first lane keeps the memories that are there.
-    pub fn for_lane(
-        &self,
-        design: &mut Design,
-        work: &Work,
-        partition: &Partition,
-        outputs: &LaneOutputs,
-        lane: u32,
-    ) -> Self {
+    pub fn for_lane(&self, design: &mut Design, work: &Work, partition: &Partition, lane: u32) -> Self {
         let mut own = self.clone();
-        partition
-            .lane_regions
-            .iter()
-            .filter(|_| lane > 0)
-            .for_each(|&region| own.add_memory(design, work, partition, region));
-        own.homes.extend(outputs.iter().map(|(&stream, lanes)| (stream, Home::Stream(lanes[lane as usize]))));
+        if lane > 0 {
+            for &region in &partition.lane_regions {
+                own.add_memory(design, work, partition, region);
+            }
+        }
+        own
+    }
+
+    pub fn with_outputs(&self, outputs: &LaneOutputs) -> Self {
+        let mut own = self.clone();
+        own.homes.extend(outputs.iter().map(|(&stream, &channel)| (stream, Home::Stream(channel))));
         own
     }
 
@@ -93,10 +91,10 @@ impl Regions {
         let (data, space) = (&work.facts.module().objects[region], &self.spaces[&region]);
         let name = design.unused_memory_name(&data.name);
         let layout = Layout::new(design, &name, space, accesses, banks.ilog2());
-        layout
-            .columns
-            .values()
-            .for_each(|&ram| design.rams[ram].is_concurrent = self.locks.concurrent.contains(&region));
+        let is_concurrent = self.locks.concurrent.contains(&region) || partition.overlapped.contains_key(&region);
+        for &ram in layout.columns.values() {
+            design.rams[ram].is_concurrent = is_concurrent;
+        }
         let bound = Bound { count: data.size * space.instances, evidence: Evidence::Proved };
         let rams = layout.columns.values().copied().collect();
         let mut memory = Memory {

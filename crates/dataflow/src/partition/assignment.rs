@@ -3,8 +3,8 @@
 use super::clusters::Clusters;
 use super::cost::Model;
 use super::lanes::Copies;
-use super::scope::Scope;
-use super::{Partition, Reason};
+use super::scope::{Rounds, Scope};
+use super::{Partition, Pipeline, Writers, orders};
 use depend::Node;
 use hashbrown::HashMap;
 use std::collections::{BTreeMap, BTreeSet};
@@ -13,45 +13,58 @@ const MOST_BANKS: u32 = 8;
 /// Banks are doubled only while the rounds would else take longer than the slowest stage by this factor.
 const TOLERATED_SLOWDOWN: f64 = 1.25;
 
-pub fn assign(scope: &Scope, model: &Model, clusters: &Clusters, copies: &Copies, overlaps: bool) -> Partition {
+pub fn assign(scope: &Scope, model: &Model, clusters: &Clusters, copies: &Copies) -> Partition {
     let mut ranks = clusters.ranks();
     // The first stage hands out the rounds, so it cannot have lanes.
     if ranks.iter().any(|(cluster, &rank)| rank == 0 && copies.clusters.contains(cluster)) {
         ranks.values_mut().for_each(|rank| *rank += 1);
     }
     let owners: HashMap<Node, usize> = scope.nodes.iter().map(|&node| (node, ranks[&clusters.of(node)])).collect();
-    let crossing = || scope.links.iter().filter(|link| owners[&link.from] != owners[&link.to]);
-    let mut partition = Partition {
+    let mut pipeline = Pipeline {
         round: scope.round,
-        workers: ranks.values().copied().max().unwrap_or(0),
-        copied: scope.copied.clone(),
-        orders: crossing().filter(|link| !matches!(link.reason, Reason::Value | Reason::Control)).copied().collect(),
-        laned: copies.clusters.iter().map(|cluster| ranks[cluster]).collect(),
+        stages: 1..ranks.values().copied().max().unwrap_or(0) + 1,
+        credits: BTreeMap::new(),
         lanes: copies.count,
+        has_workers: copies.are_workers,
+    };
+    let mut partition = Partition {
+        copied: scope.copied.clone(),
+        laned: copies.clusters.iter().map(|cluster| ranks[cluster]).collect(),
         ..Partition::default()
     };
-    scope
-        .work
-        .flow
-        .loops
-        .loops
-        .keys()
-        .for_each(|id| partition.trips[id] = model.frequency(scope.round, Some(id)) as u32);
-    let feeds: BTreeSet<(usize, usize)> = crossing().map(|link| (owners[&link.from], owners[&link.to])).collect();
+    for (id, _) in scope.work.flow.loops.loops.iter().filter(|(_, data)| scope.covers(data.header)) {
+        partition.trips[id] = model.frequency(scope.round, Some(id)) as u32;
+    }
+    let mut feeds: BTreeSet<_> = scope.forward_links().map(|link| (owners[&link.from], owners[&link.to])).collect();
+    feeds.retain(|(from, to)| from != to);
     let busy: BTreeMap<usize, f64> = ranks.iter().map(|(&cluster, &rank)| (rank, clusters.busy(cluster))).collect();
     for (&region, users) in &scope.bankable {
         let stages: BTreeSet<usize> = users.iter().map(|&user| owners[&Node::Inst(user)]).collect();
-        partition.lane_regions.extend(stages.is_subset(&partition.laned).then_some(region));
-        if overlaps && stages.len() > 1 {
+        if stages.is_subset(&partition.laned) {
+            partition.lane_regions.insert(region);
+        }
+        if scope.rounds == Rounds::Overlap && stages.len() > 1 {
             let banks = banks(&stages, &feeds, &busy);
             partition.banks.insert(region, banks);
-            partition.throttle(&stages, banks);
+            pipeline.throttle(&stages, banks);
         }
     }
-    if !overlaps && scope.round.is_some() {
-        partition.throttle(&ranks.into_values().collect(), 1);
+    for (&region, unlinked) in &scope.by_cell {
+        let stage = |user: ir::Value| owners[&Node::Inst(user)];
+        let is_in_lanes = |user| partition.laned.contains(&stage(user)) && !partition.lane_regions.contains(&region);
+        if unlinked.iter().any(|&(a, b)| is_in_lanes(a) || is_in_lanes(b)) {
+            partition.overlapped.insert(region, Writers::TakeTurns);
+        } else if unlinked.iter().any(|&(a, b)| stage(a) != stage(b)) {
+            partition.overlapped.insert(region, Writers::Copies);
+        }
     }
-    Partition { owners, ..partition }
+    if scope.rounds == Rounds::InStep && scope.round.is_some() {
+        pipeline.throttle(&ranks.into_values().collect(), 1);
+    }
+    partition.owners = owners;
+    partition.pipelines.push(pipeline);
+    partition.orderings = orders::orderings(scope, &partition);
+    partition
 }
 
 /// A bank is held from the start of its first user's round to the end of its last one's.
@@ -67,7 +80,7 @@ fn banks(users: &BTreeSet<usize>, feeds: &BTreeSet<(usize, usize)>, busy: &BTree
     ((held / (slowest * TOLERATED_SLOWDOWN)).ceil() as u32).clamp(2, MOST_BANKS).next_power_of_two()
 }
 
-impl Partition {
+impl Pipeline {
     /// None of these stages may be more than `rounds` ahead of another.
     fn throttle(&mut self, stages: &BTreeSet<usize>, rounds: u32) {
         for pair in stages.iter().flat_map(|&a| stages.iter().filter(move |&&b| a != b).map(move |&b| (a, b))) {

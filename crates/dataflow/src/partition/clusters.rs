@@ -2,7 +2,7 @@
 //! every message flows forwards.
 
 use super::cost::{Load, Model, Phase};
-use super::scope::Scope;
+use super::scope::{Reason, Scope};
 use depend::Node;
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
@@ -77,10 +77,14 @@ impl<'a> Clusters<'a> {
             };
             clusters.entry(components[&node]).or_insert_with(empty).load.add(&model.load(scope.round, node));
         }
-        for link in scope.links.iter().filter(|link| components[&link.from] != components[&link.to]) {
+        for link in scope.forward_links().filter(|link| components[&link.from] != components[&link.to]) {
             let (source, sink) = (model.phase(scope.round, link.from), model.phase(scope.round, link.to));
             let inputs = &mut clusters.get_mut(&components[&link.to]).expect("every node has a cluster").inputs;
-            inputs.entry(components[&link.from]).or_default().add(source, sink);
+            let waits = inputs.entry(components[&link.from]).or_default();
+            // A loop's condition for ending is taken to hold.
+            if link.reason != Reason::Effect || scope.work.ending_condition(link.from).is_none() {
+                waits.add(source, sink);
+            }
         }
         for &user in scope.bankable.values().flatten() {
             clusters.entry(components[&Node::Inst(user)]).and_modify(|cluster| cluster.has_banked_memory = true);
@@ -279,7 +283,7 @@ impl<'a> Clusters<'a> {
 /// For each node of a scope, the number of its strongly connected component.
 pub fn components(scope: &Scope) -> HashMap<Node, usize> {
     let places: HashMap<Node, usize> = scope.nodes.iter().copied().zip(0..).collect();
-    let mut graph: DiGraphMap<Node, ()> = scope.links.iter().map(|link| (link.from, link.to)).collect();
+    let mut graph: DiGraphMap<Node, ()> = scope.forward_links().map(|link| (link.from, link.to)).collect();
     scope.nodes.iter().for_each(|&node| _ = graph.add_node(node));
     // They come in a topological order, so no cycle arises between runs of them.
     let sorted = kosaraju_scc(&graph);

@@ -163,11 +163,12 @@ impl<'a> Model<'a> {
         phases
     }
 
-    /// The cycles of one round if one task runs all of it.
+    /// The cycles of one round if one task runs all its `nodes`.
     pub fn cycles(&self, round: Option<Loop>, nodes: &[Node]) -> f64 {
         let mut load = Load::default();
-        let inside = |&&node: &&Node| round.is_none_or(|id| self.work.flow.loops.contains(id, self.order.block(node)));
-        nodes.iter().filter(inside).for_each(|&node| load.add(&self.load(round, node)));
+        for &node in nodes {
+            load.add(&self.load(round, node));
+        }
         self.phases(round, &load).values().sum()
     }
 }

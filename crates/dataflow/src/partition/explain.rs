@@ -4,7 +4,7 @@ use super::cost::Model;
 use super::scope::{Link, Reason, Scope};
 use super::state::{Carried, Carriers};
 use crate::Conflict;
-use depend::Node;
+use depend::{Ending, Node};
 use hashbrown::HashMap;
 use ir::Op;
 use std::collections::{BTreeMap, BTreeSet};
@@ -60,7 +60,10 @@ fn describe(scope: &Scope, link: &Link) -> Conflict {
         (Reason::Memory(region), _) => {
             format!("both use the memory `{}`, which may outlive a round", objects[region].name)
         }
-        (Reason::Termination, _) => "the first may never finish, so the second must wait for it".to_owned(),
+        (Reason::Effect | Reason::Guard, _) if scope.behavior(link.from).ending == Ending::Proved => {
+            "the first may fault, so the second must wait for it".to_owned()
+        }
+        (Reason::Effect | Reason::Guard, _) => "the first may never finish, so the second must wait for it".to_owned(),
         (Reason::Value, Node::Inst(value)) if let Some(name) = &function[value].name => {
             format!("`{name}` carries a value into the next round")
         }

@@ -2,8 +2,8 @@
 
 use super::clusters::Clusters;
 use super::cost::Model;
-use super::scope::Scope;
-use crate::Lanes;
+use super::scope::{Rounds, Scope};
+use crate::{Goals, Lanes};
 use depend::Node;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -16,6 +16,37 @@ const TURN_CYCLES: f64 = 1.0;
 pub struct Copies {
     pub clusters: BTreeSet<usize>,
     pub count: u32,
+    pub are_workers: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Wanted {
+    pub lanes: Lanes,
+    pub are_workers: bool,
+}
+
+/// `--workers` gives lanes to a loop over data that the circuit already has, unless its calls have engines. A loop that
+/// takes input is a stream of batches, and `--lanes` is for those.
+pub fn wanted(scope: &Scope, goals: Goals) -> Option<Wanted> {
+    if scope.rounds != Rounds::Overlap {
+        return None;
+    } else if goals.lanes != Lanes::Count(1) {
+        return Some(Wanted { lanes: goals.lanes, are_workers: false });
+    }
+    let work = scope.work;
+    let is_excluded = |&node: &Node| match node {
+        Node::Inst(call)
+            if let ir::Op::Call(callee) = work.function[call].op
+                && work.teams.serve(work.facts, callee) =>
+        {
+            true
+        }
+        _ => scope.behavior(node).reads_input,
+    };
+    if goals.workers == 1 || scope.nodes.iter().any(is_excluded) {
+        return None;
+    }
+    Some(Wanted { lanes: Lanes::Count(goals.workers), are_workers: true })
 }
 
 impl Copies {
@@ -25,14 +56,14 @@ impl Copies {
 }
 
 /// `None` if no copy would help.
-pub fn choose(scope: &Scope, model: &Model, clusters: &Clusters, wanted: Lanes) -> Option<Copies> {
+pub fn choose(scope: &Scope, model: &Model, clusters: &Clusters, wanted: Wanted) -> Option<Copies> {
     let (fixed, free): (Vec<usize>, Vec<usize>) =
         clusters.ranks().into_keys().partition(|&cluster| clusters.carries_state(cluster));
     let slowest = |among: &[usize]| among.iter().map(|&cluster| clusters.busy(cluster)).fold(0.0, f64::max);
     let rate = slowest(&fixed).max(busiest_port(scope, model)) + TURN_CYCLES;
-    let count = match wanted {
+    let count = match wanted.lanes {
         Lanes::Count(count) => count,
-        Lanes::Auto => ((slowest(&free) / OVERESTIMATE / rate).ceil() as u32).min(wanted.most()),
+        Lanes::Auto => ((slowest(&free) / OVERESTIMATE / rate).ceil() as u32).min(Lanes::MOST),
     };
     let pace = rate.max(slowest(&free) / f64::from(count.max(1)));
     let mut copied: BTreeSet<usize> = free.into_iter().filter(|&cluster| clusters.busy(cluster) > pace).collect();
@@ -46,7 +77,11 @@ pub fn choose(scope: &Scope, model: &Model, clusters: &Clusters, wanted: Lanes) 
             }
         }
         if copied.len() == before {
-            return (count > 1 && before > 0).then_some(Copies { clusters: copied, count });
+            return (count > 1 && before > 0).then_some(Copies {
+                clusters: copied,
+                count,
+                are_workers: wanted.are_workers,
+            });
         }
     }
 }

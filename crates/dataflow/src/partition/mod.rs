@@ -1,125 +1,147 @@
 //! Chooses the stages: the tasks, before some are copied into lanes.
 //!
-//! A *scope* is one loop of the top function, whose trips are called *rounds*, or else the whole function. The
-//! strongly connected components of the dependences inside it are merged until each remaining cut pays. The scope
-//! that saves the most cycles wins, and the first stage also runs all that lies outside it.
+//! The loops of the top function form a tree. A *scope* is one of them, whose iterations are called *rounds*, or else
+//! the whole function. The strongly connected components of the dependences inside a scope are merged until each
+//! remaining cut pays, which gives a *pipeline*. Each loop is either cut itself, or leaves that to the loops inside it,
+//! whichever saves more cycles. The first stage leads every pipeline, and also runs all that lies outside them.
 
 mod assignment;
 mod clusters;
 mod cost;
 mod explain;
 mod lanes;
+mod memory;
+mod orders;
 mod scope;
+mod search;
 mod state;
 
-pub use scope::{Link, Reason};
+pub use orders::{Ordering, Wait};
+pub use search::candidates;
 
 use crate::work::{Region, Work};
-use crate::{Architecture, Conflict, Goals, Lanes};
-use clusters::Clusters;
-use depend::{Graph, Node, Order};
+use depend::Node;
 use hashbrown::{HashMap, HashSet};
 use ir::cfg::Loop;
 use ir::{Block, SecondaryMap};
-use scope::Scope;
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
-/// A partition must save this share of the program's cycles.
-const LEAST_GAIN: f64 = 0.02;
-/// A loop with less than this share of the program's cycles is not tried as a scope.
-const LEAST_SHARE: f64 = 0.15;
-
-#[derive(Default)]
+/// The default is one task.
+#[derive(Clone, Default)]
 pub struct Partition {
-    /// The scope, if it is a loop.
-    pub round: Option<Loop>,
-    /// The stages besides the first.
-    pub workers: usize,
+    /// Their scopes do not overlap.
+    pub pipelines: Vec<Pipeline>,
     /// Nodes that are not listed belong to the first stage.
     pub owners: HashMap<Node, usize>,
-    /// Counters and the like, which each stage computes for itself.
+    /// Counters and the like, which each stage of their pipeline computes for itself.
     pub copied: HashSet<Node>,
     /// The dependences between stages that no value or branch carries.
-    pub orders: Vec<Link>,
+    pub orderings: Vec<Ordering>,
     pub banks: BTreeMap<Region, u32>,
-    /// For a pair of stages: the second may begin a round once the first has ended the one this many before.
-    pub credits: BTreeMap<(usize, usize), u32>,
-    /// The stages that are copied, never the first; how often; and the regions of which each lane has its own.
+    /// The regions in which several tasks work at once, on different cells.
+    pub overlapped: BTreeMap<Region, Writers>,
+    /// The stages that are copied into lanes, never the first; and the regions of which each lane has its own.
     pub laned: BTreeSet<usize>,
-    pub lanes: u32,
     pub lane_regions: BTreeSet<Region>,
-    /// About how many trips each inner loop makes in a round.
+    /// About how many iterations each inner loop makes in a round.
     pub trips: SecondaryMap<Loop, u32>,
 }
 
-impl Partition {
-    pub fn owner(&self, node: Node) -> usize {
-        self.owners.get(&node).copied().unwrap_or(0)
-    }
+/// How the tasks that write one RAM at once get along.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Writers {
+    /// Each has a copy, and can write in every cycle.
+    Copies,
+    /// They share its write port. For lanes, copies would grow with the square of their number.
+    TakeTurns,
+}
 
+#[derive(Clone)]
+pub struct Pipeline {
+    /// The scope, if it is a loop.
+    pub round: Option<Loop>,
+    /// Its stages besides the first.
+    pub stages: Range<usize>,
+    /// For a pair of stages: the second may begin a round once the first has ended the one this many before.
+    pub credits: BTreeMap<(usize, usize), u32>,
+    /// The copies of each of its stages that has lanes.
+    pub lanes: u32,
+    /// Whether its lanes are workers, whose rounds may differ widely in length.
+    pub has_workers: bool,
+}
+
+impl Pipeline {
     pub fn covers(&self, work: &Work, block: Block) -> bool {
         self.round.is_none_or(|id| work.flow.loops.contains(id, block))
     }
 
+    /// Its stages, with the first.
+    pub fn members(&self) -> impl Iterator<Item = usize> + use<> {
+        [0].into_iter().chain(self.stages.clone())
+    }
+}
+
+impl Partition {
+    pub fn stages(&self) -> usize {
+        self.pipelines.last().map_or(1, |last| last.stages.end)
+    }
+
+    pub fn owner(&self, node: Node) -> usize {
+        self.owners.get(&node).copied().unwrap_or(0)
+    }
+
+    /// `None` for the first stage.
+    pub fn pipeline_of(&self, stage: usize) -> Option<&Pipeline> {
+        self.pipelines.iter().find(|pipeline| pipeline.stages.contains(&stage))
+    }
+
+    /// The number of the pipeline that a block lies in.
+    pub fn pipeline_at(&self, work: &Work, block: Block) -> Option<usize> {
+        self.pipelines.iter().position(|pipeline| pipeline.covers(work, block))
+    }
+
+    /// Whether a block lies in the part of the function that a stage runs through.
+    pub fn covers(&self, work: &Work, stage: usize, block: Block) -> bool {
+        self.pipeline_of(stage).is_none_or(|pipeline| pipeline.covers(work, block))
+    }
+
     pub fn lanes_of(&self, stage: usize) -> u32 {
-        if self.laned.contains(&stage) { self.lanes } else { 1 }
+        match self.pipeline_of(stage) {
+            Some(pipeline) if self.laned.contains(&stage) => pipeline.lanes,
+            _ => 1,
+        }
     }
 
     /// The task that runs a stage in the rounds of a lane.
     pub fn task_of(&self, stage: usize, lane: u32) -> u32 {
         (0..stage).map(|earlier| self.lanes_of(earlier)).sum::<u32>() + lane % self.lanes_of(stage)
     }
-}
 
-pub fn choose(work: &Work, graph: Result<&Graph, &str>, goals: Goals) -> (Partition, Vec<Conflict>) {
-    let whole = |reason: &str| Conflict { spans: [work.function.span; 2], reason: reason.to_owned() };
-    let mut conflicts = BTreeSet::new();
-    if goals.lanes != Lanes::Count(1) && goals.architecture != Architecture::Pipelined {
-        conflicts.insert(whole("lanes need `--arch pipelined`"));
-    }
-    let partition = match graph {
-        _ if goals.architecture == Architecture::Sequential => None,
-        Ok(graph) => search(work, graph, goals, &mut conflicts),
-        Err(reason) => {
-            conflicts.insert(whole(reason));
-            None
+    /// Takes in a partition of other scopes.
+    fn append(&mut self, other: &Partition) {
+        let shift = self.stages() - 1;
+        let renumber = |stage: usize| if stage == 0 { 0 } else { stage + shift };
+        for pipeline in &other.pipelines {
+            self.pipelines.push(Pipeline {
+                stages: pipeline.stages.start + shift..pipeline.stages.end + shift,
+                credits: pipeline.credits.iter().map(|(&(a, b), &lead)| ((renumber(a), renumber(b)), lead)).collect(),
+                ..*pipeline
+            });
         }
-    };
-    (partition.unwrap_or_default(), conflicts.into_iter().collect())
-}
-
-fn search(work: &Work, graph: &Graph, goals: Goals, conflicts: &mut BTreeSet<Conflict>) -> Option<Partition> {
-    let order = Order::new(&work.function, work.flow);
-    let needed = work.slice(work.roots(), |_| true, |_| true).nodes;
-    let nodes: Vec<Node> = order.nodes.iter().copied().filter(|node| needed.contains(node)).collect();
-    let model = cost::Model::new(work, &order);
-    let total = model.cycles(None, &nodes);
-    let (mut best, mut best_gain) = (None, LEAST_GAIN * total);
-    for round in work.flow.loops.loops.keys().map(Some).chain([None]) {
-        let (runs, sequential) = (model.frequency(None, round), model.cycles(round, &nodes));
-        if runs * sequential < LEAST_SHARE * total {
-            continue;
-        }
-        let overlaps = goals.architecture == Architecture::Pipelined && round.is_some();
-        let Some(scope) = Scope::new(work, graph, &order, &nodes, round) else { continue };
-        let components = clusters::components(&scope);
-        conflicts.extend(explain::conflicts(&scope, &components, &model));
-        let unmerged = Clusters::new(&scope, &components, &model, if overlaps { model.trips(round) } else { 1.0 });
-        let mut candidates = vec![(unmerged.clone().merged(), lanes::Copies::default())];
-        if overlaps && goals.lanes != Lanes::Count(1) {
-            let carriers = state::carriers(&scope, &components);
-            conflicts.extend(
-                explain::uncopied(&scope, &carriers).filter(|_| round.is_some_and(|id| work.flow.loops[id].depth == 1)),
-            );
-            let clusters = unmerged.keeping_apart(carriers.keys().copied(), goals.lanes.most()).merged();
-            candidates.extend(lanes::choose(&scope, &model, &clusters, goals.lanes).map(|copies| (clusters, copies)));
-        }
-        for (clusters, copies) in candidates {
-            let gain = runs * (sequential - clusters.cycles_a_round(|cluster| 1.0 / f64::from(copies.of(cluster))));
-            if gain > best_gain && (clusters.ranks().len() > 1 || !copies.clusters.is_empty()) {
-                (best, best_gain) = (Some(assignment::assign(&scope, &model, &clusters, &copies, overlaps)), gain);
+        self.owners.extend(other.owners.iter().map(|(&node, &stage)| (node, renumber(stage))));
+        self.copied.extend(&other.copied);
+        self.orderings.extend(other.orderings.iter().cloned());
+        self.banks.extend(&other.banks);
+        for (&region, &writers) in &other.overlapped {
+            if self.overlapped.get(&region) != Some(&Writers::TakeTurns) {
+                self.overlapped.insert(region, writers);
             }
         }
+        self.laned.extend(other.laned.iter().map(|&stage| renumber(stage)));
+        self.lane_regions.extend(&other.lane_regions);
+        for (id, &trips) in other.trips.iter() {
+            self.trips[id] = self.trips[id].max(trips);
+        }
     }
-    best
 }

@@ -1,20 +1,20 @@
 //! The dependences inside one scope, as the circuit has them.
-//!
-//! A RAM has one write port and no arbiter. So on top of the dependence graph, any two users of a region stay in
-//! order if one of them changes it, unless they work in different rounds and the region can have banks.
 
 use crate::work::{Region, Work};
-use depend::{Graph, Kind, Node, Order};
+use depend::{Behavior, Ending, Graph, Node, Order};
 use hashbrown::HashSet;
 use ir::cfg::Loop;
-use ir::{BinOp, Block, Object, Op, Terminator, Value};
+use ir::{BinOp, Block, Object, ObjectKind, Op, Value};
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reason {
     Stream(Object),
-    Termination,
+    /// The first may fault or never finish, and the second shows outside.
+    Effect,
     Memory(Region),
+    /// The first may halt or never finish, and the store is known to keep to its own cells only once it has passed.
+    Guard,
     Value,
     Control,
 }
@@ -24,167 +24,241 @@ pub struct Link {
     pub from: Node,
     pub to: Node,
     pub reason: Reason,
+    /// Whether it leads into a later round.
+    pub is_carried: bool,
 }
 
+/// How the rounds of a loop follow each other.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Rounds {
+    /// Each stage begins its next round when it can.
+    Overlap,
+    /// No stage begins a round before all have ended the last.
+    InStep,
+    /// What a round carries into the next may lead back to an earlier stage. So the parts of one round can run side by
+    /// side, although all of them need the last round's results.
+    Joined,
+}
+
+/// Which users of a region stay in order.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Memory {
+    /// Any two of which one changes it. Its RAMs then need one write port, and no arbiter.
+    ByRegion,
+    /// Those that the dependence graph joins.
+    ByCell,
+}
+
+#[derive(Clone)]
 pub struct Scope<'a> {
     pub work: &'a Work<'a>,
     pub order: &'a Order,
     pub round: Option<Loop>,
+    pub rounds: Rounds,
     /// The nodes that need one owner, in program order.
     pub nodes: Vec<Node>,
     pub copied: HashSet<Node>,
     pub links: BTreeSet<Link>,
+    /// The users of each memory, and whether they are all that it has.
+    pub users: BTreeMap<Region, (Vec<Value>, bool)>,
     /// The regions that carry nothing from round to round, with their users.
     pub bankable: BTreeMap<Region, Vec<Value>>,
-    /// The regions that the scope changes, and the arrays outside that it uses.
-    pub changed: BTreeSet<Region>,
+    /// The regions of which some users are not linked, though one of them changes it; with those pairs.
+    pub by_cell: BTreeMap<Region, Vec<(Value, Value)>>,
 }
 
 impl<'a> Scope<'a> {
-    /// `None` if a call in the scope may `exit`, which only the first task can do.
-    pub fn new(work: &'a Work, graph: &Graph, order: &'a Order, needed: &[Node], round: Option<Loop>) -> Option<Self> {
-        let (links, bankable, changed) = Default::default();
-        let mut scope =
-            Scope { work, order, round, nodes: Vec::new(), copied: HashSet::new(), links, bankable, changed };
-        let inside: Vec<Node> = needed.iter().copied().filter(|&node| scope.covers(order.block(node))).collect();
-        if inside.iter().any(|&node| scope.may_exit(node)) {
+    /// `inside` are those of `all` nodes that lie in the scope. It has no links for memory yet. `None` if a call in it
+    /// may `exit`, which only the first task can do.
+    pub fn new(work: &'a Work, order: &'a Order, all: &[Node], inside: &[Node], round: Option<Loop>) -> Option<Self> {
+        if inside.iter().any(|&node| matches!(node, Node::Inst(_)) && work.behaviors.of(node).may_exit) {
             return None;
         }
-        scope.find_copies(&inside);
+        let mut scope = Scope {
+            work,
+            order,
+            round,
+            rounds: Rounds::Overlap,
+            nodes: Vec::new(),
+            copied: HashSet::new(),
+            links: BTreeSet::new(),
+            users: BTreeMap::new(),
+            bankable: BTreeMap::new(),
+            by_cell: BTreeMap::new(),
+        };
+        scope.find_copies(inside);
         let ends_function = |node: &Node| matches!(*node, Node::End(at) if work.function.successors(at).is_empty());
-        scope.nodes = inside.into_iter().filter(|node| !scope.copied.contains(node) && !ends_function(node)).collect();
-        scope.link_graph(graph);
-        scope.link_control();
-        scope.link_regions(graph, needed);
+        scope.nodes =
+            inside.iter().copied().filter(|node| !scope.copied.contains(node) && !ends_function(node)).collect();
+        scope.find_users(all);
+        scope.link_values_and_control();
+        scope.link_ports();
         Some(scope)
+    }
+
+    pub fn in_style(&self, graph: &Graph, rounds: Rounds, memory: Memory) -> Self {
+        let mut scope = Scope { rounds, ..self.clone() };
+        scope.link_memory(graph, memory);
+        scope
     }
 
     pub fn covers(&self, block: Block) -> bool {
         self.round.is_none_or(|id| self.work.flow.loops.contains(id, block))
     }
 
-    /// Whether a loop is the scope or lies inside it.
-    fn covers_loop(&self, id: Loop) -> bool {
-        self.covers(self.work.flow.loops[id].header)
+    /// The links along which the stages are ordered.
+    pub fn forward_links(&self) -> impl Iterator<Item = &Link> {
+        self.links.iter().filter(|link| !link.is_carried || self.rounds != Rounds::Joined)
     }
 
-    fn may_exit(&self, node: Node) -> bool {
-        let Node::Inst(value) = node else { return false };
-        let Op::Call(callee) = self.work.function[value].op else { return false };
-        let program = &self.work.facts.program;
-        let exits = |block: &ir::BlockData| matches!(block.terminator, Terminator::Exit(_));
-        program
-            .calls
-            .reached_from(callee)
-            .into_iter()
-            .any(|func| program.module.functions[func].blocks.values().any(exits))
+    /// Whether a way from one node to another leads into a later round. `None` if it leaves the scope in between.
+    pub fn carries(&self, way: Option<Loop>) -> Option<bool> {
+        match way {
+            Some(id) if !self.covers(self.work.flow.loops[id].header) => None,
+            _ => Some(way.is_some() && way == self.round),
+        }
+    }
+
+    /// Whether `to` can follow `from` within a round, and in a later one.
+    pub fn can_follow(&self, from: Node, to: Node) -> [bool; 2] {
+        let mut follows = [false; 2];
+        for is_carried in self.order.ways(&self.work.flow.loops, from, to).into_iter().filter_map(|it| self.carries(it))
+        {
+            follows[usize::from(is_carried)] = true;
+        }
+        follows
+    }
+
+    /// Every stage follows the branches that leave the scope, so none can get past its end.
+    pub fn behavior(&self, node: Node) -> Behavior {
+        let mut behavior = self.work.behaviors.of(node);
+        if let Node::End(block) = node
+            && self.work.function.successors(block).iter().any(|&next| !self.covers(next))
+        {
+            behavior.ending = Ending::Proved;
+        }
+        behavior
     }
 
     /// The largest set of cheap nodes that needs nothing else from the scope.
     fn find_copies(&mut self, inside: &[Node]) {
         let (work, loops) = (self.work, &self.work.flow.loops);
-        let exits = |id| loops.exits(&work.function, id).into_iter().map(|(from, _)| Node::End(from));
-        let mut needs: BTreeMap<Node, Vec<Node>> = BTreeMap::new();
+        let mut needed_by: BTreeMap<Node, Vec<Node>> = BTreeMap::new();
+        let mut lost = Vec::new();
         for &node in inside {
+            let block = self.order.block(node);
             let operands = work.operands(node).into_iter().map(|(arg, _)| arg);
-            let computed = operands.filter(|&arg| work.places[arg].is_some_and(|(block, _)| self.covers(block)));
+            let computed = operands.filter(|&arg| work.places[arg].is_some_and(|(home, _)| self.covers(home)));
             let mut inputs: Vec<Node> = computed.map(Node::Inst).collect();
-            let inner = loops.innermost[self.order.block(node)].filter(|&id| Some(id) != self.round);
             let is_cheap = match node {
-                Node::End(_) => inner.is_none_or(|id| {
-                    work.facts.loop_ends(work.facts.module().top, id) || !exits(id).any(|exit| exit == node)
-                }),
+                Node::End(_) => self.behavior(node).ending == Ending::Proved,
                 Node::Inst(value) => match &work.function[value].op {
                     Op::Binary(op) => *op != BinOp::Mul && !op.divides(),
                     Op::Phi(_) => {
-                        inputs.extend(inner.into_iter().flat_map(exits));
-                        let counters =
-                            loops.headed_by(self.order.block(node)).map(|id| &work.flow.inductions[id].counters);
-                        counters.is_some_and(|counters| counters.iter().any(|counter| counter.phi == value))
+                        let headed = loops.headed_by(block);
+                        let counts = |id: Loop| work.flow.inductions[id].counters.iter().any(|it| it.phi == value);
+                        let counted = headed.filter(|&id| counts(id));
+                        if let Some(inner) = counted.filter(|&id| Some(id) != self.round) {
+                            inputs.extend(
+                                loops.exits(&work.function, inner).into_iter().map(|(from, _)| Node::End(from)),
+                            );
+                        }
+                        counted.is_some()
                     }
                     op => op.is_pure(),
                 },
             };
-            needs.extend(is_cheap.then_some((node, inputs)));
+            if !is_cheap {
+                lost.push(node);
+            }
+            for input in inputs {
+                needed_by.entry(input).or_default().push(node);
+            }
         }
-        self.copied = needs.keys().copied().collect();
-        while let Some(lost) = {
-            let is_lost = |node: &&Node| needs[*node].iter().any(|input| !self.copied.contains(input));
-            Some(self.copied.iter().filter(is_lost).copied().collect::<Vec<_>>()).filter(|lost| !lost.is_empty())
-        } {
-            lost.iter().for_each(|node| _ = self.copied.remove(node));
+        self.copied = inside.iter().copied().collect();
+        lost.extend(needed_by.keys().filter(|input| !self.copied.contains(*input)));
+        while let Some(node) = lost.pop() {
+            self.copied.remove(&node);
+            lost.extend(needed_by.remove(&node).unwrap_or_default());
         }
     }
 
-    fn link_graph(&mut self, graph: &Graph) {
+    fn find_users(&mut self, all: &[Node]) {
+        for &node in all {
+            let Node::Inst(value) = node else { continue };
+            for &region in self.work.uses[value].keys() {
+                let (inside, are_all) = self.users.entry(region).or_insert((Vec::new(), true));
+                if self.round.is_none_or(|id| self.work.flow.loops.contains(id, self.order.block(node))) {
+                    inside.push(value);
+                } else {
+                    *are_all = false;
+                }
+            }
+        }
+        self.users.retain(|_, (inside, _)| !inside.is_empty());
+    }
+
+    fn link_values_and_control(&mut self) {
+        let (work, loops) = (self.work, &self.work.flow.loops);
         let owned: HashSet<Node> = self.nodes.iter().copied().collect();
-        for (from, to, edge) in graph.edges().filter(|(from, to, _)| owned.contains(from) && owned.contains(to)) {
-            let reason = match edge.kind {
-                // One task has the port, whatever the order.
-                Kind::Stream(stream) => {
-                    self.links.insert(Link { from: to, to: from, reason: Reason::Stream(stream) });
-                    Reason::Stream(stream)
-                }
-                _ if !edge.carried.is_none_or(|id| self.covers_loop(id)) => continue,
-                Kind::Value => Reason::Value,
-                // Every task follows the branches of the scope's own loop.
-                Kind::Termination(id) if id.is_none_or(|id| Some(id) != self.round && self.covers_loop(id)) => {
-                    Reason::Termination
-                }
-                Kind::Termination(_) | Kind::Control | Kind::Heap(_) => continue,
-            };
-            self.links.insert(Link { from, to, reason });
-        }
-    }
-
-    /// A copied branch needs no message, but those that lead to it do.
-    fn link_control(&mut self) {
-        let (work, owned) = (self.work, self.nodes.iter().copied().collect::<HashSet<_>>());
         for &to in &self.nodes {
-            let mut pending = work.control.deciders(&work.function, self.order.block(to), to);
+            let block = self.order.block(to);
+            let begins_round = self.round.is_some() && loops.headed_by(block) == self.round;
+            let is_carried =
+                begins_round && matches!(to, Node::Inst(phi) if matches!(work.function[phi].op, Op::Phi(_)));
+            let mut operands: Vec<Value> = work.operands(to).into_iter().map(|(arg, _)| arg).collect();
+            operands.extend(work.ending_condition(to));
+            for from in operands.into_iter().map(Node::Inst).filter(|from| owned.contains(from)) {
+                self.links.insert(Link { from, to, reason: Reason::Value, is_carried });
+            }
+            // A copied branch needs no message, but those that lead to it do.
+            let mut pending = work.control.deciders(&work.function, block, to);
             let mut seen = HashSet::new();
-            while let Some(block) = pending.pop_first() {
-                if owned.contains(&Node::End(block)) {
-                    self.links.insert(Link { from: Node::End(block), to, reason: Reason::Control });
-                } else if self.covers(block) && seen.insert(block) {
-                    pending.extend(&work.control.controllers[block]);
+            while let Some(branch) = pending.pop_first() {
+                let from = Node::End(branch);
+                if owned.contains(&from) {
+                    let is_carried = !self.can_follow(from, to)[0];
+                    self.links.insert(Link { from, to, reason: Reason::Control, is_carried });
+                } else if self.covers(branch) && seen.insert(branch) {
+                    pending.extend(&work.control.controllers[branch]);
                 }
             }
         }
     }
 
-    fn link_regions(&mut self, graph: &Graph, needed: &[Node]) {
-        let work = self.work;
-        let mut users: BTreeMap<Region, Vec<Value>> = BTreeMap::new();
-        for value in needed.iter().filter_map(|&node| if let Node::Inst(value) = node { Some(value) } else { None }) {
-            work.uses[value].keys().for_each(|&region| users.entry(region).or_default().push(value));
+    /// Keeps nodes in one task, with as many links as there are nodes.
+    pub fn link_in_a_ring(&mut self, users: &[Value], reason: Reason) {
+        for (index, &user) in users.iter().enumerate() {
+            let next = users[(index + 1) % users.len()];
+            self.links.insert(Link { from: Node::Inst(user), to: Node::Inst(next), reason, is_carried: false });
         }
-        let carried = graph.edges().filter(|(.., edge)| edge.carried == self.round);
-        let carried: HashSet<Region> = carried
-            .filter_map(|(.., edge)| if let Kind::Heap(of) = edge.kind { Some(work.region(of)) } else { None })
-            .collect();
-        for (region, all) in users {
-            let inside: Vec<Value> =
-                all.iter().copied().filter(|&v| self.covers(self.order.block(Node::Inst(v)))).collect();
-            let objects = work.pool(region).map_or(std::slice::from_ref(&region), |pool| &pool.sites);
-            let is_callees = matches!(work.facts.module().objects[region].kind, ir::ObjectKind::Local)
-                && !work.function.locals.contains(&region);
-            let is_dead =
-                !carried.contains(&region) && objects.iter().all(|&object| work.facts.is_dead_at(object, self.round));
-            let has_banks = self.round.is_some() && inside.len() == all.len() && (is_callees || is_dead);
-            // An array outside the circuit has one port, which even two readers must take in turn.
-            let is_port = matches!(work.facts.module().objects[region].kind, ir::ObjectKind::Port(_));
-            for (&a, &b) in inside.iter().flat_map(|a| inside.iter().map(move |b| (a, b))) {
-                let (from, to) = (Node::Inst(a), Node::Inst(b));
-                let counts = |id: Loop| self.covers_loop(id) && !(has_banks && Some(id) == self.round);
-                if (is_port || work.uses[a][&region] || work.uses[b][&region])
-                    && self.order.ways(&work.flow.loops, from, to).into_iter().any(|way| way.is_none_or(counts))
-                {
-                    self.links.insert(Link { from, to, reason: Reason::Memory(region) });
+    }
+
+    /// One task has each stream. The users of a port are in order, so an effect needs a link only to the first that
+    /// follows it.
+    fn link_ports(&mut self) {
+        let work = self.work;
+        let is_port = |region: Region| matches!(work.facts.module().objects[region].kind, ObjectKind::Port(_));
+        let ports = self.users.iter().filter(|&(&region, _)| is_port(region));
+        let ports: Vec<(Region, Vec<Value>)> = ports.map(|(&port, (users, _))| (port, users.clone())).collect();
+        for (port, users) in ports {
+            if work.stream_direction(port).is_some() {
+                self.link_in_a_ring(&users, Reason::Stream(port));
+            }
+            for &from in &self.nodes {
+                let behavior = self.behavior(from);
+                if !behavior.may_fault() && behavior.ending == Ending::Proved {
+                    continue;
+                }
+                let mut waiting: Vec<Node> = users.iter().map(|&user| Node::Inst(user)).collect();
+                waiting.retain(|&user| behavior.holds_back(work.behaviors.of(user)));
+                let next = waiting.iter().find(|&&user| self.order.rank(from) < self.order.rank(user));
+                let [within, carried] =
+                    [0, 1].map(|way| waiting.iter().find(|&&user| self.can_follow(from, user)[way]));
+                for (to, is_carried) in [(next, false), (within, false), (carried, true)] {
+                    self.links.extend(to.map(|&to| Link { from, to, reason: Reason::Effect, is_carried }));
                 }
             }
-            self.changed.extend(inside.iter().any(|&user| is_port || work.uses[user][&region]).then_some(region));
-            self.bankable.extend(has_banks.then_some((region, inside)));
         }
     }
 }

@@ -1,9 +1,9 @@
 //! Finds the nodes of a round that must see every round, so that their task cannot be copied into lanes.
 
-use super::scope::Scope;
+use super::scope::{Reason, Scope};
 use depend::Node;
 use hashbrown::{HashMap, HashSet};
-use ir::{Direction, Op, Value};
+use ir::{Op, Value};
 use std::collections::BTreeMap;
 
 /// For each component that carries state, one node that does, and why.
@@ -21,9 +21,23 @@ pub fn carriers(scope: &Scope, components: &HashMap<Node, usize>) -> Carriers {
     let used_later = outside
         .flat_map(|data| data.insts.iter().flat_map(|&value| &function[value].args).chain(data.terminator.args()));
     let used_later: HashSet<Value> = used_later.copied().collect();
-    let mut carriers = Carriers::new();
+    let mut reasons = Vec::new();
     for &node in &scope.nodes {
-        let Some(reason) = reason(scope, node, &used_later) else { continue };
+        reasons.extend(reason(scope, node, &used_later).map(|reason| (node, reason)));
+    }
+    // A message from the round before would go to another lane.
+    for link in scope.links.iter().filter(|link| link.is_carried) {
+        let reason = match link.reason {
+            Reason::Memory(region) => {
+                format!("the memory `{}` outlives a round", work.facts.module().objects[region].name)
+            }
+            Reason::Guard => "it stores after a check of the round before".to_owned(),
+            _ => continue,
+        };
+        reasons.push((link.to, Carried::Other(reason)));
+    }
+    let mut carriers = Carriers::new();
+    for (node, reason) in reasons {
         // An input is the least surprising reason, so any other replaces it.
         if carriers.get(&components[&node]).is_none_or(|(_, old)| *old == Carried::Input) {
             carriers.insert(components[&node], (node, reason));
@@ -63,15 +77,8 @@ fn reason(scope: &Scope, node: Node, used_later: &HashSet<Value>) -> Option<Carr
         Op::Phi(_) if loops.headed_by(scope.order.block(node)).is_some_and(|id| Some(id) == scope.round) => {
             return because(&format!("{name} is carried into the next round"));
         }
-        Op::Call(callee) if depend::may_stop(work.facts, callee) => return because("the call may stop the program"),
         _ if used_later.contains(&value) => return because(&format!("{name} is used after the last round")),
         _ => {}
     }
-    work.uses[value].keys().find_map(|&region| match work.stream_direction(region) {
-        Some(Direction::In) => Some(Carried::Input),
-        None if scope.changed.contains(&region) && !scope.bankable.contains_key(&region) => {
-            because(&format!("the memory `{}` outlives a round", work.facts.module().objects[region].name))
-        }
-        _ => None,
-    })
+    if work.behaviors.of(node).reads_input { Some(Carried::Input) } else { None }
 }

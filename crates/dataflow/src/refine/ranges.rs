@@ -13,11 +13,18 @@ use opt::intervals::{self, Interval};
 const WIDTHS: [u32; 16] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 14, 16, 24, 32];
 const EXACT_CHANGES: u32 = 4;
 
-/// A comparison that holds of a value on an edge.
+/// Where a comparison is known to hold.
+#[derive(Clone, Copy)]
+enum Reach {
+    /// On an edge, and below its target if it is the only way there.
+    Edge { from: Block, to: Block, is_only_way: bool },
+    /// After the check with this index in a block.
+    Check(Block, usize),
+}
+
+/// A comparison that holds of a value.
 struct Guard {
-    edge: (Block, Block),
-    /// Whether the edge is the only way into its target.
-    is_only_way: bool,
+    reach: Reach,
     cmp: Cmp,
     is_left: bool,
     other: Value,
@@ -33,19 +40,24 @@ impl Guards {
     fn new(function: &Function) -> Self {
         let cfg = Cfg::new(function);
         let mut of: HashMap<Value, Vec<Guard>> = HashMap::new();
-        for &block in &cfg.order {
-            let Terminator::Branch(condition, [yes, no]) = function[block].terminator else { continue };
-            let (&Op::Compare(cmp), &[a, b]) = (&function[condition].op, &function[condition].args[..]) else {
-                continue;
-            };
-            for (to, cmp, left, right) in [(yes, cmp, a, b), (no, cmp.negated_swapped(), b, a)] {
-                for (value, is_left, other) in [(left, true, right), (right, false, left)] {
-                    let guard =
-                        Guard { edge: (block, to), is_only_way: cfg.predecessors[to].len() == 1, cmp, is_left, other };
-                    if !function[value].op.floats() && function[value].width <= intervals::WIDEST {
-                        of.entry(value).or_default().push(guard);
-                    }
+        let mut note = |condition: Value, holds: bool, reach: Reach| {
+            let (&Op::Compare(cmp), &[a, b]) = (&function[condition].op, &function[condition].args[..]) else { return };
+            let (cmp, left, right) = if holds { (cmp, a, b) } else { (cmp.negated_swapped(), b, a) };
+            for (value, is_left, other) in [(left, true, right), (right, false, left)] {
+                if !function[value].op.floats() && function[value].width <= intervals::WIDEST {
+                    of.entry(value).or_default().push(Guard { reach, cmp, is_left, other });
                 }
+            }
+        };
+        for &block in &cfg.order {
+            for (index, &value) in function[block].insts.iter().enumerate() {
+                if let Op::Check(_) = function[value].op {
+                    note(function[value].args[0], false, Reach::Check(block, index));
+                }
+            }
+            let Terminator::Branch(condition, [yes, no]) = function[block].terminator else { continue };
+            for (to, holds) in [(yes, true), (no, false)] {
+                note(condition, holds, Reach::Edge { from: block, to, is_only_way: cfg.predecessors[to].len() == 1 });
             }
         }
         Guards { of, dominators: Dominators::new(&cfg), places: cfg.places(function) }
@@ -76,11 +88,15 @@ impl Domain for Ranges {
 
     fn operand(solver: &Solver<Self>, task: usize, inst: Value, index: usize) -> Option<Interval> {
         let (function, guards) = (&solver.design.tasks[task].function, &solver.domain.0[task]);
-        let (value, (block, _)) = (function[inst].args[index], guards.places[inst]?);
+        let (value, (block, position)) = (function[inst].args[index], guards.places[inst]?);
         let from = if let Op::Phi(sources) = &function[inst].op { Some(sources[index]) } else { None };
-        let holds = |guard: &&Guard| {
-            Some(guard.edge) == from.map(|from| (from, block))
-                || guard.is_only_way && guards.dominators.dominates(guard.edge.1, from.unwrap_or(block))
+        let holds = |guard: &&Guard| match guard.reach {
+            Reach::Edge { from: source, to, is_only_way } => {
+                (Some(source), to) == (from, block)
+                    || is_only_way && guards.dominators.dominates(to, from.unwrap_or(block))
+            }
+            Reach::Check(home, check) if from.is_none() && home == block => check < position,
+            Reach::Check(home, _) => guards.dominators.dominates(home, from.unwrap_or(block)),
         };
         let mut all = guards.of.get(&value).into_iter().flatten().filter(holds);
         all.try_fold(solver.of(task, value)?, |range, guard| match solver.of(task, guard.other) {

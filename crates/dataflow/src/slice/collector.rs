@@ -1,5 +1,5 @@
 //! The task that puts the lanes' output back in order: it passes on one lane's values until the mark that ends
-//! its round, and then turns to the next lane.
+//! its round, and then turns to the next lane. So it also knows when all earlier rounds are over, which a fault waits for.
 
 use crate::Design;
 use crate::building::{Turn, pop};
@@ -15,16 +15,19 @@ pub enum Mark {
     EndOfLastRound = 0b11,
 }
 
-/// An output stream that lanes write.
+/// What the lanes of a stage give a collector.
 #[derive(Clone)]
 pub struct Output {
-    pub stream: Region,
-    pub port: usize,
+    /// The stream, and its port. Without one, the lanes send only marks.
+    pub stream: Option<(Region, usize)>,
+    pub stage: usize,
     /// The words of an element, and the mark.
     pub widths: Vec<u32>,
     pub lanes: Vec<Channel>,
     /// Says that all the values of the last round have been passed on.
     pub drained: Channel,
+    /// The progress counters that it tells of each round that begins: one channel, or one for each lane.
+    pub progress: Vec<Vec<Channel>>,
 }
 
 pub fn push_mark(out: &mut Builder, output: &Output, channel: Channel, mark: Mark) {
@@ -45,6 +48,12 @@ pub fn write(design: &Design, work: &Work, output: &Output) -> Function {
     turn.set_before_first(&mut out);
     out.fall_into(next_lane);
     turn.advance(&mut out);
+    for route in &output.progress {
+        match route[..] {
+            [only] => _ = out.emit(Op::Push(only), &[], 0),
+            _ => turn.choose(&mut out, |out, lane| _ = out.emit(Op::Push(route[lane]), &[], 0)),
+        }
+    }
     out.fall_into(waiting);
     turn.choose(&mut out, |out, lane| {
         pop(out, output.lanes[lane], &output.widths).into_iter().zip(&vars).for_each(|(word, &var)| out.set(var, word))
@@ -54,7 +63,9 @@ pub fn write(design: &Design, work: &Work, output: &Output) -> Function {
         words.pop().map(|word| [0, 1].map(|bit| out.extract(word, bit, 1))).expect("a message has a mark");
     out.branch(is_mark, mark, value);
     out.block = value;
-    out.emit(Op::Push(design.stream(output.port)), &words, 0);
+    if let Some((_, port)) = output.stream {
+        out.emit(Op::Push(design.stream(port)), &words, 0);
+    }
     out.jump(waiting);
     out.block = mark;
     out.branch(is_last, drained, next_lane);

@@ -1,9 +1,9 @@
 //! Writes the function of one stage, or of one of its lanes.
 
 use super::collector::{self, Mark};
-use super::scripts::{Action, Script, boundary};
+use super::scripts::{Action, Script};
 use crate::building::{Turn, pop};
-use crate::partition::Partition;
+use crate::partition::{Partition, Pipeline};
 use crate::work::Work;
 use depend::Node;
 use hashbrown::HashSet;
@@ -15,8 +15,11 @@ struct Writer<'a> {
     work: &'a Work<'a>,
     script: &'a Script,
     nodes: &'a HashSet<Node>,
+    partition: &'a Partition,
     lane: Option<u32>,
-    turn: Turn,
+    /// For each pipeline, and the one that the present action belongs to.
+    turns: Vec<Turn>,
+    pipeline: usize,
     /// Each received word, and the value that it stands for.
     taken: Vec<(Value, Value)>,
     passed: BTreeSet<Value>,
@@ -25,17 +28,20 @@ struct Writer<'a> {
 pub fn write(
     work: &Work,
     partition: &Partition,
+    stage: usize,
     script: &Script,
     nodes: &HashSet<Node>,
     lane: Option<u32>,
 ) -> Function {
     let mut function = work.function.clone();
     function.blocks.values_mut().for_each(|block| *block = BlockData::default());
-    let (turn, outside) = (Turn::new(&mut function, partition.lanes), function.add_block());
+    let turns = partition.pipelines.iter().map(|pipeline| Turn::new(&mut function, pipeline.lanes)).collect();
+    let outside = function.add_block();
     function[outside].terminator = Terminator::Jump(outside);
     let out = Builder::new(&mut function, outside, work.function.span);
-    let mut writer = Writer { out, work, script, nodes, lane, turn, taken: Vec::new(), passed: BTreeSet::new() };
-    let inside = |block: &Block| script.handshake.is_none() || partition.covers(work, *block);
+    let (taken, passed) = Default::default();
+    let mut writer = Writer { out, work, script, nodes, partition, lane, turns, pipeline: 0, taken, passed };
+    let inside = |block: &Block| partition.covers(work, stage, *block);
     let ends: Vec<(Block, Block)> = work
         .flow
         .cfg
@@ -51,8 +57,8 @@ pub fn write(
             .iter()
             .for_each(|&next| writer.out.function.rename_predecessor(next, block, end));
     }
-    if let Some(handshake) = &script.handshake {
-        writer.make_worker(partition, outside, handshake);
+    if let (Some(pipeline), Some(handshake)) = (partition.pipeline_of(stage), &script.handshake) {
+        writer.make_later_stage(pipeline, outside, handshake);
     }
     writer.finish();
     function
@@ -63,6 +69,7 @@ impl Writer<'_> {
     fn block(&mut self, block: Block, reach: impl Fn(Option<Block>) -> Block) -> Block {
         let original = &self.work.function[block];
         self.out.block = block;
+        self.pipeline = self.partition.pipeline_at(self.work, block).unwrap_or(0);
         for index in 0..=original.insts.len() {
             let inst = original.insts.get(index).copied();
             self.out.span = inst.map_or(original.span, |value| self.work.function[value].span);
@@ -87,7 +94,7 @@ impl Writer<'_> {
         match (route, self.lane) {
             (&[only], _) => transfer(&mut self.out, only),
             (_, Some(lane)) => transfer(&mut self.out, route[lane as usize]),
-            (_, None) => self.turn.choose(&mut self.out, |out, lane| transfer(out, route[lane])),
+            (_, None) => self.turns[self.pipeline].choose(&mut self.out, |out, lane| transfer(out, route[lane])),
         }
     }
 
@@ -119,18 +126,31 @@ impl Writer<'_> {
                 );
                 self.send(route, &words);
             }
-            Action::FirstRound => self.turn.set_before_first(&mut self.out),
+            Action::Unless(condition, action) => {
+                let [acting, after] = [(); 2].map(|()| self.out.function.add_block());
+                self.out.branch(*condition, after, acting);
+                self.out.block = acting;
+                self.act(action);
+                self.out.fall_into(after);
+            }
+            &Action::FirstRound(pipeline) => {
+                // The first stage counts the rounds of all pipelines in one register.
+                if self.partition.pipelines.len() > 1 {
+                    self.out.emit(Op::FirstRound, &[], 0);
+                }
+                self.turns[pipeline].set_before_first(&mut self.out);
+            }
             Action::NextRound => {
                 self.out.emit(Op::NextRound, &[], 0);
-                self.turn.advance(&mut self.out);
+                self.turns[self.pipeline].advance(&mut self.out);
             }
         }
     }
 
-    /// A worker waits to be started, runs the scope, and reports. Its ways out of the scope lead to `outside`.
-    fn make_worker(&mut self, partition: &Partition, outside: Block, [before, after]: &[Vec<Action>; 2]) {
-        let (idle, first) = match partition.round {
-            Some(id) => (boundary(self.work, partition).0.0, self.work.flow.loops[id].header),
+    /// A later stage waits to be started, runs the scope, and reports. Its ways out of the scope lead to `outside`.
+    fn make_later_stage(&mut self, pipeline: &Pipeline, outside: Block, [before, after]: &[Vec<Action>; 2]) {
+        let (idle, first) = match pipeline.round {
+            Some(id) => (self.work.entry_of(pipeline.round).0, self.work.flow.loops[id].header),
             None => (self.out.function.add_block(), self.work.function.entry),
         };
         self.out.span = self.work.function[first].span;

@@ -177,7 +177,7 @@ impl Checker<'_> {
                 self.emit(Stmt::Label(start, span));
                 self.loop_body(&syntax.node.statement, test, end);
                 self.emit(Stmt::Label(test, span));
-                self.branch(&syntax.node.expression, start, end);
+                self.loop_test(&syntax.node.expression, start, end);
                 self.emit(Stmt::Label(end, span));
             }
             Statement::For(syntax) => self.block(span, |this| this.for_statement(&syntax.node, span))?,
@@ -224,6 +224,13 @@ impl Checker<'_> {
         constant
     }
 
+    fn loop_test(&mut self, condition: &Node<ast::Expression>, body: Label, end: Label) {
+        match self.condition(condition) {
+            Ok(condition) => self.emit(Stmt::LoopTest(condition, body, end)),
+            Err(error) => self.program.messages.error(error),
+        }
+    }
+
     fn if_statement(&mut self, syntax: &ast::IfStatement, span: Span) {
         let [yes, no] = [(); 2].map(|()| self.new_label());
         let constant = self.branch(&syntax.condition, yes, no);
@@ -267,7 +274,7 @@ impl Checker<'_> {
         let [head, start, next, end] = [(); 4].map(|()| self.new_label());
         self.emit(Stmt::Label(head, span));
         if let Some(condition) = condition {
-            self.branch(condition, start, end);
+            self.loop_test(condition, start, end);
             self.emit(Stmt::Label(start, span));
         }
         self.loop_body(body, next, end);

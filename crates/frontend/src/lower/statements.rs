@@ -4,7 +4,7 @@ use super::Lowering;
 use crate::error::Error;
 use crate::tree::{Body, Case, CleanupId, Expr, Label, Stmt};
 use crate::types::Type;
-use ir::{BinOp, Block, Cmp, Fault, POINTER, Terminator, Value};
+use ir::{BinOp, Block, Cmp, EntityRef, Fault, POINTER, Terminator, Value};
 
 /// Up to this many cases are tested in turn; more are halved first.
 const CHAINED_CASES: usize = 4;
@@ -85,6 +85,7 @@ impl Lowering<'_, '_> {
                     self.branch(condition, if_true, if_false);
                     self.code.block = self.new_block();
                 }
+                Stmt::LoopTest(condition, body, end) => self.loop_test(condition, *body, *end),
                 Stmt::Switch(value, cases, default) => {
                     let (bits, default) = (self.value(value), self.label(*default));
                     self.code.span = value.span;
@@ -104,6 +105,22 @@ impl Lowering<'_, '_> {
                 }
             }
         }
+    }
+
+    /// A constant condition leaves no branch to mark.
+    fn loop_test(&mut self, condition: &Expr, body: Label, end: Label) {
+        let body = self.label(body);
+        let end = self.label(end);
+        let first = self.code.block;
+        let older = self.code.function.blocks.len();
+        self.branch(condition, body, end);
+        for block in (older..self.code.function.blocks.len()).map(Block::new).chain([first]) {
+            let data = &mut self.code.function[block];
+            if matches!(data.terminator, Terminator::Branch(_, targets) if targets.contains(&end)) {
+                data.is_loop_test = true;
+            }
+        }
+        self.code.block = self.new_block();
     }
 
     fn return_with(&mut self, result: Option<(Value, &Type)>, pending: Option<CleanupId>) {

@@ -97,6 +97,8 @@ impl Trial<'_> {
         counts.add("have lanes", features.has_lanes);
         counts.add("have workers", features.has_workers);
         counts.add("have threads", features.has_threads);
+        counts.add("hold faults back", features.holds_faults);
+        counts.add("work in one region at once", features.overlaps_cells);
         let simulators = [
             ("ghdl", self.campaign.circuits, "the VHDL", "agree as VHDL"),
             ("verilator", self.campaign.verilog, "the Verilog", "agree as Verilog"),

@@ -60,7 +60,10 @@ impl FunctionReader {
             let block = self.block.ok_or("expected the label of a block")?;
             match self.value(words, 0) {
                 Ok(value) => self.instruction(words, block, value)?,
-                Err(_) => self.function[block].terminator = self.terminator(words)?,
+                Err(_) => {
+                    self.function[block].terminator = self.terminator(words)?;
+                    self.function[block].is_loop_test = words.eat("loop_test");
+                }
             }
         }
         Ok(())
@@ -152,6 +155,7 @@ impl FunctionReader {
                     Receive,
                     Send,
                     NextRound,
+                    FirstRound,
                     Ticket,
                     Join,
                     Lock,

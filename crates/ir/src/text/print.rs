@@ -86,7 +86,9 @@ impl Display for Function {
             for &value in &self[block].insts {
                 writeln!(out, "    {}", self.show(value))?;
             }
-            writeln!(out, "    {}", self.show_terminator(&self[block].terminator))?;
+            let is_loop_test = self[block].is_loop_test && self.successors(block).len() == 2;
+            let mark = if is_loop_test { " loop_test" } else { "" };
+            writeln!(out, "    {}{mark}", self.show_terminator(&self[block].terminator))?;
         }
         writeln!(out, "}}")
     }

@@ -71,7 +71,7 @@ impl TaskBuilder<'_> {
         }
         if let Some(code) = self.out.one_of(&self.failures) {
             let fails = self.out.any(self.failures.iter().map(|(fails, _)| *fails));
-            self.faults.raising.push((self.out.all([fails, go]), code));
+            self.faults.failing.push((self.out.unit - 1, self.out.all([fails, go]), code));
         }
     }
 
@@ -141,13 +141,14 @@ impl TaskBuilder<'_> {
             waits.push((self.out.unless(wants, is_offered), Wait::Message(channel)));
             inner.push((channel, wants));
         }
+        let stop = if self.task.is_collector { Bit::Zero } else { self.faults.stop };
         // A cycle takes from one port at most, so no port's `tready` depends on a `tvalid`.
-        let held_back = self.out.any(waits.iter().map(|&(stalls, _)| stalls).chain([self.faults.stop]));
+        let held_back = self.out.any(waits.iter().map(|&(stalls, _)| stalls).chain([stop]));
         for &(channel, wants) in &outer {
             waits.push((self.out.unless(wants, self.links.of[channel].has_message), Wait::Message(channel)));
             self.links.of[channel].taken.push(self.out.unless(wants, held_back));
         }
-        let stalled = self.out.any(waits.iter().map(|&(stalls, _)| stalls).chain([self.faults.stop]));
+        let stalled = self.out.any(waits.iter().map(|&(stalls, _)| stalls).chain([stop]));
         let go = self.out.not(stalled);
         self.out.name(&[go], "go");
         for (channel, wants) in inner.into_iter().chain(take(&mut self.polled)) {

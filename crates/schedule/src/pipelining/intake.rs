@@ -42,8 +42,9 @@ impl Intake {
                         }
                         this.pops.push((value, matches!(kind, ChannelKind::Stream(_))));
                     }
-                    Op::Push(_) => has_sent = true,
-                    Op::Check(_) => return None,
+                    Op::Push(channel) => has_sent |= !matches!(delays.channels[channel].kind, ChannelKind::Due(_)),
+                    // It must not wait for a message that comes after it.
+                    Op::Check(_) => has_sent = true,
                     _ => {}
                 }
             }

@@ -87,7 +87,10 @@ impl Body {
     /// The instructions that may run early, and for nothing. Notes those whose value varies.
     fn find_movable(&mut self, task: &Task, delays: &Delays, polls: bool) -> HashSet<Value> {
         let function = &task.function;
-        let waits = self.insts.iter().any(|&(value, _)| matches!(function[value].op, Op::Pop(_) | Op::Push(_)));
+        let waits = self.insts.iter().any(|&(value, _)| match function[value].op {
+            Op::Pop(channel) | Op::Push(channel) => !delays.channels[channel].counts_progress(),
+            _ => false,
+        });
         let mut writes: HashMap<ir::Ram, Vec<(usize, Value)>> = HashMap::new();
         for (position, &(value, _)) in self.insts.iter().enumerate() {
             let Op::Write(ram) = function[value].op else { continue };

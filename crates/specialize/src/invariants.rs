@@ -1,0 +1,47 @@
+//! Takes what the shape analysis has proved into the program.
+//!
+//! A list head that is null whenever an iteration begins becomes the constant, so it carries nothing from one iteration
+//! to the next, wherever it is declared. An `assert` that always holds goes, and so does an `exit` that is never reached.
+
+use hashbrown::HashMap;
+use ir::{Func, Function, Module, Op, Terminator};
+use shape::Facts;
+
+/// `None` if the facts change nothing.
+pub fn simplify(facts: &Facts) -> Option<Module> {
+    let mut module = facts.module().clone();
+    let mut changed = false;
+    for (func, function) in &mut module.functions {
+        changed |= simplify_function(facts, func, function);
+    }
+    if changed { Some(module) } else { None }
+}
+
+fn simplify_function(facts: &Facts, func: Func, function: &mut Function) -> bool {
+    let mut changed = false;
+    let mut nulls = HashMap::new();
+    for &block in &facts.program.flows[func].cfg.order {
+        for value in function[block].insts.clone() {
+            match function[value].op {
+                Op::Check(_) if facts.never_fails(func, value) => {
+                    function[value].args[0] = function.constant(1, 0);
+                    changed = true;
+                }
+                Op::Phi(_) | Op::Load if function[value].width == ir::POINTER && facts.is_always_null(func, value) => {
+                    nulls.insert(value, function.constant(ir::POINTER, 0));
+                    changed = true;
+                }
+                _ => {}
+            }
+        }
+        if let Terminator::Branch(_, targets) = function[block].terminator {
+            let [never_true, never_false] = targets.map(|to| facts.is_never_taken(func, block, to));
+            if never_true != never_false {
+                function[block].terminator = Terminator::Branch(function.constant(1, never_false.into()), targets);
+                changed = true;
+            }
+        }
+    }
+    function.substitute(&nulls);
+    changed
+}

@@ -1,0 +1,101 @@
+//! Optimises a program with what its analyses find, so that its circuit depends on what it does, not on how it is
+//! written.
+//!
+//! Points-to sets tell which functions to clone and which fields are constants or plain variables. The heap's
+//! invariants then tell which branches and checks are idle, and which pointers are null.
+//!
+//! This crate is internal to hlsc and has no stable API.
+
+mod cloning;
+mod constant_fields;
+mod field_splitting;
+mod invariants;
+
+use depend::Conflict;
+use ir::{Module, Threads};
+use opt::Observer;
+use shape::{Assumptions, Facts, PointsTo};
+
+/// One change may uncover another, as a promoted header does the offset that it holds. Real code needs three turns.
+const MOST_TURNS: usize = 6;
+
+/// A program that is ready to be cut into tasks.
+pub struct Analysis {
+    pub facts: Facts,
+    /// Why recursive calls get no workers.
+    pub conflicts: Vec<Conflict>,
+}
+
+/// Optimises and analyses a module as the frontend gives it.
+pub fn analyze(module: Module, workers: u32, assumptions: Assumptions, observe: Observer) -> Analysis {
+    let mut conflicts = Vec::new();
+    let mut forked = None;
+    if workers > 1 && module.threads == Threads::None {
+        (forked, conflicts) = fork_calls(module.clone(), workers, assumptions.clone(), observe);
+    }
+    let mut module = forked.unwrap_or_else(|| {
+        let mut module = module;
+        opt::prepare(&mut module, observe);
+        use_points_to(&mut module, observe);
+        module
+    });
+    module.functions.values_mut().for_each(opt::form_checks);
+    observe("check formation", &module);
+    let mut facts = shape::analyze(opt::finish(module, observe), assumptions.clone());
+    if let Some(simpler) = invariants::simplify(&facts) {
+        observe("use of invariants", &simpler);
+        let finer = shape::analyze(opt::finish(simpler, observe), assumptions);
+        if finer.obstacles.len() <= facts.obstacles.len() {
+            facts = finer;
+        }
+    }
+    Analysis { facts, conflicts }
+}
+
+/// The module with its independent recursive calls forked, if it has any; and why the others stay in order.
+fn fork_calls(
+    mut module: Module,
+    workers: u32,
+    assumptions: Assumptions,
+    observe: Observer,
+) -> (Option<Module>, Vec<Conflict>) {
+    opt::prepare_for_forking(&mut module, observe);
+    if !opt::call_graph::CallGraph::new(&module).recursive.values().any(|&recursive| recursive) {
+        return (None, Vec::new());
+    }
+    use_points_to(&mut module, observe);
+    let facts = shape::analyze(opt::finish(module, observe), assumptions);
+    let found = depend::Forks::find(&facts, workers);
+    if found.forks.is_empty() {
+        return (None, found.conflicts);
+    }
+    let mut module = facts.program.module;
+    opt::fork(&mut module, &found.forks, |func| found.levels[func], observe);
+    (Some(module), found.conflicts)
+}
+
+fn use_points_to(module: &mut Module, observe: Observer) {
+    if module.threads != Threads::None {
+        return;
+    }
+    opt::prune(module);
+    if cloning::clone_for_regions(module) {
+        observe("cloning", module);
+        opt::clean_up(module, observe);
+    }
+    for _ in 0..MOST_TURNS {
+        if opt::split_pointers(module) {
+            observe("pointer splitting", module);
+        } else {
+            let points_to = PointsTo::new(module);
+            if constant_fields::propagate(module, &points_to) {
+                observe("constant fields", module);
+            } else if field_splitting::split_fields(module, &points_to) {
+                observe("field splitting", module);
+            } else {
+                return;
+            }
+        }
+        opt::clean_up(module, observe);
+    }
+}
