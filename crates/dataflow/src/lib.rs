@@ -15,12 +15,14 @@ mod partition;
 mod print;
 mod reclaims;
 mod refine;
+mod sample;
 mod slice;
 mod teams;
 mod work;
 
 pub use depend::Conflict;
 pub use design::{BitUse, ChannelData, ChannelKind, Design, Memory, MemoryKind, RamData, RamKind, Task};
+pub use sample::Sample;
 pub use teams::MOST_ENGINES;
 
 use ir::{Diagnostic, PrimaryMap};

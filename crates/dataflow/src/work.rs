@@ -133,7 +133,7 @@ impl<'a> Work<'a> {
 
     fn find_uses(&mut self) {
         let mut turnover: SecondaryMap<Value, Turnover> = SecondaryMap::new();
-        for inst in self.function.instructions() {
+        for inst in self.function.instructions().filter(|&inst| !self.function[inst].op.is_pure()) {
             if let Op::Release(region) = self.function[inst].op {
                 turnover[inst].empties = self.pool_of[region];
                 continue;

@@ -13,14 +13,19 @@ const LARGEST: usize = 4;
 /// How many edges back a branch is looked for that decides this one.
 const LOOKBACK: usize = 6;
 
-pub fn thread_jumps(function: &mut Function) {
-    // A thread can lead to the next flag. Loops come last and once only, or they would be peeled again and again.
+/// Threads the jumps that lead into no loop. One thread can lead to the next flag.
+pub fn thread_flags(function: &mut Function) {
     for _ in 0..4 {
         if !thread(function, false) {
             break;
         }
         crate::simplify(function);
     }
+}
+
+/// Loops come last and once only, or they would be peeled again and again.
+pub fn thread_jumps(function: &mut Function) {
+    thread_flags(function);
     // Without a preheader between them, a loop that begins with another would merge with it.
     normalize_loops(function);
     thread(function, true);

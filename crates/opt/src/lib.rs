@@ -15,6 +15,7 @@ mod dead_code_removal;
 mod dead_store_removal;
 mod devirtualization;
 mod division_expansion;
+mod exit_funneling;
 mod folding;
 mod forking;
 pub mod induction;
@@ -31,6 +32,7 @@ mod pointer_webs;
 mod promotion;
 mod pruning;
 mod read_forwarding;
+mod settled_values;
 mod static_promotion;
 mod straightening;
 mod tail_call_removal;
@@ -38,18 +40,21 @@ mod thread_separation;
 mod unrolling;
 mod value_numbering;
 
+pub use aliasing::Location;
 pub use area::of_function as area;
 pub use check_formation::form_checks;
 pub use copy::{Copied, copy_body};
 pub use counter_narrowing::narrow_counters;
 pub use division_expansion::expand_divisions;
+pub use exit_funneling::funnel_exits;
 pub use forking::{Fork, Route};
 pub use inlining::copy_component;
-pub use jump_threading::thread_jumps;
+pub use jump_threading::{thread_flags, thread_jumps};
 pub use loop_normalization::{normalize_loops, preheader};
 pub use promotion::{demote, promote_variables};
 pub use pruning::prune;
 pub use read_forwarding::{Sharing, forward_reads};
+pub use settled_values::settle_values;
 pub use thread_separation::separate_threads;
 
 use aliasing::Aliasing;
@@ -119,6 +124,16 @@ pub fn split_pointers(module: &mut Module) -> bool {
     let mut changed = false;
     for function in module.functions.values_mut() {
         changed |= pointer_splitting::split_pointers(function, &mut module.objects);
+    }
+    changed
+}
+
+/// Forwards loads past the stores that an analysis tells apart from them. Returns whether it replaced any.
+pub fn forward_loads(module: &mut Module, are_apart: impl Fn(Func, Location, Location) -> bool) -> bool {
+    let aliasing = Aliasing::new(module);
+    let mut changed = false;
+    for (func, function) in &mut module.functions {
+        changed |= load_forwarding::forward_loads(function, &aliasing, &|a, b| are_apart(func, a, b));
     }
     changed
 }
@@ -223,7 +238,7 @@ fn see_through_memory(module: &mut Module) {
         let mut changed = static_promotion::find_constants(module);
         let aliasing = Aliasing::new(module);
         for function in module.functions.values_mut().filter(|_| module.threads != Threads::MayRace) {
-            changed |= load_forwarding::forward_loads(function, &aliasing);
+            changed |= load_forwarding::forward_loads(function, &aliasing, &|_, _| false);
         }
         if !changed {
             return;

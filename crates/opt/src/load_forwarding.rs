@@ -12,8 +12,11 @@ use ir::{Block, Function, Op, SecondaryMap, Value};
 /// What memory is known to hold, the latest last.
 type Contents = Vec<(Location, Value)>;
 
+/// Whether an analysis knows that two locations never overlap.
+pub type AreApart<'a> = &'a dyn Fn(Location, Location) -> bool;
+
 /// Returns whether it replaced any load.
-pub fn forward_loads(function: &mut Function, aliasing: &Aliasing) -> bool {
+pub fn forward_loads(function: &mut Function, aliasing: &Aliasing, are_apart: AreApart) -> bool {
     let cfg = Cfg::new(function);
     let loops = Loops::new(function, &cfg);
     let mut at_end: SecondaryMap<Block, Contents> = SecondaryMap::new();
@@ -26,11 +29,11 @@ pub fn forward_loads(function: &mut Function, aliasing: &Aliasing) -> bool {
         if let Some(repeated) = loops.headed_by(block).map(|id| &loops[id]) {
             contents.retain(|_| repeated.reducible);
             for &value in repeated.blocks.iter().flat_map(|&inner| &function[inner].insts) {
-                invalidate(&mut contents, function, value, aliasing);
+                invalidate(&mut contents, function, value, aliasing, are_apart);
             }
         }
         for &value in &function[block].insts {
-            invalidate(&mut contents, function, value, aliasing);
+            invalidate(&mut contents, function, value, aliasing, are_apart);
             let Some(location) = Location::of(function, value) else { continue };
             let stored = function[value].args.get(1).map(|stored| *replacements.get(stored).unwrap_or(stored));
             match contents.iter().find(|(at, _)| *at == location) {
@@ -64,11 +67,11 @@ fn merge(function: &mut Function, block: Block, entries: &[(Block, &Contents)], 
     first.iter().filter_map(merged).collect()
 }
 
-fn invalidate(contents: &mut Contents, function: &Function, value: Value, aliasing: &Aliasing) {
+fn invalidate(contents: &mut Contents, function: &Function, value: Value, aliasing: &Aliasing, are_apart: AreApart) {
     match function[value].op {
         Op::Store => {
             let written = Location::of(function, value).expect("a store has a location");
-            contents.retain(|&(at, _)| !aliasing.may_overlap(function, at, written));
+            contents.retain(|&(at, _)| !aliasing.may_overlap(function, at, written) || are_apart(at, written));
         }
         Op::Fresh(local) => contents.retain(|(at, _)| named_object(function, at.base) != Some(local)),
         Op::Call(_) | Op::CallIndirect => contents.clear(),

@@ -1,26 +1,18 @@
-//! Chooses among the designs of one program by running each, cycle by cycle, on the same made-up input.
+//! Chooses among the designs of one program by running each, cycle by cycle, on the same sample input.
 //!
 //! The partitioner's estimates know nothing of the schedule, so a cut that looks good may lose to no cut at all. The
-//! simplest design runs first, and what it gets done is the work that the others are timed on. The input decides only
-//! which circuit is built, never what it computes.
+//! simplest design runs first, and what it gets done is the work that the others are timed on.
 
 use crate::Schedule;
-use dataflow::Conflict;
 use dataflow::interpret::Machine;
-use ir::interpret::{Message, Stop};
-use ir::{Direction, Interface, Port, PortKind};
+use dataflow::{Conflict, Sample};
+use ir::Direction;
+use ir::interpret::Stop;
 
 /// The instructions that the first design may run, which takes some tens of milliseconds. The others may run more,
 /// since they copy counters and send messages.
 const FUEL: u64 = 1_000_000;
 const FUEL_OF_OTHERS: u64 = 8 * FUEL;
-/// Enough for a pipeline to fill, and to reach its pace.
-const STREAM_LENGTH: usize = 400;
-const CALLS: u64 = 4;
-/// A value may be a count or an index, so all are small.
-const LARGEST_PARAMETER: u64 = 16;
-const LARGEST_ELEMENT: u64 = 99;
-const LONGEST_ARRAY: u64 = 4096;
 /// A run that faults sooner says nothing about the program's real work.
 const SHORTEST_FAULTY_RUN: u64 = 500;
 /// A design that comes later is larger, and must be faster by this factor.
@@ -29,7 +21,7 @@ const WORTHWHILE_FACTOR: f64 = 1.02;
 /// What a run has got done: the calls that have ended, and the values on each output.
 #[derive(Clone, PartialEq, Eq)]
 struct Done {
-    calls: u64,
+    calls: usize,
     outputs: Vec<usize>,
 }
 
@@ -67,24 +59,17 @@ pub fn fastest(mut schedules: Vec<Schedule>) -> (usize, Schedule) {
 /// What a design gets done, or else the `goal`, and in how many cycles. `None` if that is nothing.
 fn run(schedule: &Schedule, goal: Option<&Done>) -> Option<(Done, u64)> {
     let interface = &schedule.design.interface;
-    let mut random = fastrand::Rng::with_seed(0);
+    let sample = Sample::new(interface);
     let mut machine = Machine::new(&schedule.design, 0, if goal.is_some() { FUEL_OF_OTHERS } else { FUEL });
-    for (port, elements) in interface.ports.iter().zip(&mut machine.ports) {
-        let count = match port.kind {
-            PortKind::Array(length) => length.unwrap_or(LONGEST_ARRAY).min(LONGEST_ARRAY) as usize,
-            kind if kind.direction() == Some(Direction::In) => STREAM_LENGTH,
-            _ => 0,
-        };
-        elements.extend((0..count).map(|_| element(port, &mut random)));
-    }
-    machine.arguments = Some(arguments(interface, &mut random));
+    machine.ports = sample.ports.into_iter().map(Into::into).collect();
+    machine.arguments = sample.calls.first().cloned();
     let is_output = |&index: &usize| interface.ports[index].kind.direction() == Some(Direction::Out);
     let outputs: Vec<usize> = (0..interface.ports.len()).filter(is_output).collect();
     let mut done = Done { calls: 0, outputs: vec![0; outputs.len()] };
     // The cycles after reset, which fill the RAMs, do not count.
     let mut cycles = 0;
     let mut busy_cycles = None;
-    while done.calls < CALLS {
+    while done.calls < sample.calls.len() {
         let (has_moved, result) = match machine.run_cycle(|task, from, to| schedule.machines[task].flows(from, to)) {
             Ok(outcome) => outcome,
             Err(Stop::Fault(_)) if cycles < SHORTEST_FAULTY_RUN => return None,
@@ -93,7 +78,7 @@ fn run(schedule: &Schedule, goal: Option<&Done>) -> Option<(Done, u64)> {
         cycles += u64::from(machine.arguments.is_none() || done.calls > 0);
         if result.is_some() {
             done.calls += 1;
-            machine.arguments = Some(arguments(interface, &mut random));
+            machine.arguments = sample.calls.get(done.calls).cloned();
             busy_cycles = Some(cycles);
         }
         for (count, &port) in done.outputs.iter_mut().zip(&outputs) {
@@ -111,29 +96,4 @@ fn run(schedule: &Schedule, goal: Option<&Done>) -> Option<(Done, u64)> {
         }
     }
     if goal.is_some() { None } else { Some((done, busy_cycles?)) }
-}
-
-fn arguments(interface: &Interface, random: &mut fastrand::Rng) -> Message {
-    let parameters = interface.ports.iter().filter(|port| port.kind == PortKind::Value);
-    parameters.flat_map(|port| element(port, random)).collect()
-}
-
-fn element(port: &Port, random: &mut fastrand::Rng) -> Message {
-    let mut words = vec![0; port.ty.words().len()];
-    for scalar in &port.ty.scalars {
-        let number = match port.kind {
-            PortKind::Value => random.u64(1..=LARGEST_PARAMETER),
-            // Numbers and words suit `scanf`, `fgets` and `getchar` alike.
-            PortKind::Console(_) => b"0123456789   \n\n"[random.usize(..15)].into(),
-            _ => random.u64(0..=LARGEST_ELEMENT),
-        };
-        let bits = match (scalar.floating, scalar.width) {
-            (true, 32) => (number as f32).to_bits().into(),
-            (true, 64) => (number as f64).to_bits(),
-            _ => number,
-        };
-        let bits = (u128::from(bits) & ir::eval::mask(scalar.width)) << (scalar.bit_offset % 64);
-        words[scalar.bit_offset as usize / 64] |= bits & ir::eval::mask(64);
-    }
-    words
 }

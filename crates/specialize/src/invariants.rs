@@ -4,7 +4,8 @@
 //! to the next, wherever it is declared. An `assert` that always holds goes, and so does an `exit` that is never reached.
 
 use hashbrown::HashMap;
-use ir::{Func, Function, Module, Op, Terminator};
+use ir::cfg::Cfg;
+use ir::{Block, Func, Function, Module, Op, SecondaryMap, Terminator};
 use shape::Facts;
 
 /// `None` if the facts change nothing.
@@ -17,17 +18,34 @@ pub fn simplify(facts: &Facts) -> Option<Module> {
     if changed { Some(module) } else { None }
 }
 
+/// The blocks from which a return can be reached.
+fn returning_blocks(function: &Function, cfg: &Cfg) -> SecondaryMap<Block, bool> {
+    let mut returns: SecondaryMap<Block, bool> = SecondaryMap::new();
+    let mut pending = cfg.order.clone();
+    pending.retain(|&block| matches!(function[block].terminator, Terminator::Return(_)));
+    while let Some(block) = pending.pop() {
+        if !std::mem::replace(&mut returns[block], true) {
+            pending.extend(&cfg.predecessors[block]);
+        }
+    }
+    returns
+}
+
 fn simplify_function(facts: &Facts, func: Func, function: &mut Function) -> bool {
+    // Only the top function is cut into tasks. Of any other, what counts is whether it can stop the program.
+    let is_top = func == facts.module().top;
+    let cfg = &facts.program.flows[func].cfg;
+    let returns = returning_blocks(function, cfg);
     let mut changed = false;
     let mut nulls = HashMap::new();
-    for &block in &facts.program.flows[func].cfg.order {
+    for &block in &cfg.order {
         for value in function[block].insts.clone() {
             match function[value].op {
                 Op::Check(_) if facts.never_fails(func, value) => {
                     function[value].args[0] = function.constant(1, 0);
                     changed = true;
                 }
-                Op::Phi(_) | Op::Load if function[value].width == ir::POINTER && facts.is_always_null(func, value) => {
+                Op::Phi(_) | Op::Load if is_top && function[value].width == ir::POINTER && facts.is_always_null(func, value) => {
                     nulls.insert(value, function.constant(ir::POINTER, 0));
                     changed = true;
                 }
@@ -35,7 +53,7 @@ fn simplify_function(facts: &Facts, func: Func, function: &mut Function) -> bool
             }
         }
         if let Terminator::Branch(_, targets) = function[block].terminator {
-            let [never_true, never_false] = targets.map(|to| facts.is_never_taken(func, block, to));
+            let [never_true, never_false] = targets.map(|to| (is_top || !returns[to]) && facts.is_never_taken(func, block, to));
             if never_true != never_false {
                 function[block].terminator = Terminator::Branch(function.constant(1, never_false.into()), targets);
                 changed = true;

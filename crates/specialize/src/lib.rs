@@ -12,9 +12,9 @@ mod field_splitting;
 mod invariants;
 
 use depend::Conflict;
-use ir::{Module, Threads};
-use opt::Observer;
-use shape::{Assumptions, Facts, PointsTo};
+use ir::{Func, Module, Object, Threads};
+use opt::{Location, Observer};
+use shape::{Assumptions, Facts, Offset, PointsTo};
 
 /// One change may uncover another, as a promoted header does the offset that it holds. Real code needs three turns.
 const MOST_TURNS: usize = 6;
@@ -39,17 +39,28 @@ pub fn analyze(module: Module, workers: u32, assumptions: Assumptions, observe: 
         use_points_to(&mut module, observe);
         module
     });
-    module.functions.values_mut().for_each(opt::form_checks);
+    for function in module.functions.values_mut() {
+        opt::form_checks(function);
+    }
     observe("check formation", &module);
-    let mut facts = shape::analyze(opt::finish(module, observe), assumptions.clone());
+    let mut facts = shape::analyze(finish(module, observe), assumptions.clone());
     if let Some(simpler) = invariants::simplify(&facts) {
         observe("use of invariants", &simpler);
-        let finer = shape::analyze(opt::finish(simpler, observe), assumptions);
+        let finer = shape::analyze(finish(simpler, observe), assumptions);
         if finer.obstacles.len() <= facts.obstacles.len() {
             facts = finer;
         }
     }
     Analysis { facts, conflicts }
+}
+
+fn finish(mut module: Module, observe: Observer) -> Module {
+    opt::settle_values(&mut module.functions[module.top]);
+    observe("settled values", &module);
+    module = opt::finish(module, observe);
+    opt::funnel_exits(&mut module.functions[module.top]);
+    observe("exit funneling", &module);
+    module
 }
 
 /// The module with its independent recursive calls forked, if it has any; and why the others stay in order.
@@ -84,18 +95,28 @@ fn use_points_to(module: &mut Module, observe: Observer) {
         opt::clean_up(module, observe);
     }
     for _ in 0..MOST_TURNS {
+        let points_to = PointsTo::new(module);
+        // These two only remove loads, which leaves the points-to sets of the rest true.
+        let mut changed = constant_fields::propagate(module, &points_to);
+        changed |= opt::forward_loads(module, |func, a, b| are_apart(&points_to, func, a, b));
+        observe("forwarding by points-to sets", module);
         if opt::split_pointers(module) {
             observe("pointer splitting", module);
-        } else {
-            let points_to = PointsTo::new(module);
-            if constant_fields::propagate(module, &points_to) {
-                observe("constant fields", module);
-            } else if field_splitting::split_fields(module, &points_to) {
-                observe("field splitting", module);
-            } else {
-                return;
-            }
+        } else if !changed && field_splitting::split_fields(module, &points_to) {
+            observe("field splitting", module);
+        } else if !changed {
+            return;
         }
         opt::clean_up(module, observe);
     }
+}
+
+fn are_apart(points_to: &PointsTo, func: Func, a: Location, b: Location) -> bool {
+    let (firsts, seconds) = (points_to.of(func, a.base), points_to.of(func, b.base));
+    let meets = |(object, first): (&Object, &Offset)| {
+        let Some(second) = seconds.get(object) else { return false };
+        let second = second.plus(Offset::exact(b.offset));
+        first.plus(Offset::exact(a.offset)).overlaps(a.bytes.into(), second, b.bytes.into())
+    };
+    !firsts.is_empty() && !seconds.is_empty() && !firsts.iter().any(meets)
 }

@@ -115,6 +115,9 @@ impl Context<'_> {
             let seat = engine.map_or(0, |(team, number)| work.teams.seat(func, team) + number);
             Rewriter { out, work, channels: &design.channels, func, depth, crew, seat, notes: Notes::default() }.run();
             opt::promote_variables(&mut function);
+            if func == module.top {
+                opt::thread_flags(&mut function);
+            }
             // Once the functions are joined, a loop that holds a call no longer looks like one.
             opt::narrow_counters(&mut function);
             pending.extend(callees(&function));

@@ -1,8 +1,9 @@
 //! A rough count of cycles, good enough to tell whether a cut pays.
 //!
 //! A trip of a loop takes one cycle, or as many as it has inputs to take or stores to one field. Calls and
-//! divisions come on top.
+//! divisions come on top. How often each runs comes from the profile, and is guessed for code that the profile missed.
 
+use super::profile::Profile;
 use crate::work::Work;
 use depend::{Node, Order};
 use ir::cfg::Loop;
@@ -51,6 +52,7 @@ pub struct Model<'a> {
     order: &'a Order,
     trips: SecondaryMap<Loop, f64>,
     calls: SecondaryMap<Func, f64>,
+    profile: Profile,
 }
 
 /// How many blocks the pools of these sites hold together, where that is known.
@@ -78,8 +80,24 @@ fn estimate_trips(facts: &Facts, func: Func, id: Loop) -> f64 {
 
 impl<'a> Model<'a> {
     pub fn new(work: &'a Work, order: &'a Order) -> Self {
-        let (facts, mut trips) = (work.facts, SecondaryMap::new());
-        work.flow.loops.loops.keys().for_each(|id| trips[id] = estimate_trips(facts, facts.module().top, id));
+        let (facts, loops) = (work.facts, &work.flow.loops);
+        let profile = Profile::new(facts);
+        let mut trips = SecondaryMap::new();
+        for (id, data) in &loops.loops {
+            trips[id] = estimate_trips(facts, facts.module().top, id);
+            // The profile may have ended within such a loop.
+            let is_known = match loops.exits(&work.function, id).len() {
+                0 => true,
+                1 => work.flow.inductions[id].trips.is_some(),
+                _ => false,
+            };
+            let outer = data.parent.map_or(work.function.entry, |parent| loops[parent].header);
+            if !is_known && profile.runs[data.header] > 0.0 {
+                let measured = profile.runs[data.header] / profile.runs[outer];
+                // A loop that the sample input ends soon may well run for long on real input.
+                trips[id] = if trips[id] == ENDLESS_TRIPS { measured.max(UNKNOWN_TRIPS) } else { measured };
+            }
+        }
         let mut calls: SecondaryMap<Func, f64> = SecondaryMap::new();
         for &func in facts.program.calls.components.iter().flatten() {
             let (function, flow) = (&facts.module().functions[func], &facts.program.flows[func]);
@@ -101,7 +119,7 @@ impl<'a> Model<'a> {
                 walked.max().map_or(cycles.min(4.0) * CALLS_A_RECURSION, |blocks| blocks as f64 * CYCLES_A_CALL);
             calls[func] = if facts.program.calls.recursive[func] { recursion } else { cycles };
         }
-        Model { work, order, trips, calls }
+        Model { work, order, trips, calls, profile }
     }
 
     pub fn trips(&self, id: Option<Loop>) -> f64 {
@@ -124,6 +142,14 @@ impl<'a> Model<'a> {
         self.order.rank(outermost.map_or(node, |id| Node::End(loops[id].header)))
     }
 
+    /// In what share of its loop's iterations a block runs.
+    fn share(&self, block: ir::Block) -> f64 {
+        let loops = &self.work.flow.loops;
+        let header = loops.innermost[block].map_or(self.work.function.entry, |id| loops[id].header);
+        let runs = self.profile.runs[block];
+        if runs > 0.0 { runs / self.profile.runs[header] } else { 1.0 }
+    }
+
     pub fn load(&self, round: Option<Loop>, node: Node) -> Load {
         let (work, phase) = (self.work, self.phase(round, node));
         let nest: Vec<Loop> = self.nest(round, work.flow.loops.innermost[self.order.block(node)]).collect();
@@ -131,13 +157,19 @@ impl<'a> Model<'a> {
             Load(nest.iter().map(|&id| ((phase, Some(id)), BTreeMap::from([(Resource::Presence, 1.0)]))).collect());
         let needs = load.0.entry((phase, nest.first().copied())).or_default();
         if let Node::Inst(value) = node {
-            needs.insert(Resource::Waiting, waiting(&work.function, value, &self.calls));
+            let runs = self.profile.runs[self.order.block(node)];
+            let share = self.share(self.order.block(node));
+            let cycles = match work.function[value].op {
+                Op::Call(_) if runs > 0.0 => self.profile.cycles[value] / runs,
+                _ => waiting(&work.function, value, &self.calls),
+            };
+            needs.insert(Resource::Waiting, share * cycles);
             match work.function[value].op {
-                Op::Receive => _ = needs.insert(Resource::Input, 1.0),
+                Op::Receive => _ = needs.insert(Resource::Input, share),
                 Op::Store | Op::Send => {
                     let targets = work.facts.targets(work.facts.module().top, value);
                     needs.extend(
-                        targets.into_iter().map(|(object, at)| (Resource::Field(work.region(object), at), 1.0)),
+                        targets.into_iter().map(|(object, at)| (Resource::Field(work.region(object), at), share)),
                     );
                 }
                 _ => {}
@@ -176,6 +208,12 @@ impl<'a> Model<'a> {
 fn waiting(function: &ir::Function, value: ir::Value, calls: &SecondaryMap<Func, f64>) -> f64 {
     match function[value].op {
         Op::Call(callee) => calls[callee],
+        _ => division_cycles(function, value),
+    }
+}
+
+pub fn division_cycles(function: &ir::Function, value: ir::Value) -> f64 {
+    match function[value].op {
         Op::Binary(op) if op.divides() && function.as_constant(function[value].args[1]).is_none() => DIVISION_CYCLES,
         _ => 0.0,
     }

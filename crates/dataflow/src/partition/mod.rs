@@ -12,6 +12,7 @@ mod explain;
 mod lanes;
 mod memory;
 mod orders;
+mod profile;
 mod scope;
 mod search;
 mod state;
