@@ -59,7 +59,7 @@ impl<V: Ord + Copy, L: Ord + Clone> Canonical<V, L> {
 
     /// The labels of each conjunct, in an order that depends only on the shape.
     pub fn labels_mut(&mut self) -> impl Iterator<Item = &mut BTreeSet<L>> {
-        self.0.heap.values_mut().map(|part| &mut part.labels)
+        self.0.heap.values_mut().map(|part| &mut *part.labels)
     }
 
     pub fn shape(&self) -> Shape<V> {
@@ -90,9 +90,11 @@ impl<V: Ord + Copy, L: Ord + Clone> Canonical<V, L> {
     /// Whether every labelled heap of `self` is one of `other`, which has the same shape.
     pub fn entails(&self, other: &Self) -> bool {
         let within = |(mine, theirs): (&Conjunct<L>, &Conjunct<L>)| {
-            mine.labels.is_subset(&theirs.labels)
+            theirs.labels.includes(&mine.labels)
                 && match (&mine.body, &theirs.body) {
-                    (Body::Segment(mine), Body::Segment(theirs)) => mine.links.is_subset(&theirs.links),
+                    (Body::Segment(mine), Body::Segment(theirs)) => {
+                        theirs.links.includes(&mine.links) && (theirs.is_optional || !mine.is_optional)
+                    }
                     _ => true,
                 }
         };
@@ -102,9 +104,10 @@ impl<V: Ord + Copy, L: Ord + Clone> Canonical<V, L> {
     /// Weakens `self` until `other`, which has the same shape, entails it. Returns whether the numbers changed.
     pub fn join(&mut self, other: &Self) -> bool {
         for (mine, theirs) in self.0.heap.values_mut().zip(other.0.heap.values()) {
-            mine.labels.extend(theirs.labels.iter().cloned());
+            mine.labels.unite(&theirs.labels);
             if let (Body::Segment(mine), Body::Segment(theirs)) = (&mut mine.body, &theirs.body) {
-                mine.links.extend(&theirs.links);
+                mine.links.unite(&theirs.links);
+                mine.is_optional |= theirs.is_optional;
             }
         }
         let grows = !self.0.numbers.includes(&other.0.numbers);
@@ -143,13 +146,27 @@ impl<V: Ord + Copy, L: Ord + Clone> Canonical<V, L> {
     }
 
     /// The plainest widening. With [`Self::widen`], two numbers that grow by turns keep each other's bounds for ever.
-    pub fn widen_to_faces(&mut self, other: &Self) -> bool {
+    /// This one keeps the faces, and for each dimension the nearest of its `thresholds` on either side.
+    pub fn widen_to_faces(&mut self, other: &Self, thresholds: impl Fn(Dimension<V>) -> Vec<i128>) -> bool {
         let before = self.0.numbers.clone();
-        let grows = self.join(other);
-        if grows {
-            self.0.numbers = before.widen(&self.0.numbers, &[]);
+        if !self.join(other) {
+            return false;
         }
-        grows
+        let larger = &self.0.numbers;
+        let mut widened = before.widen(larger, &[]);
+        for (index, dimension) in self.dimensions().into_iter().enumerate() {
+            for sign in [1, -1] {
+                let expression = Linear::dimension(index).scaled(sign);
+                let Some(bound) = larger.upper_bound(&expression) else { continue };
+                let limits = thresholds(dimension).into_iter().map(|threshold| threshold * sign);
+                if let Some(limit) = limits.filter(|&limit| limit >= bound).min() {
+                    widened.assume_non_negative(&(-&expression + limit));
+                }
+            }
+        }
+        // A rounded bound may cut off corners that hold no integer point.
+        self.0.numbers = if widened.includes(larger) { widened } else { widened.join(larger) };
+        true
     }
 
     /// Forgets how large the segments are, unless an integer may depend on that.

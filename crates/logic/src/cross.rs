@@ -44,6 +44,9 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
                     dangling.for_each(|term| *term = Term::Unknown);
                 }
                 Body::Segment(Segment { links, .. }) => {
+                    if !links.iter().any(|(.., link)| matches!(link, Link::Cross(..))) {
+                        continue;
+                    }
                     let dangling = links.extract_if(.., |(.., link)| matches!(link, Link::Cross(to, _) if *to == kind));
                     let unknown: Vec<_> = dangling.map(|(owner, field, _)| (owner, field, Link::Unknown)).collect();
                     links.extend(unknown);

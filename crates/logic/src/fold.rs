@@ -3,7 +3,7 @@
 //! It leaves a conjunct only where a variable points, where paths meet, and where paths to such places part. So a
 //! heap of lists and trees has finitely many shapes.
 
-use crate::{Body, CONTENT, Conjunct, Formula, Linear, Link, Position, Role, Schema, Segment, Symbol, Term};
+use crate::{Body, CONTENT, Conjunct, Formula, Linear, Link, Position, Role, Schema, Segment, SharedSet, Symbol, Term};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// What survives a fold.
@@ -19,7 +19,7 @@ struct Landmarks {
 /// A segment while it takes in its parts.
 struct Growing<L> {
     segment: Segment,
-    labels: BTreeSet<L>,
+    labels: SharedSet<L>,
     /// The target of the hole, if that points back to the hole's cell, and at which offset.
     attached: Option<(Symbol, i64)>,
 }
@@ -44,16 +44,36 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
 
     /// Weakens the formula by folding cells into segments. Labels unite.
     pub fn fold(&mut self, schema: &Schema) {
+        self.fold_except(schema, BTreeSet::new());
+    }
+
+    /// Folds less: a cell stays if a variable names it, or if it links to one that a variable names. So code that is
+    /// in the middle of changing some links still finds them as it has left them.
+    pub fn fold_distant(&mut self, schema: &Schema) {
+        let named: Vec<Symbol> = self.stack.values().filter_map(Term::symbol).collect();
+        let mut near = BTreeSet::new();
+        for symbol in self.in_order() {
+            let part = &self.heap[&symbol];
+            let is_near = named.contains(&symbol) || part.successors(schema).iter().any(|to| named.contains(to));
+            if is_near && part.fields().is_some() {
+                near.insert(symbol);
+            }
+        }
+        self.fold_except(schema, near);
+    }
+
+    fn fold_except(&mut self, schema: &Schema, kept: BTreeSet<Symbol>) {
         self.weaken_cross_links(schema);
         self.collect_garbage();
         self.clear_spare_slots(schema);
-        let landmarks = self.landmarks(schema);
+        let landmarks = self.landmarks(schema, kept);
         for &top in landmarks.tops.difference(&landmarks.cells) {
             let (kind, back) = (self.heap[&top].kind, self.heap[&top].back(schema).cloned());
             let sizes = schema[kind].owns.iter().map(|&owned| (owned, Linear::default())).collect();
             let (height, depth) = schema.follows_heights.then(|| self.extent(schema, top, &landmarks.tops)).unzip();
-            let segment = Segment { sizes, back, height, depth: depth.flatten(), ..Segment::default() };
-            let mut growing = Growing { segment, labels: BTreeSet::new(), attached: None };
+            let is_optional = self.heap[&top].is_optional();
+            let segment = Segment { sizes, back, height, depth: depth.flatten(), is_optional, ..Segment::default() };
+            let mut growing = Growing { segment, labels: SharedSet::default(), attached: None };
             self.absorb(schema, top, &landmarks, &mut growing);
             let Segment { sizes, links, .. } = &mut growing.segment;
             let is_absent = |kind| sizes.get(&kind).is_some_and(|size| self.numbers.upper_bound(size) == Some(0));
@@ -77,12 +97,13 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
         }
     }
 
-    fn landmarks(&self, schema: &Schema) -> Landmarks {
+    fn landmarks(&self, schema: &Schema, mut cells: BTreeSet<Symbol>) -> Landmarks {
         let named: BTreeSet<Symbol> = self.stack.values().filter_map(Term::symbol).collect();
         let mut tops = named.clone();
         let inner = |term: &&Term| matches!(term, Term::Pointer(_, position) if *position != Position::Fixed(0));
         let entered: BTreeSet<Symbol> = self.stack.values().filter(inner).filter_map(Term::symbol).collect();
-        let (mut cells, mut parents, mut references) = (BTreeSet::new(), BTreeMap::new(), BTreeMap::new());
+        let mut parents = BTreeMap::new();
+        let mut references = BTreeMap::new();
         for target in self.heap.values().flat_map(|part| part.successors(schema)) {
             *references.entry(target).or_insert(0) += 1;
         }
@@ -149,7 +170,7 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
     fn absorb(&mut self, schema: &Schema, symbol: Symbol, landmarks: &Landmarks, into: &mut Growing<L>) {
         let part = self.heap.remove(&symbol).expect("only one pointer leads to a conjunct that is no top");
         into.segment.sizes.iter_mut().for_each(|(&kind, size)| *size = size.clone() + &part.size(kind));
-        into.labels.extend(part.labels.iter().cloned());
+        into.labels.unite(&part.labels);
         let back = schema[part.kind].back;
         if let Some(field) = back.filter(|_| !landmarks.tops.contains(&symbol)) {
             let plain = if part.back(schema) == Some(&Term::Null) { Link::Null } else { Link::Unknown };
@@ -159,6 +180,9 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
         match &part.body {
             Body::Cell(fields) => {
                 for (field, term) in fields.iter().enumerate().filter(|&(field, _)| Some(field) != back) {
+                    if term.symbol().and_then(|child| self.heap.get(&child)).is_some_and(Conjunct::is_optional) {
+                        into.segment.links.insert((part.kind, field, Link::Null));
+                    }
                     let link = self.absorb_link(schema, symbol, term, landmarks, into);
                     into.segment.links.insert((part.kind, field, link));
                 }

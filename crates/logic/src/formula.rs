@@ -1,9 +1,10 @@
 //! Symbolic heaps.
 //!
 //! Equalities between pointers are substituted away: a pointer is null, unknown, or names the root of one
-//! conjunct. Conjuncts are never empty and never overlap, so two different symbols are different addresses.
+//! conjunct. Conjuncts never overlap, and those that variables name are never empty, so two different symbols are
+//! different addresses.
 
-use crate::{Kind, Linear, Polyhedron, Schema};
+use crate::{Kind, Linear, Polyhedron, Schema, SharedSet};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
@@ -125,7 +126,10 @@ pub struct Segment {
     /// The same for the path to its hole, if it has one.
     pub depth: Option<Linear>,
     /// What each field of each kind may hold, apart from the back field of the root.
-    pub links: BTreeSet<(Kind, usize, Link)>,
+    pub links: SharedSet<(Kind, usize, Link)>,
+    /// Whether it may have no cell, and the link to it be null instead. It then has no hole, and nothing leads to it
+    /// but one field of a cell.
+    pub is_optional: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -141,7 +145,7 @@ pub struct Conjunct<L> {
     pub kind: Kind,
     pub body: Body,
     /// Includes the labels of each of its cells.
-    pub labels: BTreeSet<L>,
+    pub labels: SharedSet<L>,
 }
 
 impl<L> Conjunct<L> {
@@ -185,6 +189,10 @@ impl<L> Conjunct<L> {
             .filter(|&(index, _)| Some(index) != back)
             .filter_map(|(_, term)| term.symbol())
             .collect()
+    }
+
+    pub fn is_optional(&self) -> bool {
+        matches!(&self.body, Body::Segment(segment) if segment.is_optional)
     }
 
     /// The fields, if it is one cell.
@@ -270,7 +278,7 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
 
     /// Adds a cell whose fields all hold `content`.
     pub fn allocate(&mut self, schema: &Schema, kind: Kind, content: Term, labels: BTreeSet<L>) -> Symbol {
-        self.add(Conjunct { kind, body: Body::Cell(vec![content; schema[kind].fields]), labels })
+        self.add(Conjunct { kind, body: Body::Cell(vec![content; schema[kind].fields]), labels: labels.into() })
     }
 
     /// Removes a cell. The pointers to it dangle.

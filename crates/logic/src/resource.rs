@@ -27,7 +27,7 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
             let mut contents = vec![Term::Unknown; schema[kind].fields];
             fields.iter().for_each(|&at| contents[at] = std::mem::replace(self.field(cell, at), DEPOSITED));
             pending.extend(contents.iter().filter_map(Term::symbol));
-            resource.heap.insert(cell, Conjunct { kind, body: Body::Cell(contents), labels: BTreeSet::new() });
+            resource.heap.insert(cell, Conjunct { kind, body: Body::Cell(contents), labels: BTreeSet::new().into() });
             resource.set(name, Term::to(cell));
         }
         let mut moved = BTreeSet::new();

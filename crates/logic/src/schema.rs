@@ -23,6 +23,11 @@ pub struct Schema {
     pub follows_heights: bool,
     /// Whether folding keeps, of the number of nodes in a segment, only whether it has any.
     pub forgets_sizes: bool,
+    /// The nodes with several forward links that lead to more such nodes.
+    pub trees: BTreeSet<Kind>,
+    /// Whether unfolding a node of a tree leaves it open which children it has. This needs a schema without heights
+    /// and cross links.
+    pub is_lazy: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

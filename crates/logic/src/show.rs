@@ -53,7 +53,12 @@ impl Names<'_> {
                 let hole = segment.hole.as_ref().map_or(String::new(), |hole| format!(", {}", self.term(hole)));
                 let back = segment.back.as_ref().map_or(String::new(), |back| format!(", back {}", self.term(back)));
                 let sizes: Vec<String> = segment.sizes.iter().map(|(&kind, count)| self.size(kind, count)).collect();
-                format!("{}({root}{hole}{back}; {})", segment.predicate(self.schema, part.kind), sizes.join(", "))
+                let optional = if segment.is_optional { "?" } else { "" };
+                format!(
+                    "{}{optional}({root}{hole}{back}; {})",
+                    segment.predicate(self.schema, part.kind),
+                    sizes.join(", ")
+                )
             }
         }
     }

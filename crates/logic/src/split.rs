@@ -68,11 +68,12 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
     pub fn allocate_slots(&mut self, schema: &Schema, kind: Kind, count: u64, null: bool) -> Symbol {
         let size = |&owned: &Kind| (owned, Linear::constant(if owned == kind { i128::from(count) + 2 } else { 0 }));
         let content = (kind, CONTENT, if null { Link::Null } else { Link::Unknown });
-        let links = [content, (kind, SUCCESSOR, Link::Null), (kind, SUCCESSOR, Link::Child(kind, Some(0)))].into();
+        let links = [content, (kind, SUCCESSOR, Link::Null), (kind, SUCCESSOR, Link::Child(kind, Some(0)))];
+        let links = links.into_iter().collect();
         let height = schema.follows_heights.then(|| Linear::constant(i128::from(count) + 2));
         let segment =
             Segment { sizes: schema[kind].owns.iter().map(size).collect(), height, links, ..Segment::default() };
-        self.add(Conjunct { kind, body: Body::Segment(segment), labels: BTreeSet::new() })
+        self.add(Conjunct { kind, body: Body::Segment(segment), labels: BTreeSet::new().into() })
     }
 
     /// Records that a piece of an array holds nothing if it is just a spare slot.

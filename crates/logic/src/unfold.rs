@@ -14,6 +14,8 @@ struct Choice {
     has_hole: bool,
     /// The back field of the child, if it has one.
     back: Option<Link>,
+    /// Whether it also stands for null.
+    is_optional: bool,
 }
 
 impl Segment {
@@ -22,7 +24,7 @@ impl Segment {
         let mut kinds = BTreeSet::from([kind]);
         loop {
             let before = kinds.len();
-            for &(parent, _, link) in &self.links {
+            for &(parent, _, link) in self.links.iter() {
                 if let (true, Link::Child(child, _)) = (kinds.contains(&parent), link) {
                     kinds.insert(child);
                 }
@@ -69,20 +71,27 @@ impl Segment {
 
     fn choices(&self, schema: &Schema, kind: Kind, field: usize) -> Vec<Choice> {
         if schema[kind].back == Some(field) {
-            return vec![Choice { link: Link::Unknown, has_hole: false, back: None }];
+            return vec![Choice { link: Link::Unknown, has_hole: false, back: None, is_optional: false }];
         }
+        let is_optional =
+            schema.is_lazy && schema.trees.contains(&kind) && self.links_of(kind, field).any(|link| link == Link::Null);
         let mut choices = Vec::new();
         for link in self.links_of(kind, field) {
             let Link::Child(child, _) = link else {
-                choices.push(Choice { link, has_hole: link == Link::Hole, back: None });
+                choices.push(Choice { link, has_hole: link == Link::Hole, back: None, is_optional: false });
                 continue;
             };
             let below = self.kinds_below(child);
             let may_have_hole = self.links.iter().any(|(owner, _, link)| *link == Link::Hole && below.contains(owner));
             for back in self.backs_of(schema, child) {
-                choices.push(Choice { link, has_hole: false, back });
-                choices.extend(may_have_hole.then_some(Choice { link, has_hole: true, back }));
+                choices.push(Choice { link, has_hole: false, back, is_optional });
+                if may_have_hole {
+                    choices.push(Choice { link, has_hole: true, back, is_optional: false });
+                }
             }
+        }
+        if choices.iter().any(|choice| choice.is_optional) {
+            choices.retain(|choice| choice.link != Link::Null);
         }
         choices
     }
@@ -126,7 +135,7 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
         let mut left = whole.sizes.clone();
         left.entry(root).and_modify(|size| *size = size.clone() + -1);
         let (mut fields, mut child_with_hole) = (Vec::new(), None);
-        for (index, &Choice { link, has_hole, back }) in case.iter().enumerate() {
+        for (index, &Choice { link, has_hole, back, is_optional }) in case.iter().enumerate() {
             fields.push(match link {
                 _ if schema[root].back == Some(index) => whole.back.clone()?,
                 Link::Unknown | Link::Parent(_) => Term::Unknown,
@@ -135,6 +144,7 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
                 Link::Hole => whole.hole.clone()?,
                 Link::Child(kind, offset) => {
                     let mut part = whole.below(kind, has_hole, back, |at| Term::Pointer(symbol, Position::Fixed(at)));
+                    part.is_optional = is_optional;
                     part.assume_heights(&mut self.numbers);
                     for &owned in &schema[kind].owns {
                         let size = match holds[index..].iter().rposition(|kinds| kinds.contains(&owned)) {
@@ -142,7 +152,7 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
                             Some(0) => left.get(&owned).cloned().unwrap_or_default(),
                             _ => self.numbers.add_dimension(),
                         };
-                        self.numbers.assume_non_negative(&(size.clone() + -i128::from(owned == kind)));
+                        self.numbers.assume_non_negative(&(size.clone() + -i128::from(owned == kind && !is_optional)));
                         left.entry(owned).and_modify(|rest| *rest = rest.clone() - &size);
                         part.sizes.insert(owned, size);
                     }
@@ -159,6 +169,24 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
             None => Term::Pointer(symbol, Position::Fixed(offset)),
         });
         (!self.numbers.is_empty()).then_some(self)
+    }
+
+    /// The cases of an optional segment: it has a cell, or the link to it is null.
+    pub fn decide(mut self, symbol: Symbol) -> Vec<Self> {
+        let mut empty = self.clone();
+        let Some(Conjunct { kind, body: Body::Segment(segment), .. }) = self.heap.get_mut(&symbol) else {
+            unreachable!("only a segment is optional")
+        };
+        segment.is_optional = false;
+        self.numbers.assume_non_negative(&(segment.sizes[kind].clone() + -1));
+        for size in segment.sizes.values() {
+            empty.numbers.assume_zero(size);
+        }
+        empty.heap.remove(&symbol);
+        for link in empty.terms_mut().filter(|term| term.symbol() == Some(symbol)) {
+            *link = Term::Null;
+        }
+        [empty, self].into_iter().filter(|case| !case.numbers.is_empty()).collect()
     }
 
     /// Rewrites the pointer to the last cell of `symbol`, given its offset.

@@ -94,6 +94,8 @@ pub struct Scope {
     /// The first sites of the kinds for which cross links have been tried.
     pub may_share: BTreeSet<Object>,
     pub follows_heights: bool,
+    /// Whether trees are unfolded no further than each access needs.
+    pub is_lazy: bool,
     /// Whether to forget the sizes of segments, the counters that are no indices, and stale links into a callee's heap.
     pub is_quick: bool,
 }
@@ -140,6 +142,7 @@ impl Kinds {
             kinds.members.push(class);
         }
         (kinds.schema.follows_heights, kinds.schema.forgets_sizes) = (scope.follows_heights, scope.is_quick);
+        kinds.schema.is_lazy = scope.is_lazy && !scope.follows_heights && scope.cross.is_empty();
         let (mut arrays, with_mutex) = (Vec::new(), program.objects_with_mutex());
         for (kind, members) in kinds.members.iter().enumerate() {
             let mut layout = Layout::default();
@@ -184,6 +187,7 @@ impl Kinds {
                 kinds.crossed.extend(kinds.targets_of(program, kind, index));
             }
         }
+        kinds.schema.trees = (0..kinds.members.len()).filter(|&kind| kinds.is_tree(program, kind)).collect();
         for array in arrays {
             let mut owns = kinds.schema[array].owns.clone();
             owns.insert(kinds.members.len());
@@ -198,6 +202,14 @@ impl Kinds {
             kinds.layouts.push(Layout::default());
         }
         Ok(kinds)
+    }
+
+    fn is_tree(&self, program: &Program, kind: Kind) -> bool {
+        let recurs = |&field: &usize| {
+            Some(field) != self.schema[kind].back
+                && self.targets_of(program, kind, field).iter().any(|&child| self.schema[child].owns.contains(&kind))
+        };
+        self.schema[kind].role == Role::Node && (0..self.layouts[kind].fields.len()).filter(recurs).count() > 1
     }
 
     /// The kinds that a field may point to.

@@ -146,7 +146,7 @@ proptest! {
         let mut whole = formula.withdraw(&resource.canonical(), &keepers).unwrap();
         let root = whole.field(cell, 0).symbol().unwrap();
         prop_assert_eq!(count(&whole), length);
-        prop_assert_eq!(&whole.heap[&root].labels, &(first..length).map(Label::Cell).collect());
+        prop_assert_eq!(&*whole.heap[&root].labels, &(first..length).map(Label::Cell).collect());
     }
 }
 

@@ -4,7 +4,7 @@
 use super::instructions::At;
 use super::places::Place;
 use super::state::{Heap, Label, State, Variable, born_at};
-use super::{Analyzer, Outcome, integers};
+use super::{Analyzer, Outcome, Setback, integers};
 use ir::{ObjectKind, Op, Value};
 use logic::{Linear, Position, Role, Symbol, Term};
 use std::collections::BTreeSet;
@@ -27,7 +27,14 @@ impl Analyzer<'_> {
             _ => return self.obstacle(at, pointer, "the pointer may be uninitialised or dangling"),
         };
         let State { heap, trips } = state;
-        let Some(cases) = heap.unfold(&self.kinds.schema, cell) else {
+        let cases = match self.can_stay_folded(&heap, at, cell, &position) {
+            true => Some(vec![heap]),
+            false => heap.unfold(&self.kinds.schema, cell),
+        };
+        let Some(cases) = cases else {
+            if !self.scope.strict && !self.scope.is_lazy {
+                return Err(Setback::Crowd);
+            }
             return self.obstacle(at, pointer, TOO_MANY_LINKS);
         };
         let mut states = Vec::new();
@@ -92,7 +99,7 @@ impl Analyzer<'_> {
             state.trips.iter_mut().skip(spoiled).for_each(|trip| trip.advanced = true);
         }
         let label = self.label(at);
-        state.heap.heap.entry(cell).and_modify(|cell| _ = cell.labels.insert(label));
+        state.heap.heap.entry(cell).and_modify(|cell| cell.labels.add(label));
     }
 
     /// Records that `at` may access a cell with these labels.
@@ -140,6 +147,10 @@ impl Analyzer<'_> {
                     };
                     let again = |case| self.load(case, at, cell, Place::Field(holder, field, is_link));
                     return Ok(cases.into_iter().map(again).collect::<Outcome<Vec<_>>>()?.concat());
+                }
+                Term::Pointer(child, _) if heap.heap[&child].is_optional() => {
+                    let again = |case| self.load(case, at, cell, Place::Field(holder, field, is_link));
+                    return Ok(heap.decide(child).into_iter().map(again).collect::<Outcome<Vec<_>>>()?.concat());
                 }
                 Term::Cross(kind, offset) => {
                     let Some(cases) = heap.cells_of(&self.kinds.schema, kind) else {

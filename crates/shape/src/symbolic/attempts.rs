@@ -4,7 +4,7 @@
 //! that fails too, the structures concerned are dropped and their blocks only counted. So one graph does not cost a
 //! program its proofs about a list.
 
-use super::{Analyzer, Findings, Mutexes, OUT_OF_STEPS, Obstacle, Outcome, Setback, Shapes};
+use super::{Analyzer, Findings, Mutexes, OUT_OF_STEPS, Obstacle, Outcome, Setback, Shapes, TOO_MANY_SHAPES};
 use crate::Program;
 use crate::counters::Counters;
 use crate::kinds::{Fields, Kinds, Scope, structures};
@@ -16,6 +16,8 @@ const SETUP_STEPS: usize = 2;
 /// The steps that any program gets, and those that each of its instructions adds.
 const BASE_STEPS: usize = 8_000_000;
 const STEPS_PER_INSTRUCTION: usize = 200;
+/// The most steps of an attempt that unfolds trees lazily. Those that succeed seldom take half as many.
+const LAZY_STEPS: usize = 750_000;
 
 fn instructions(program: &Program) -> usize {
     program.module.functions.values().map(|function| function.instructions().count()).sum()
@@ -86,8 +88,19 @@ fn persist(
                 scope.cross.extend(&on_trial);
                 continue;
             }
+            Err(Setback::Crowd) => {
+                scope.is_lazy = true;
+                continue;
+            }
             Err(Setback::Obstacle(obstacle)) => obstacle,
         };
+        // The likeliest reading of the links has got far, so another would fail too, and take as long.
+        let is_exhausted = [OUT_OF_STEPS, TOO_MANY_SHAPES].contains(&obstacle.reason);
+        let is_hopeless =
+            is_exhausted && !scope.strict && !on_trial.iter().any(|(it, _)| obstacle.objects.contains(it));
+        if is_hopeless {
+            add_copies(program, &mut obstacle.objects);
+        }
         let is_blamed =
             |structure: &Vec<Object>| scope.strict || structure.iter().any(|object| obstacle.objects.contains(object));
         let blamed: Vec<Object> =
@@ -100,13 +113,14 @@ fn persist(
         }
         if let Some((_, offsets)) =
             scope.backs.iter_mut().find(|(site, offsets)| blamed.contains(site) && offsets.len() > 1)
+            && !is_hopeless
         {
             offsets.pop();
             first_try.get_or_insert(obstacle);
             continue;
         }
         let can_fold_less = |&object: &Object| program.is_heap(object) && !scope.kept_when_named.contains(&object);
-        if blamed.iter().any(can_fold_less) && obstacle.reason != OUT_OF_STEPS {
+        if blamed.iter().any(can_fold_less) && !is_exhausted {
             first_try.get_or_insert(obstacle);
             scope.backs.retain(|site, _| !blamed.contains(site));
             scope.kept_when_named.extend(blamed);
@@ -118,7 +132,7 @@ fn persist(
             scope.excluded.extend(&obstacle.objects);
         } else {
             let is_alike = |first: &Obstacle| scope.strict || first.objects.iter().any(|it| blamed.contains(it));
-            let cause = first_try.take().filter(is_alike).unwrap_or(obstacle);
+            let cause = first_try.take().filter(|first| is_alike(first) && !is_hopeless).unwrap_or(obstacle);
             obstacle = Obstacle { objects: blamed, ..cause };
         }
         let is_stuck =
@@ -126,6 +140,21 @@ fn persist(
         obstacles.push(obstacle);
         if scope.strict || is_stuck || *budget == 0 {
             return (None, obstacles);
+        }
+    }
+}
+
+/// Adds the sites that inlining has copied from the same `malloc` as one of `objects`, for nodes with the same links.
+/// The same code works on them, so they would exhaust an attempt too.
+fn add_copies(program: &Program, objects: &mut Vec<Object>) {
+    let origin = |site: Object| {
+        let links: Vec<_> = program.points_to.fields(site).map(|(offset, ..)| offset).collect();
+        (program.module.objects[site].span, program.size_of(site), links)
+    };
+    let origins: Vec<_> = objects.iter().filter(|&&it| program.is_heap(it)).map(|&site| origin(site)).collect();
+    for &(site, _) in &program.sites {
+        if !objects.contains(&site) && origins.contains(&origin(site)) {
+            objects.push(site);
         }
     }
 }
@@ -164,7 +193,11 @@ fn attempt(program: &Program, scope: &Scope, lifetimes: &Lifetimes, budget: &mut
         span: program.module.objects[object].span,
         reason,
     })?;
-    let (mut steps, mut known) = (*budget / if scope.cross.is_empty() { 2 } else { 8 }, Mutexes::default());
+    let mut steps = *budget / if scope.cross.is_empty() { 2 } else { 8 };
+    if scope.is_lazy && !kinds.schema.trees.is_empty() {
+        steps = steps.min(LAZY_STEPS);
+    }
+    let mut known = Mutexes::default();
     loop {
         let mut analyzer = Analyzer::new(program, scope, &kinds, &counters, lifetimes, known, steps);
         let outcome = analyzer.run();

@@ -44,6 +44,7 @@ impl Analyzer<'_> {
                 work.joined.remove(&position);
             }
             for &inst in &function[block].insts[function.phis(block).len()..] {
+                self.check_crowd(&states, function[inst].span)?;
                 let mut results = Vec::new();
                 for state in states {
                     let next = self.execute(state, At { func, block, inst })?;
@@ -188,6 +189,10 @@ impl Analyzer<'_> {
         if flow.cfg.predecessors[to].len() == 1 {
             work.passing.entry(position).or_default().push(state);
         } else {
+            if self.kinds.schema.is_lazy && headed.is_none() {
+                self.find_back_links(&state.heap)?;
+                state.heap.fold_distant(&self.kinds.schema);
+            }
             self.charge(&state.heap, function[to].span)?;
             let disjunct = Disjunct::new(state.heap.canonical(), state.trips);
             let thresholds: Thresholds = &self.thresholds(func);

@@ -60,7 +60,9 @@ impl Analyzer<'_> {
                 self.kinds.of[object].is_some_and(|kind| heap.numbers.upper_bound(&part.size(kind)) != Some(0))
             };
             let absent: Vec<Label> = born_at(&part.labels).filter(|&object| !has(object)).map(Label::Born).collect();
-            part.labels.retain(|label| !absent.contains(label));
+            for label in &absent {
+                part.labels.remove(label);
+            }
             // Only slots come from no object, and an access to one labels its array.
             if born_at(&part.labels).next().is_none() {
                 part.labels.clear();

@@ -5,6 +5,7 @@ mod attempts;
 mod body;
 mod calls;
 mod cells;
+mod crowds;
 mod folding;
 mod instructions;
 mod integers;
@@ -33,6 +34,7 @@ use state::State;
 use std::collections::{BTreeMap, BTreeSet};
 
 const OUT_OF_STEPS: &str = "the analysis ran out of steps";
+const TOO_MANY_SHAPES: &str = "the heap has too many shapes here";
 
 /// Why the analysis stopped following some objects.
 #[derive(Clone, Debug)]
@@ -49,6 +51,8 @@ enum Setback {
     BackLinks(Object, Vec<i64>),
     /// Nodes of this site's kind are shared, unless the links of one of these choices own nothing.
     Sharing(Object, Vec<Fields>),
+    /// The cases of trees have become many, so they should be unfolded lazily.
+    Crowd,
 }
 
 impl From<Obstacle> for Setback {
@@ -229,7 +233,13 @@ impl<'a> Analyzer<'a> {
         let followed =
             followed.filter(|(members, _)| members.first().is_some_and(|&object| self.kinds.of[object].is_some()));
         let heaviest = followed.max_by_key(|(members, layout)| {
-            (layout.slots.is_some(), self.program.is_heap(members[0]), layout.fields.len())
+            let is_tree = self.kinds.of[members[0]].is_some_and(|kind| self.kinds.schema.trees.contains(&kind));
+            (
+                self.scope.is_lazy && is_tree,
+                layout.slots.is_some(),
+                self.program.is_heap(members[0]),
+                layout.fields.len(),
+            )
         });
         let objects = heaviest.map(|(members, _)| members.clone()).unwrap_or_default();
         Err(Obstacle { objects, span, reason: OUT_OF_STEPS }.into())

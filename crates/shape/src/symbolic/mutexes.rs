@@ -137,7 +137,7 @@ impl Analyzer<'_> {
                 return self.refuse(at, "what a mutex guards may lead to memory that it does not own");
             }
             let kinds = schema[part.kind].owns.iter().chain([&part.kind]);
-            self.demand(kinds.map(|&kind| (&part.labels, all_of(kind))), at)?;
+            self.demand(kinds.map(|&kind| (&*part.labels, all_of(kind))), at)?;
             part.labels.retain(|label| matches!(label, Label::Born(_)));
         }
         self.fold(&mut resource, span)?;

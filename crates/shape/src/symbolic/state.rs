@@ -8,8 +8,10 @@ use std::collections::{BTreeMap, BTreeSet};
 const PATIENCE: u32 = 3;
 /// How often a bound may move on to the next threshold before it is dropped.
 const THRESHOLD_STEPS: u32 = 8;
+/// How often the numbers may grow in all before no bound stays just because it has not moved.
+const STEADY_STEPS: u32 = PATIENCE + THRESHOLD_STEPS;
 /// How often the numbers may grow in all before only their faces are kept.
-const LAST_CHANCE: u32 = PATIENCE + THRESHOLD_STEPS + 4;
+const LAST_CHANCE: u32 = STEADY_STEPS + 5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Variable {
@@ -138,7 +140,9 @@ impl State {
                 Label::Touched { inst, level: old, .. } if old >= from_level => Label::Touched { inst, level, carried },
                 _ => label,
             };
-            part.labels = part.labels.iter().map(age).collect();
+            if part.labels.iter().any(|label| age(label) != *label) {
+                part.labels = part.labels.iter().map(age).collect();
+            }
         }
     }
 }
@@ -179,8 +183,9 @@ impl Disjunct {
         self.trips =
             self.trips.iter().zip(&other.trips).map(|(old, new)| old.join(new, thresholds.is_some())).collect();
         let grew = match thresholds {
-            Some(_) if self.growths >= LAST_CHANCE => self.formula.widen_to_faces(&other.formula),
-            Some(_) if self.growths >= PATIENCE + THRESHOLD_STEPS => self.formula.widen(&other.formula, |_| vec![0]),
+            Some(_) if self.growths >= LAST_CHANCE => self.formula.widen_to_faces(&other.formula, |_| Vec::new()),
+            Some(thresholds) if self.growths == STEADY_STEPS => self.formula.widen_to_faces(&other.formula, thresholds),
+            Some(_) if self.growths > STEADY_STEPS => self.formula.widen(&other.formula, |_| vec![0]),
             Some(thresholds) if self.growths >= PATIENCE => self.formula.widen(&other.formula, thresholds),
             _ => self.formula.join(&other.formula),
         };

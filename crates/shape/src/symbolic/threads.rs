@@ -79,7 +79,7 @@ impl Analyzer<'_> {
         if self.fields_within(claim).any(|field| contents.get(field) == Some(&DEPOSITED)) {
             return self.refuse(at, "other threads use this memory under a mutex that is not held here");
         }
-        self.demand([(&part.labels, claim)], at)
+        self.demand([(&*part.labels, claim)], at)
     }
 
     /// The followed fields that a claim touches.
@@ -117,7 +117,7 @@ impl Analyzer<'_> {
     pub(super) fn claim_lives(&mut self, heap: &Heap, at: At, cells: [Symbol; 2]) -> Outcome<()> {
         let life = |cell| {
             let part = &heap.heap[&cell];
-            (&part.labels, Claim { kind: part.kind, bytes: LIFE, share: Share::Part, guards: 0 })
+            (&*part.labels, Claim { kind: part.kind, bytes: LIFE, share: Share::Part, guards: 0 })
         };
         if self.has_threads() { self.demand(cells.map(life), at) } else { Ok(()) }
     }

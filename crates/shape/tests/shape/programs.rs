@@ -1,4 +1,5 @@
-//! The stream programs in `tests/programs/`. Each states, after `// facts:`, what is proved of it and what is not.
+//! The stream programs in `tests/programs/` and `tests/idioms/`. Each states, after `// facts:`, what is proved of
+//! it and what is not. The latter are too hard for a proof of safety, or add nothing to it.
 
 use crate::support::{audit, c_files, digest, expectation, facts_of, in_crate};
 use hlsc_shape::Facts;
@@ -10,11 +11,16 @@ fn program(name: &str) -> Facts {
 
 #[test]
 fn each_program_has_its_facts_and_no_run_refutes_them() {
-    for path in c_files("tests/programs") {
+    let mut surprises = Vec::new();
+    for path in [c_files("tests/programs"), c_files("tests/idioms")].concat() {
         let facts = facts_of(&path, &[]);
-        assert_eq!(digest(&facts).join("; "), expectation(&path, "facts"), "{}", path.display());
+        let found = digest(&facts).join("; ");
+        if found != expectation(&path, "facts") {
+            surprises.push(format!("{}: {found}", path.display()));
+        }
         audit(&facts);
     }
+    assert!(surprises.is_empty(), "{surprises:#?}");
 }
 
 #[test]
