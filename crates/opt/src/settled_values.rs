@@ -16,6 +16,7 @@ struct Finder<'a> {
     tests: HashMap<Value, Vec<(Block, Block, bool, Value)>>,
 }
 
+/// The loops must be normal, and stay so.
 pub fn settle_values(function: &mut Function) {
     let cfg = Cfg::new(function);
     let mut finder = Finder { function, dominators: Dominators::new(&cfg), tests: HashMap::new() };
@@ -35,7 +36,11 @@ pub fn settle_values(function: &mut Function) {
             constants.extend(finder.constant_of(data.header, phi, &cfg).map(|constant| (phi, constant)));
         }
     }
-    function.substitute(&constants);
+    if !constants.is_empty() {
+        function.substitute(&constants);
+        crate::simplify(function);
+        crate::normalize_loops(function);
+    }
 }
 
 impl Finder<'_> {

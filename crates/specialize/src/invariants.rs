@@ -45,7 +45,9 @@ fn simplify_function(facts: &Facts, func: Func, function: &mut Function) -> bool
                     function[value].args[0] = function.constant(1, 0);
                     changed = true;
                 }
-                Op::Phi(_) | Op::Load if is_top && function[value].width == ir::POINTER && facts.is_always_null(func, value) => {
+                Op::Phi(_) | Op::Load
+                    if is_top && function[value].width == ir::POINTER && facts.is_always_null(func, value) =>
+                {
                     nulls.insert(value, function.constant(ir::POINTER, 0));
                     changed = true;
                 }
@@ -53,7 +55,8 @@ fn simplify_function(facts: &Facts, func: Func, function: &mut Function) -> bool
             }
         }
         if let Terminator::Branch(_, targets) = function[block].terminator {
-            let [never_true, never_false] = targets.map(|to| (is_top || !returns[to]) && facts.is_never_taken(func, block, to));
+            let [never_true, never_false] =
+                targets.map(|to| (is_top || !returns[to]) && facts.is_never_taken(func, block, to));
             if never_true != never_false {
                 function[block].terminator = Terminator::Branch(function.constant(1, never_false.into()), targets);
                 changed = true;

@@ -54,10 +54,10 @@ pub fn analyze(module: Module, workers: u32, assumptions: Assumptions, observe: 
     Analysis { facts, conflicts }
 }
 
-fn finish(mut module: Module, observe: Observer) -> Module {
+fn finish(module: Module, observe: Observer) -> Module {
+    let mut module = opt::finish(module, observe);
     opt::settle_values(&mut module.functions[module.top]);
     observe("settled values", &module);
-    module = opt::finish(module, observe);
     opt::funnel_exits(&mut module.functions[module.top]);
     observe("exit funneling", &module);
     module

@@ -13,6 +13,8 @@ use std::collections::BTreeMap;
 
 const ENDLESS_TRIPS: f64 = 1000.0;
 const UNKNOWN_TRIPS: f64 = 8.0;
+/// A guess counts every walk of a structure at its full size, though one that is being built is smaller.
+const OVERESTIMATE_OF_GUESSES: f64 = 1.3;
 const CALLS_A_RECURSION: f64 = 16.0;
 const CYCLES_A_CALL: f64 = 1.5;
 const DIVISION_CYCLES: f64 = 30.0;
@@ -79,9 +81,9 @@ fn estimate_trips(facts: &Facts, func: Func, id: Loop) -> f64 {
 }
 
 impl<'a> Model<'a> {
-    pub fn new(work: &'a Work, order: &'a Order) -> Self {
+    /// With an empty profile, it guesses throughout.
+    pub fn new(work: &'a Work, order: &'a Order, profile: Profile) -> Self {
         let (facts, loops) = (work.facts, &work.flow.loops);
-        let profile = Profile::new(facts);
         let mut trips = SecondaryMap::new();
         for (id, data) in &loops.loops {
             trips[id] = estimate_trips(facts, facts.module().top, id);
@@ -120,6 +122,10 @@ impl<'a> Model<'a> {
             calls[func] = if facts.program.calls.recursive[func] { recursion } else { cycles };
         }
         Model { work, order, trips, calls, profile }
+    }
+
+    pub fn overestimate(&self) -> f64 {
+        if self.profile.runs[self.work.function.entry] > 0.0 { 1.0 } else { OVERESTIMATE_OF_GUESSES }
     }
 
     pub fn trips(&self, id: Option<Loop>) -> f64 {

@@ -7,8 +7,6 @@ use crate::{Goals, Lanes};
 use depend::Node;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// The cost model counts every walk of a structure at its full size, though one that is being built is smaller.
-const OVERESTIMATE: f64 = 1.3;
 /// The cycle in which a port turns to the next lane.
 const TURN_CYCLES: f64 = 1.0;
 
@@ -63,7 +61,7 @@ pub fn choose(scope: &Scope, model: &Model, clusters: &Clusters, wanted: Wanted)
     let rate = slowest(&fixed).max(busiest_port(scope, model)) + TURN_CYCLES;
     let count = match wanted.lanes {
         Lanes::Count(count) => count,
-        Lanes::Auto => ((slowest(&free) / OVERESTIMATE / rate).ceil() as u32).min(Lanes::MOST),
+        Lanes::Auto => ((slowest(&free) / model.overestimate() / rate).ceil() as u32).min(Lanes::MOST),
     };
     let pace = rate.max(slowest(&free) / f64::from(count.max(1)));
     let mut copied: BTreeSet<usize> = free.into_iter().filter(|&cluster| clusters.busy(cluster) > pace).collect();

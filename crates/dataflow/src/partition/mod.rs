@@ -119,6 +119,15 @@ impl Partition {
         (0..stage).map(|earlier| self.lanes_of(earlier)).sum::<u32>() + lane % self.lanes_of(stage)
     }
 
+    /// Whether both give the same circuit.
+    fn is_like(&self, other: &Partition) -> bool {
+        let lanes = |partition: &Partition| partition.pipelines.iter().map(|it| it.lanes).collect::<Vec<_>>();
+        self.owners == other.owners
+            && self.laned == other.laned
+            && lanes(self) == lanes(other)
+            && self.banks == other.banks
+    }
+
     /// Takes in a partition of other scopes.
     fn append(&mut self, other: &Partition) {
         let shift = self.stages() - 1;

@@ -1,7 +1,11 @@
 //! Tries each scope in each style, and puts the best of them together.
+//!
+//! It does so twice. Guessed counts take each walk of a structure to be long, so they keep apart what could be slow on
+//! some input. The profile sees what guesses cannot, but only for its sample. A trial decides between the results.
 
 use super::clusters::{self, Clusters};
 use super::cost::Model;
+use super::profile::Profile;
 use super::scope::{Memory, Rounds, Scope};
 use super::{Partition, assignment, explain, lanes, state};
 use crate::work::Work;
@@ -30,6 +34,7 @@ struct Search<'a> {
     graph: &'a Graph<'a>,
     order: &'a Order,
     model: &'a Model<'a>,
+    is_profiled: bool,
     goals: Goals,
     conflicts: &'a mut BTreeSet<Conflict>,
 }
@@ -46,8 +51,20 @@ pub fn candidates(work: &Work, graph: Result<&Graph, &str>, goals: Goals) -> (Ve
         _ if goals.architecture == Architecture::Sequential => {}
         Ok(graph) => {
             let order = Order::new(&work.function, work.flow);
-            let model = Model::new(work, &order);
-            Search { work, graph, order: &order, model: &model, goals, conflicts: &mut conflicts }.run(&mut partitions);
+            let mut found = Vec::new();
+            for is_profiled in [false, true] {
+                let profile = if is_profiled { Profile::new(work.facts) } else { Profile::default() };
+                let model = &Model::new(work, &order, profile);
+                found.extend(
+                    Search { work, graph, order: &order, model, is_profiled, goals, conflicts: &mut conflicts }.run(),
+                );
+            }
+            found.sort_by_key(|partition| !partition.laned.is_empty());
+            for new in found {
+                if partitions.iter().all(|known| !known.is_like(&new)) {
+                    partitions.push(new);
+                }
+            }
         }
         Err(reason) => _ = conflicts.insert(whole(reason)),
     }
@@ -59,7 +76,8 @@ pub fn candidates(work: &Work, graph: Result<&Graph, &str>, goals: Goals) -> (Ve
 }
 
 impl Search<'_> {
-    fn run(&mut self, partitions: &mut Vec<Partition>) {
+    /// The best partition without lanes, and the best of all.
+    fn run(&mut self) -> [Partition; 2] {
         let (work, loops) = (self.work, &self.work.flow.loops);
         let mut roots = work.roots();
         roots.extend(work.ending_conditions.values().map(|&condition| Node::Inst(condition)));
@@ -86,18 +104,15 @@ impl Search<'_> {
             }
             choices.push((round, own));
         }
-        let filters: [fn(&Choice) -> bool; 3] =
-            [|it| it.is_plain && it.partition.laned.is_empty(), |it| it.partition.laned.is_empty(), |_| true];
-        for is_allowed in filters {
-            let best = self.best(&choices, is_allowed);
-            if partitions.iter().all(|known| known.owners != best.owners || known.laned != best.laned) {
-                partitions.push(best);
-            }
-        }
+        let is_profiled = self.is_profiled;
+        [
+            self.best(&choices, |it| (it.is_plain || is_profiled) && it.partition.laned.is_empty()),
+            self.best(&choices, |_| true),
+        ]
     }
 
     /// For each loop, its best choice, or else the best of the loops inside it.
-    fn best(&self, choices: &[(Option<Loop>, Vec<Choice>)], is_allowed: fn(&Choice) -> bool) -> Partition {
+    fn best(&self, choices: &[(Option<Loop>, Vec<Choice>)], is_allowed: impl Fn(&Choice) -> bool) -> Partition {
         let worth = |choice: &Choice| if choice.is_plain { choice.gain * PREMIUM } else { choice.gain };
         let mut within: SecondaryMap<Loop, Vec<&Choice>> = SecondaryMap::new();
         let mut outermost = Vec::new();
@@ -123,8 +138,11 @@ impl Search<'_> {
         let runs = self.model.frequency(None, unlinked.round);
         let is_pipelined = self.goals.architecture == Architecture::Pipelined && unlinked.round.is_some();
         let usual = if is_pipelined { Rounds::Overlap } else { Rounds::InStep };
-        let mut styles = vec![(usual, Memory::ByRegion), (usual, Memory::ByCell)];
-        if unlinked.round.is_some() {
+        let mut styles = vec![(usual, Memory::ByRegion)];
+        if self.is_profiled {
+            styles.push((usual, Memory::ByCell));
+        }
+        if self.is_profiled && unlinked.round.is_some() {
             styles.extend([(Rounds::Joined, Memory::ByRegion), (Rounds::Joined, Memory::ByCell)]);
         }
         let mut choices = Vec::new();
@@ -135,7 +153,7 @@ impl Search<'_> {
             }
             let is_plain = (rounds, memory) == (usual, Memory::ByRegion);
             let components = clusters::components(&scope);
-            if is_plain {
+            if !self.is_profiled {
                 self.conflicts.extend(explain::conflicts(&scope, &components, self.model));
             }
             let overlapping = if rounds == Rounds::Overlap { self.model.trips(scope.round) } else { 1.0 };
@@ -143,7 +161,9 @@ impl Search<'_> {
             let mut cuts = vec![(unmerged.clone().merged(), lanes::Copies::default())];
             if let Some(wanted) = lanes::wanted(&scope, self.goals) {
                 let carriers = state::carriers(&scope, &components);
-                if is_plain && !wanted.are_workers && scope.round.is_some_and(|id| self.work.flow.loops[id].depth == 1)
+                if !self.is_profiled
+                    && !wanted.are_workers
+                    && scope.round.is_some_and(|id| self.work.flow.loops[id].depth == 1)
                 {
                     self.conflicts.extend(explain::uncopied(&scope, &carriers));
                 }

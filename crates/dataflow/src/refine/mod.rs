@@ -14,11 +14,13 @@ mod registers;
 
 use crate::{Design, MemoryKind, RamKind};
 use opt::Sharing;
+use predication::Branches;
 
 pub fn refine(design: &mut Design) {
     tidy(design);
     design.find_bits();
     null_tests::shorten_null_tests(design);
+    predicate(design, Branches::BeforeReads);
     bypassing::bypass_writes(design);
     design.tasks.iter_mut().for_each(|task| balancing::balance_chains(&mut task.function));
     design.find_bits();
@@ -33,9 +35,8 @@ pub fn refine(design: &mut Design) {
     design.find_bits();
     design.tasks.iter_mut().for_each(multiplication::expand_multiplications);
     tidy(design);
-    let sharing = sharing(design);
+    predicate(design, Branches::Others);
     for task in &mut design.tasks {
-        predication::predicate_branches(&mut task.function, &|ram| sharing[ram] == Sharing::Private);
         balancing::balance_chains(&mut task.function);
     }
     simplify(design);
@@ -52,6 +53,13 @@ impl Design {
     pub fn find_bits(&mut self) {
         known::find_known_bits(self);
         live::find_live_bits(self);
+    }
+}
+
+fn predicate(design: &mut Design, branches: Branches) {
+    let sharing = sharing(design);
+    for task in &mut design.tasks {
+        predication::predicate_branches(&mut task.function, branches, &|ram| sharing[ram] == Sharing::Private);
     }
 }
 

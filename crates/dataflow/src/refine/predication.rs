@@ -10,8 +10,16 @@ use std::collections::{BTreeMap, BTreeSet};
 /// The most additions, comparisons, choices and accesses in one arm.
 const LONGEST_ARM: usize = 8;
 
+/// The branches that one run replaces.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Branches {
+    /// Those around a write whose RAM is read next. In one block with the write, the read can then pass it.
+    BeforeReads,
+    Others,
+}
+
 /// Only a RAM that no other task or port may be using can be accessed for nothing.
-pub fn predicate_branches(function: &mut Function, is_private: &impl Fn(Ram) -> bool) {
+pub fn predicate_branches(function: &mut Function, branches: Branches, is_private: &impl Fn(Ram) -> bool) {
     loop {
         let cfg = Cfg::new(function);
         let loops = Loops::new(function, &cfg);
@@ -33,7 +41,12 @@ pub fn predicate_branches(function: &mut Function, is_private: &impl Fn(Ram) -> 
                 (_, (no, join)) if join == targets[0] => ([None, no], join),
                 _ => continue,
             };
-            if loops.innermost[join] == loops.innermost[head] && is_cheap(function, is_private, head, arms, join) {
+            let is_before_read = join != head && writes_what(function, arms, join, Op::Read);
+            if loops.innermost[join] == loops.innermost[head]
+                && is_before_read == (branches == Branches::BeforeReads)
+                && (join == head || !writes_what(function, arms, join, Op::Write))
+                && is_cheap(function, is_private, head, arms)
+            {
                 merge(function, head, condition, arms, join);
                 changed = true;
             }
@@ -45,13 +58,15 @@ pub fn predicate_branches(function: &mut Function, is_private: &impl Fn(Ram) -> 
     }
 }
 
-fn is_cheap(
-    function: &Function,
-    is_private: &impl Fn(Ram) -> bool,
-    head: Block,
-    arms: [Option<Block>; 2],
-    join: Block,
-) -> bool {
+/// Whether an arm writes a RAM that `join` then accesses in the given way.
+fn writes_what(function: &Function, arms: [Option<Block>; 2], join: Block, access: fn(Ram) -> Op) -> bool {
+    arms.into_iter().flatten().flat_map(|arm| &function[arm].insts).any(|&value| match function[value].op {
+        Op::Write(ram) => function[join].insts.iter().any(|&next| function[next].op == access(ram)),
+        _ => false,
+    })
+}
+
+fn is_cheap(function: &Function, is_private: &impl Fn(Ram) -> bool, head: Block, arms: [Option<Block>; 2]) -> bool {
     let is_written =
         |ram: Ram, block: Block| function[block].insts.iter().any(|&value| function[value].op == Op::Write(ram));
     arms.into_iter().flatten().all(|arm| {
@@ -69,13 +84,7 @@ fn is_cheap(
                     Op::Read(ram) => {
                         is_private(ram) && !follows_read && !written.contains(&ram) && !is_written(ram, head)
                     }
-                    Op::Write(ram) => {
-                        let is_used_next = join != head
-                            && function[join].insts.iter().any(
-                                |&next| matches!(function[next].op, Op::Read(other) | Op::Write(other) if other == ram),
-                            );
-                        is_private(ram) && written.insert(ram) && !is_written(ram, head) && !is_used_next
-                    }
+                    Op::Write(ram) => is_private(ram) && written.insert(ram) && !is_written(ram, head),
                     Op::Binary(op) => op != BinOp::Mul && !op.divides(),
                     ref op => op.is_pure(),
                 }
