@@ -2,7 +2,7 @@
 //! block after its pool was emptied, no pool or stack exceeds a proved or measured bound, and nothing happens that
 //! is claimed never to happen.
 
-use crate::bounds::Usage;
+use crate::bounds::{Argument, Usage};
 use crate::{Evidence, Facts};
 use ir::cfg::Loop;
 use ir::interpret::{Access, AccessKind, Observer};
@@ -16,6 +16,10 @@ pub struct Audit<'a> {
     epochs: Vec<u64>,
     /// The pool of each live heap block, and its epoch when the block was allocated.
     births: HashMap<u32, (usize, u64)>,
+    /// For each component of the call graph, the most active calls of a recursion that has returned.
+    returned_from: Vec<u64>,
+    /// The same for the present recursion.
+    deepest: Vec<u64>,
     calls: u32,
     violations: BTreeSet<String>,
 }
@@ -28,6 +32,8 @@ impl<'a> Audit<'a> {
             usage,
             epochs: vec![0; facts.pools.len()],
             births: HashMap::new(),
+            returned_from: vec![0; facts.program.calls.components.len()],
+            deepest: vec![0; facts.program.calls.components.len()],
             calls: 0,
             violations: BTreeSet::new(),
         }
@@ -37,11 +43,11 @@ impl<'a> Audit<'a> {
     pub fn violations(&self) -> Vec<String> {
         let pools =
             self.facts.pools.iter().zip(&self.usage.blocks).map(|(pool, gauge)| ("pool", pool.bound, gauge.peak));
-        let stacks = self
-            .facts
-            .stacks
-            .iter()
-            .map(|(&index, &bound)| ("stack", bound, self.usage.frames[index].peak.saturating_sub(1)));
+        let stacks = self.facts.stacks.iter().map(|(&index, &bound)| {
+            let is_for_returns = self.facts.arguments.get(&index) == Some(&Argument::Descent);
+            let peak = if is_for_returns { self.returned_from[index] } else { self.usage.frames[index].peak };
+            ("stack", bound, peak.saturating_sub(1))
+        });
         let claimed = |evidence| evidence == Evidence::Proved || evidence == Evidence::Measured && self.calls == 1;
         let exceeded = pools.chain(stacks).filter(|(_, bound, peak)| claimed(bound.evidence) && *peak > bound.count);
         let exceeded =
@@ -61,6 +67,9 @@ impl<'a> Audit<'a> {
 impl Observer for Audit<'_> {
     fn enter(&mut self, func: Func, call: Option<Value>) {
         self.usage.enter(func, call);
+        let component = self.facts.program.calls.component_of[func];
+        let active = self.usage.frames[component].now;
+        self.deepest[component] = if active == 1 { 1 } else { self.deepest[component].max(active) };
         if call.is_none() {
             self.calls += 1;
             self.release(None);
@@ -69,6 +78,10 @@ impl Observer for Audit<'_> {
 
     fn leave(&mut self, func: Func) {
         self.usage.leave(func);
+        let component = self.facts.program.calls.component_of[func];
+        if self.usage.frames[component].now == 0 {
+            self.returned_from[component] = self.returned_from[component].max(self.deepest[component]);
+        }
     }
 
     fn edge(&mut self, func: Func, from: Block, to: Block) {

@@ -2,7 +2,7 @@
 
 use crate::kinds::{groups, site_classes};
 use crate::symbolic::{Shapes, born_at};
-use crate::{Facts, Program};
+use crate::{Facts, Program, descents, ranges};
 use ir::interpret::{Access, AccessKind, Machine, Observer, Stop};
 use ir::{Direction, EntityRef, Fault, Func, Object, ObjectKind, Op, SecondaryMap, Span, Value};
 use petgraph::unionfind::UnionFind;
@@ -37,6 +37,12 @@ pub enum Evidence {
 pub struct Bound {
     pub count: u64,
     pub evidence: Evidence,
+}
+
+impl Bound {
+    fn is_loose(&self) -> bool {
+        self.evidence == Evidence::Assumed || self.count > SMALL
+    }
 }
 
 /// Allocation sites that share one memory.
@@ -93,6 +99,12 @@ fn proved_peak(shapes: &Shapes, sites: &[Object]) -> Option<i128> {
 }
 
 impl Facts {
+    /// Whether a recursion may need more than its stack holds, so that the circuit must check.
+    pub fn stack_may_fill(&self, component: usize) -> bool {
+        self.stacks[&component].evidence != Evidence::Proved
+            || self.arguments.get(&component) == Some(&Argument::Descent)
+    }
+
     /// The loop that is likeliest to fill a pool without bound: the innermost one around an allocation that has no
     /// known number of trips.
     pub fn filling_loop(&self, pool: &Pool) -> Option<Span> {
@@ -118,12 +130,23 @@ fn proved(count: Option<i128>) -> Option<Bound> {
         .map(|count| Bound { count: count as u64, evidence: Evidence::Proved })
 }
 
-/// The pools, and for each recursive component of the call graph the most calls that are suspended at once.
-pub fn find(
-    program: &Program,
-    shapes: Option<&Shapes>,
-    assumptions: Assumptions,
-) -> (Vec<Pool>, BTreeMap<usize, Bound>) {
+/// What the proved bound of a stack rests on, if not on the shape analysis.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Argument {
+    /// The integers that it is called with run out, so the recursion ends.
+    Shrinking,
+    /// A deeper recursion repeats itself, and so never returns.
+    Descent,
+}
+
+pub struct Bounds {
+    pub pools: Vec<Pool>,
+    /// For each recursive component of the call graph, the most calls that are suspended at once.
+    pub stacks: BTreeMap<usize, Bound>,
+    pub arguments: BTreeMap<usize, Argument>,
+}
+
+pub fn find(program: &Program, shapes: Option<&Shapes>, assumptions: Assumptions) -> Bounds {
     let assumed = |count| Bound { count, evidence: Evidence::Assumed };
     let pool = |sites: Vec<Object>| {
         let block_size = program.size_of(sites[0]);
@@ -139,18 +162,31 @@ pub fn find(
         let depth = shapes.and_then(|shapes| shapes.findings.depths.get(&index).copied().unwrap_or(Some(0)));
         stacks.insert(index, proved(depth).unwrap_or(assumed(assumptions.stack)));
     }
+    let mut arguments = BTreeMap::new();
+    let loose = stacks.iter().filter(|(_, bound)| bound.is_loose()).map(|(&index, _)| index);
+    for (index, count) in ranges::depths(program, loose.collect()) {
+        if stacks[&index].evidence == Evidence::Assumed || count < stacks[&index].count {
+            stacks.insert(index, Bound { count, evidence: Evidence::Proved });
+            arguments.insert(index, Argument::Shrinking);
+        }
+    }
+    for (&index, bound) in stacks.iter_mut().filter(|(_, bound)| bound.evidence == Evidence::Assumed) {
+        if let Some(count) = descents::depth(program, &pools, index, assumptions.stack) {
+            *bound = Bound { count, evidence: Evidence::Proved };
+            arguments.insert(index, Argument::Descent);
+        }
+    }
     tighten_by_measuring(program, &mut pools, &mut stacks);
-    (pools, stacks)
+    Bounds { pools, stacks, arguments }
 }
 
 /// A program without input is run once. That replaces an assumed bound, and also a larger proved one if every later
 /// call must do the same as the first.
 fn tighten_by_measuring(program: &Program, pools: &mut [Pool], stacks: &mut BTreeMap<usize, Bound>) {
     let has_input = program.module.interface.ports.iter().any(|port| port.kind.direction() != Some(Direction::Out));
-    let is_loose = |bound: &Bound| bound.evidence == Evidence::Assumed || bound.count > SMALL;
     if has_input
         || !program.module.threads.are_elidable()
-        || !pools.iter().map(|pool| &pool.bound).chain(stacks.values()).any(is_loose)
+        || !pools.iter().map(|pool| &pool.bound).chain(stacks.values()).any(Bound::is_loose)
     {
         return;
     }

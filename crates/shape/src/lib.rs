@@ -12,6 +12,7 @@ pub mod bottom_up;
 mod bounds;
 pub mod check;
 mod counters;
+mod descents;
 mod faithful;
 mod formulas;
 mod independence;
@@ -36,6 +37,7 @@ pub use points_to::{PointsTo, Targets};
 pub use program::{Flow, Program};
 pub use symbolic::Obstacle;
 
+use bounds::{Argument, Bounds};
 use ir::cfg::Loop;
 use ir::{Block, Func, Module, Object, Value};
 use lifetimes::Lifetimes;
@@ -51,6 +53,7 @@ pub struct Facts {
     /// Where the shape analysis gave up, and why.
     pub obstacles: Vec<Obstacle>,
     shapes: Option<Shapes>,
+    arguments: BTreeMap<usize, Argument>,
     lifetimes: Lifetimes,
     /// Found when two calls first seem to share an array.
     ranges: OnceLock<Option<ranges::Ranges>>,
@@ -79,8 +82,8 @@ pub fn analyze(module: Module, assumptions: Assumptions) -> Facts {
             (shapes, obstacles) = (Some(finer), again);
         }
     }
-    let (pools, stacks) = bounds::find(&program, shapes.as_ref(), assumptions);
-    Facts { program, pools, stacks, obstacles, shapes, lifetimes, ranges: OnceLock::new() }
+    let Bounds { pools, stacks, arguments } = bounds::find(&program, shapes.as_ref(), assumptions);
+    Facts { program, pools, stacks, obstacles, shapes, arguments, lifetimes, ranges: OnceLock::new() }
 }
 
 impl Facts {
@@ -180,7 +183,11 @@ impl Facts {
 
     /// Whether the depth of a recursive function is bounded by the numbers that it is entered with.
     fn recursion_ends(&self, func: Func) -> bool {
-        let gauge = Gauge::Frames(self.program.calls.component_of[func]);
+        let component = self.program.calls.component_of[func];
+        if self.arguments.get(&component) == Some(&Argument::Shrinking) {
+            return true;
+        }
+        let gauge = Gauge::Frames(component);
         self.shapes.as_ref().is_some_and(|shapes| {
             let readings =
                 shapes.summaries.iter().filter(|summary| summary.func == func).map(|summary| &summary.readings[&gauge]);

@@ -48,6 +48,14 @@ impl Offset {
         self.ends.map(|(least, most)| (least..=most).step_by(self.modulus.max(1) as usize))
     }
 
+    /// At most how many of them a pointer into `size` bytes can have.
+    pub(crate) fn count_within(self, size: u64) -> u64 {
+        match self.ends {
+            Some((least, most)) => (least.abs_diff(most).min(size) / self.modulus.max(1)) + 1,
+            None => size / self.modulus + 1,
+        }
+    }
+
     pub fn remainder(self) -> i64 {
         self.remainder
     }

@@ -2,7 +2,7 @@
 
 use crate::{PointsTo, Targets};
 use ir::cfg::{Cfg, Liveness, Loop, Loops};
-use ir::{Func, Function, Module, Object, ObjectKind, Op, PrimaryMap, SecondaryMap, Value};
+use ir::{Block, Func, Function, Module, Object, ObjectKind, Op, PrimaryMap, SecondaryMap, Value};
 use opt::call_graph::CallGraph;
 use opt::induction::{self, Induction};
 use std::collections::BTreeSet;
@@ -21,6 +21,17 @@ impl Flow {
         let loops = Loops::new(function, &cfg);
         let (inductions, liveness) = (induction::analyze(function, &cfg, &loops), Liveness::new(function, &cfg));
         Flow { cfg, loops, inductions, liveness }
+    }
+
+    /// The blocks from which a path leads to one of `ends`, without passing `avoided`.
+    pub(crate) fn leading_to(&self, mut ends: Vec<Block>, avoided: Option<Block>) -> BTreeSet<Block> {
+        let mut found = BTreeSet::new();
+        while let Some(block) = ends.pop() {
+            if Some(block) != avoided && found.insert(block) {
+                ends.extend(&self.cfg.predecessors[block]);
+            }
+        }
+        found
     }
 }
 

@@ -10,7 +10,6 @@ use crate::{Design, Memory, MemoryKind};
 use hashbrown::HashMap;
 use ir::cfg::{Cfg, Liveness};
 use ir::{Block, Builder, Cmp, Fault, Func, Function, Op, Ram, Terminator, Value, Var};
-use shape::Evidence;
 use std::collections::BTreeMap;
 
 /// A function inside the joined one.
@@ -126,7 +125,7 @@ impl Joiner<'_> {
         let suspends = stack.filter(|_| graph.recurs(call.caller, call.callee));
         if let Some(depth) = suspends {
             let bound = facts.stacks[&component];
-            if bound.evidence != Evidence::Proved {
+            if facts.stack_may_fill(component) {
                 let suspended = out.fetch(depth);
                 let is_full = out.compare_with(Cmp::Eq, suspended, bound.count.into());
                 out.check(Fault::StackFull, is_full);

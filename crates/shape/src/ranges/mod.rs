@@ -4,7 +4,10 @@
 //! each other, to its result, and to the offset of any byte that it reads or writes in an object. Two instructions are
 //! apart if no offset can be a byte of both.
 
+mod depths;
 mod numbers;
+
+pub use depths::depths;
 
 use crate::Program;
 use ir::{Block, Func, Object, Op, SecondaryMap, Terminator, Value};
@@ -46,6 +49,8 @@ pub struct Ranges {
     /// The dimensions at the start of each block: the parameters, then other values.
     carried: BTreeMap<Func, SecondaryMap<Block, Vec<Value>>>,
     invariants: BTreeMap<Func, Invariants>,
+    /// Whether it follows addresses. If not, it looks only at the paths to calls and to results.
+    with_addresses: bool,
     budget: AtomicUsize,
 }
 
@@ -88,11 +93,26 @@ fn grow<K: Ord>(
 impl Ranges {
     /// `None` if the budget does not suffice.
     pub fn new(program: &Program) -> Option<Self> {
+        let mut this = Ranges::of_integers(program, BUDGET, true)?;
+        let all = program.calls.components.iter().flat_map(|component| component.iter().rev());
+        let callees_first: Vec<Func> = all.copied().filter(|&func| this.is_recursions[func]).collect();
+        while this.any_grows(&callees_first, |this, func| this.relate_bytes(program, func))? {}
+        Some(this)
+    }
+
+    /// With no summary of any byte. Those will need the integers that addresses come from.
+    fn of_integers(program: &Program, budget: usize, with_addresses: bool) -> Option<Self> {
         let (calls, module) = (&program.calls, &program.module);
         logic::take_work();
         let (summaries, carried, invariants) = Default::default();
-        let mut this =
-            Ranges { is_recursions: SecondaryMap::new(), summaries, carried, invariants, budget: BUDGET.into() };
+        let mut this = Ranges {
+            is_recursions: SecondaryMap::new(),
+            summaries,
+            carried,
+            invariants,
+            with_addresses,
+            budget: budget.into(),
+        };
         let callers_first = || calls.components.iter().rev().flatten().copied();
         for func in callers_first() {
             if calls.recursive[func] || this.is_recursions[func] {
@@ -103,8 +123,6 @@ impl Ranges {
         let funcs: Vec<Func> = callers_first().filter(matters).collect();
         this.carried = funcs.iter().map(|&func| (func, this.find_carried(program, func))).collect();
         while this.any_grows(&funcs, |this, func| this.relate_integers(program, func))? {}
-        let callees_first: Vec<Func> = funcs.into_iter().rev().filter(|&func| this.is_recursions[func]).collect();
-        while this.any_grows(&callees_first, |this, func| this.relate_bytes(program, func))? {}
         Some(this)
     }
 
@@ -126,7 +144,7 @@ impl Ranges {
         let (function, flow) = (&program.module.functions[func], &program.flows[func]);
         let is_own = self.is_recursions[func];
         let roots = function.instructions().flat_map(|inst| match function[inst].op {
-            Op::Load | Op::Store if is_own => &function[inst].args[..1],
+            Op::Load | Op::Store if is_own && self.with_addresses => &function[inst].args[..1],
             Op::Call(callee) if self.is_recursions[callee] => &function[inst].args,
             _ => &[],
         });
@@ -143,7 +161,8 @@ impl Ranges {
             let compares = function.instructions().filter(|&inst| matches!(function[inst].op, Op::Compare(_)));
             let is_needed = |arg: &Value| needed.contains(arg) || function[*arg].op == Op::Param;
             let sides = compares.map(|inst| &function[inst].args).filter(|args| args.iter().any(is_needed)).flatten();
-            pending.extend(sides.filter(|&&side| !function[side].op.floats() && !needed.contains(&side)));
+            let is_new = |&&side: &&Value| !function[side].op.floats() && !needed.contains(&side);
+            pending.extend(sides.filter(|_| self.with_addresses).filter(is_new));
         }
         let mut carried = SecondaryMap::new();
         for &block in &flow.cfg.order {
@@ -199,6 +218,23 @@ impl Ranges {
         }
     }
 
+    /// What holds in each block of a function that is entered with these arguments.
+    fn invariants_from(&self, program: &Program, func: Func, entry: Growing) -> Option<Invariants> {
+        let start = program.module.functions[func].entry;
+        let first = self.numbers(program, func, start, &entry)?;
+        let function = &program.module.functions[func];
+        let flow = &program.flows[func];
+        let matters = |&block: &Block| {
+            let calls = |&inst: &Value| matches!(function[inst].op, Op::Call(callee) if self.is_recursions[callee]);
+            let has_result = matches!(&function[block].terminator, Terminator::Return(values) if !values.is_empty());
+            self.with_addresses || has_result && self.is_recursions[func] || function[block].insts.iter().any(calls)
+        };
+        let useful = flow.leading_to(flow.cfg.order.iter().copied().filter(matters).collect(), None);
+        let mut invariants = self.explore(program, (func, start), first, None, |_, to| !useful.contains(&to))?;
+        invariants.insert(start, entry);
+        Some(invariants)
+    }
+
     /// Finds a function's invariants. Returns what they tell of its result, and of the arguments of its calls.
     fn relate_integers(&mut self, program: &Program, func: Func) -> Option<Found> {
         let function = &program.module.functions[func];
@@ -207,9 +243,7 @@ impl Ranges {
             None if self.is_recursions[func] => return Some(Vec::new()),
             None => Growing { polyhedron: Polyhedron::universe(function.params.len()), changes: 0 },
         };
-        let first = self.numbers(program, func, function.entry, &entry)?;
-        let mut invariants = self.explore(program, (func, function.entry), first, None, |_, _| false)?;
-        invariants.insert(function.entry, entry);
+        let invariants = self.invariants_from(program, func, entry)?;
         let mut found = Vec::new();
         for (&block, at) in &invariants {
             let calls = function[block].insts.iter().filter_map(|&inst| match function[inst].op {

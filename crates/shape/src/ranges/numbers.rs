@@ -107,9 +107,11 @@ impl<'a> Numbers<'a> {
                     (BinOp::URem, Some(divisor @ 1..)) => return Some(self.up_to(divisor - 1)),
                     (BinOp::Mul, Some(factor)) if factor.abs() < STEEPEST => a.scaled(factor),
                     (BinOp::Shl, Some(by @ 0..24)) if by < inst.width.into() => a.scaled(1 << by),
-                    (BinOp::SDiv | BinOp::UDiv, Some(by @ 1..STEEPEST)) => return self.quotient(op, a, by),
+                    (BinOp::SDiv | BinOp::UDiv, Some(by @ 1..STEEPEST)) => {
+                        return Some(self.quotient(op, a, by, inst.width));
+                    }
                     (BinOp::AShr | BinOp::LShr, Some(by @ 0..24)) if by < inst.width.into() => {
-                        return self.quotient(op, a, 1 << by);
+                        return Some(self.quotient(op, a, 1 << by, inst.width));
                     }
                     _ => return None,
                 }
@@ -168,15 +170,31 @@ impl<'a> Numbers<'a> {
         fresh
     }
 
-    fn quotient(&mut self, op: BinOp, dividend: Linear, divisor: i128) -> Option<Linear> {
-        let least_rest = match op {
-            _ if op == BinOp::AShr || self.is_natural(&dividend) => 0,
-            BinOp::SDiv => 1 - divisor,
-            _ => return None,
-        };
+    fn quotient(&mut self, op: BinOp, dividend: Linear, divisor: i128, width: u32) -> Linear {
+        if divisor == 1 {
+            return dividend;
+        }
+        let rounds_down = op == BinOp::AShr || self.is_natural(&dividend);
+        if !rounds_down && op != BinOp::SDiv {
+            return self.up_to(mask(width) as i128 / divisor);
+        }
         let quotient = self.polyhedron.add_dimension();
-        self.confine(dividend - &quotient.scaled(divisor), least_rest, divisor - 1);
-        Some(quotient)
+        let rest = dividend.clone() - &quotient.scaled(divisor);
+        if rounds_down {
+            self.confine(rest, 0, divisor - 1);
+            return quotient;
+        }
+        let mut negative = self.clone();
+        negative.polyhedron.assume_non_negative(&(-&dividend + -1));
+        negative.confine(rest.clone(), 1 - divisor, 0);
+        self.polyhedron.assume_non_negative(&dividend);
+        self.confine(rest, 0, divisor - 1);
+        if self.polyhedron.is_empty() {
+            self.polyhedron = negative.polyhedron;
+        } else if !negative.polyhedron.is_empty() {
+            self.polyhedron = self.polyhedron.join(&negative.polyhedron);
+        }
+        quotient
     }
 
     fn either(&mut self, condition: Value, sides: [Value; 2], depth: u32) -> Linear {

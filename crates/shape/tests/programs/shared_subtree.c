@@ -1,5 +1,5 @@
 /* Both children of each node are the same subtree. */
-// facts: pool 9 Proved; stack 64 Assumed; a loop may not end; a recursion may not end; gave up
+// facts: pool 9 Proved; stack 9 Proved; a loop may not end; a recursion may not end; gave up
 #include "tree.h"
 
 void shared_subtree(HLSC_IN(int) i, HLSC_OUT(int) o)
