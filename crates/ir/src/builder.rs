@@ -25,7 +25,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn emit(&mut self, op: Op, args: &[Value], width: u32) -> Value {
-        let inst = Inst { op, args: args.into(), width, span: self.span, name: None };
+        let inst = Inst { op, args: args.into(), width, span: self.span, name: None, array_bytes: 0 };
         let function = &*self.function;
         if args.iter().all(|&arg| function.as_constant(arg).is_some())
             && let Some(bits) = eval::arithmetic(function, &inst, |arg| function.as_constant(arg).unwrap_or(0))

@@ -77,7 +77,8 @@ impl Function {
     }
 
     pub fn add_param(&mut self, width: u32, name: Option<Name>) -> Value {
-        let param = self.values.push(Inst { op: Op::Param, args: Args::new(), width, span: self.span, name });
+        let param =
+            self.values.push(Inst { op: Op::Param, args: Args::new(), width, span: self.span, name, array_bytes: 0 });
         self.params.push(param);
         param
     }
@@ -88,7 +89,7 @@ impl Function {
 
     /// A new instruction, not yet in any block.
     pub fn create(&mut self, op: Op, args: &[Value], width: u32, span: Span) -> Value {
-        self.values.push(Inst { op, args: args.into(), width, span, name: None })
+        self.values.push(Inst { op, args: args.into(), width, span, name: None, array_bytes: 0 })
     }
 
     /// The one value that stands for a constant, an address or `Undef` of this width.
@@ -195,8 +196,14 @@ impl Function {
 
     /// Adds a phi with no argument yet to the start of `block`.
     pub fn add_phi(&mut self, block: Block, width: u32, name: Option<Name>) -> Value {
-        let phi =
-            self.values.push(Inst { op: Op::Phi(Vec::new()), args: Args::new(), width, span: self[block].span, name });
+        let phi = self.values.push(Inst {
+            op: Op::Phi(Vec::new()),
+            args: Args::new(),
+            width,
+            span: self[block].span,
+            name,
+            array_bytes: 0,
+        });
         self[block].insts.insert(0, phi);
         phi
     }

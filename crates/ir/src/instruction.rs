@@ -236,6 +236,9 @@ pub struct Inst {
     pub span: Span,
     /// The C variable that holds the result; for a load or store, the struct member that it accesses.
     pub name: Option<Name>,
+    /// For an `Offset` by an index from the start of a member array, the bytes of that array; else 0. A pass that
+    /// gives an instruction other bytes to add must clear it, unless those are constant.
+    pub array_bytes: u32,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

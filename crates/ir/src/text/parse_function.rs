@@ -125,7 +125,7 @@ impl FunctionReader {
         let (name, line) = words.comment.rsplit_once("line ").unwrap_or((words.comment, ""));
         let name = Some(name.trim_matches([' ', ','])).filter(|name| !name.is_empty()).map(Into::into);
         let span = Span { line: line.trim().parse().unwrap_or(0), ..Span::default() };
-        self.function[value] = Inst { op, args: args.into(), width, span, name };
+        self.function[value] = Inst { op, args: args.into(), width, span, name, array_bytes: 0 };
         self.function[block].insts.push(value);
         Ok(())
     }
