@@ -1,5 +1,6 @@
 //! Random heap and stream programs with no undefined behaviour, from the statements in `patterns.txt`.
 
+use crate::rewrites::{Rewrite, move_into_helpers};
 use crate::settings::pick;
 use fastrand::Rng;
 use std::fmt::{self, Display};
@@ -7,13 +8,30 @@ use std::fmt::{self, Display};
 const STRUCTURES: &str = include_str!("programs/structures.c");
 const THREADS: &str = include_str!("programs/threads.c");
 
+const HEADS: &str = "node *l0 = NULL, *l1 = NULL, *l2 = NULL; tree *t0 = NULL, *t1 = NULL;";
+
 #[derive(Clone)]
 pub struct HeapProgram {
     key: &'static str,
     repeat: &'static str,
     has_threads: bool,
-    statements: Vec<String>,
+    statements: Vec<Statement>,
     releases: Vec<&'static str>,
+    frees: bool,
+    rewrite: Option<Rewrite>,
+}
+
+/// A pattern, and what stands in its holes.
+#[derive(Clone)]
+pub(crate) struct Statement {
+    pub pattern: String,
+    pub holes: Vec<(&'static str, &'static str)>,
+}
+
+impl Statement {
+    pub fn text(&self) -> String {
+        self.holes.iter().fold(self.pattern.clone(), |text, (hole, choice)| text.replace(hole, choice))
+    }
 }
 
 /// The lines under `[name]`.
@@ -27,14 +45,14 @@ fn draw(random: &mut Rng, name: &str) -> &'static str {
 }
 
 /// The end of a round leans towards an input of its own, so that many programs can be cut.
-fn instantiate(random: &mut Rng, pattern: &str, ends_round: bool) -> String {
+fn instantiate(random: &mut Rng, pattern: &str, ends_round: bool) -> Statement {
     let mut lists = ["l0", "l1", "l2"];
     let shuffled = if random.u32(..3) == 0 { 3 } else { 2 };
     random.shuffle(&mut lists[..shuffled]);
     let inputs: &[&str] = if ends_round && random.u32(..4) > 0 { &["i2"] } else { &["i0", "i1"] };
     let (scalars, trees) =
         (["s0", "s0", "s1", "s1", "carried"], pick(random, &[["t0", "t1"], ["t0", "t1"], ["t1", "t0"]]));
-    let choices = [
+    let holes = vec![
         ("$a", lists[0]),
         ("$b", lists[1]),
         ("$t", trees[0]),
@@ -50,13 +68,43 @@ fn instantiate(random: &mut Rng, pattern: &str, ends_round: bool) -> String {
         ("$f", pick(random, &["push", "insert", "insert", "insert_by_link", "insert_recursively"])),
         ("$p", pick(random, &["plant", "plant_by_link"])),
     ];
-    choices.iter().fold(pattern.to_owned(), |text, (hole, choice)| text.replace(hole, choice))
+    Statement { pattern: pattern.to_owned(), holes }
 }
 
 impl HeapProgram {
     pub fn new(seed: u64) -> Self {
         let random = &mut Rng::with_seed(seed);
-        let has_threads = random.u32(..8) == 0;
+        let (has_threads, has_stops) = (random.u32(..8) == 0, random.u32(..3) == 0);
+        let mut program = Self::draw(random, has_threads, has_stops && !has_threads);
+        let rewrite = pick(random, &Rewrite::ALL);
+        if random.bool() && program.can_take(rewrite) {
+            program.rewrite = Some(rewrite);
+        }
+        program
+    }
+
+    /// A program, and the same after a rewrite that changes something of it.
+    pub fn pair(seed: u64, rewrite: Rewrite) -> [Self; 2] {
+        let random = &mut Rng::with_seed(seed);
+        loop {
+            let plain = Self::draw(random, false, false);
+            if plain.can_take(rewrite) {
+                return [plain.clone(), HeapProgram { rewrite: Some(rewrite), ..plain }];
+            }
+        }
+    }
+
+    fn can_take(&self, rewrite: Rewrite) -> bool {
+        let inserts = self.statements.iter().any(|statement| statement.text().contains(" insert("));
+        match rewrite {
+            Rewrite::Assertions | Rewrite::Callbacks | Rewrite::LinkPointers => inserts,
+            Rewrite::HoistedHeads => self.frees && !self.repeat.contains("Once"),
+            Rewrite::Helpers => !self.has_threads,
+        }
+    }
+
+    fn draw(random: &mut Rng, has_threads: bool, has_stops: bool) -> Self {
+        let stops = if has_stops { 1..=2 } else { 0..=0 };
         let threads = if has_threads { 1..=2 } else { 0..=0 };
         let arrays = if random.u32(..4) == 0 { 1..=2 } else { 0..=0 };
         // A round that reads nothing would never let a run end.
@@ -67,6 +115,7 @@ impl HeapProgram {
             ("arrays", arrays),
             ("recursions", 0..=1),
             ("threads", threads),
+            ("stops", stops),
             ("sinks", 1..=3),
         ];
         for (part, count) in parts {
@@ -77,14 +126,18 @@ impl HeapProgram {
             }
         }
         // Without this, most work on the scalars would be dead.
-        statements.extend(random.bool().then(|| "hlsc_write(o1, s0 * 5 + s1);".to_owned()));
-        if random.u32(..8) == 0 {
+        if random.bool() {
+            statements.push(instantiate(random, "hlsc_write(o1, s0 * 5 + s1);", true));
+        }
+        if random.u32(..if has_stops { 2 } else { 8 }) == 0 {
             random.shuffle(&mut statements);
         }
-        let (frees, all) = (random.u32(..4) > 0, statements.concat());
+        let frees = random.u32(..4) > 0;
+        let all: String = statements.iter().map(Statement::text).collect();
         let releases = patterns("releases").into_iter().filter_map(|line| line.split_once(": "));
         let releases = releases.filter(|(word, _)| frees && all.contains(word)).map(|(_, release)| release).collect();
-        HeapProgram { key: draw(random, "keys"), repeat: draw(random, "loops"), has_threads, statements, releases }
+        let (key, repeat) = (draw(random, "keys"), draw(random, "loops"));
+        HeapProgram { key, repeat, has_threads, statements, releases, frees, rewrite: None }
     }
 
     /// The same program with a statement that breaks memory safety on some runs.
@@ -103,9 +156,18 @@ impl HeapProgram {
 
 impl Display for HeapProgram {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let statements = self.statements.iter().map(String::as_str).chain(self.releases.iter().copied());
-        let round = statements.collect::<Vec<_>>().join("\n        ");
-        let top = include_str!("programs/top.c").replace("REPEAT", self.repeat).replace("STATEMENTS", &round);
-        write!(out, "#define KEY {}\n{STRUCTURES}\n{}{top}", self.key, if self.has_threads { THREADS } else { "" })
+        let (helpers, mut statements) = match self.rewrite {
+            Some(Rewrite::Helpers) => move_into_helpers(&self.statements),
+            _ => (String::new(), self.statements.iter().map(Statement::text).collect()),
+        };
+        statements.extend(self.releases.iter().map(ToString::to_string));
+        let (outside, inside) = if self.rewrite == Some(Rewrite::HoistedHeads) { (HEADS, "") } else { ("", HEADS) };
+        let top = include_str!("programs/top.c").replace("OUTSIDE", outside).replace("INSIDE", inside);
+        let top = top.replace("REPEAT", self.repeat).replace("STATEMENTS", &statements.join("\n        "));
+        writeln!(out, "#define KEY {}", self.key)?;
+        if let Some(name) = self.rewrite.and_then(Rewrite::macro_name) {
+            writeln!(out, "#define {name}")?;
+        }
+        write!(out, "{STRUCTURES}\n{}{helpers}{top}", if self.has_threads { THREADS } else { "" })
     }
 }

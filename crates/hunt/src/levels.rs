@@ -55,7 +55,7 @@ impl Case {
     pub fn check(&self, settings: &[Settings]) -> Result<Verdict, Finding> {
         let mut module = self.translate()?;
         let trace = self.run_natively(&module)?;
-        if self.is_sanitized && matches!(trace.end, End::Crashed(_)) {
+        if self.is_sanitized && is_undefined(trace.end) {
             return Err(blame("native")("the program crashes, or a sanitizer stops it"));
         } else if matches!(trace.end, End::Hung | End::OutputLimit) {
             return Ok(Verdict::Skipped);
@@ -90,10 +90,10 @@ impl Case {
         if shape::check::prove(module.clone()).is_err() {
             return Ok(false);
         }
-        match (Case { is_sanitized: true, ..self.clone() }).run_natively(&module)?.end {
-            End::Crashed(_) => Err(blame("check")("the program is called safe, and a sanitizer stops it")),
-            _ => Ok(true),
+        if is_undefined((Case { is_sanitized: true, ..self.clone() }).run_natively(&module)?.end) {
+            return Err(blame("check")("the program is called safe, and a sanitizer stops it"));
         }
+        Ok(true)
     }
 
     fn translate(&self) -> Result<Module, Finding> {
@@ -147,6 +147,11 @@ impl Case {
         }
         Ok(true)
     }
+}
+
+/// A generated program may stop itself with a trap, which no sanitizer raises.
+fn is_undefined(end: End) -> bool {
+    matches!(end, End::Crashed(signal) if !["SIGILL", "SIGTRAP"].contains(&signal))
 }
 
 /// Also gives the instructions that the result runs.

@@ -7,11 +7,13 @@ mod audits;
 mod generator;
 mod levels;
 mod replay;
+mod rewrites;
 mod settings;
 mod shrinking;
 
 pub use generator::HeapProgram;
 pub use levels::{Case, Features, Verdict};
+pub use rewrites::Rewrite;
 pub use settings::Settings;
 pub use shrinking::shrink;
 

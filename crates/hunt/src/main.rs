@@ -2,7 +2,7 @@
 
 mod campaign;
 
-use campaign::{Counts, Kind, parsers, programs};
+use campaign::{Counts, Kind, pairs, parsers, programs};
 use clap::Parser;
 use std::io;
 use std::path::PathBuf;
@@ -66,6 +66,7 @@ fn main() -> io::Result<ExitCode> {
         let tried = Instant::now();
         let finding = match &samples {
             Some(samples) => samples.try_seed(seed, &campaign.findings, &mut counts)?,
+            None if matches!(campaign.kind, Kind::Pairs) => pairs::try_seed(&campaign, seed, &mut counts)?,
             None => programs::try_seed(&campaign, seed, &mut counts)?,
         };
         slowest = slowest.max((tried.elapsed(), seed));
@@ -76,6 +77,10 @@ fn main() -> io::Result<ExitCode> {
         if campaign.first {
             break;
         }
+    }
+    if matches!(campaign.kind, Kind::Pairs) && pairs::has_too_many_cliffs(&counts) {
+        println!("Too many pairs differ.");
+        has_failed = true;
     }
     println!("{counts}Seed {} took longest, with {:.1?}.", slowest.1, slowest.0);
     Ok(if has_failed { ExitCode::FAILURE } else { ExitCode::SUCCESS })

@@ -121,8 +121,10 @@ pub fn fork(module: &mut Module, forks: &[Fork], levels: impl Fn(Func) -> u32, o
 /// Names the variable in each access that may reach one through a pointer, so that it can become a register. Returns
 /// whether there was any.
 pub fn split_pointers(module: &mut Module) -> bool {
+    let graph = CallGraph::new(module);
     let mut changed = false;
-    for function in module.functions.values_mut() {
+    // A recursion would have to save the registers and their flags around its calls.
+    for (_, function) in module.functions.iter_mut().filter(|(func, _)| !graph.recursive[*func]) {
         changed |= pointer_splitting::split_pointers(function, &mut module.objects);
     }
     changed

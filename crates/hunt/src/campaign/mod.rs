@@ -1,6 +1,7 @@
 //! What the campaigns share.
 
 mod damage;
+pub mod pairs;
 pub mod parsers;
 pub mod programs;
 
@@ -26,6 +27,8 @@ pub enum Kind {
     Csmith,
     /// Damaged C, stimuli, IR and reports of tools
     Parsers,
+    /// Heap programs before and after a neutral rewrite, for their cycles
+    Pairs,
 }
 
 #[derive(Default)]

@@ -7,6 +7,27 @@ typedef struct node { KEY key; struct node *next; } node;
 typedef struct tree { struct tree *left; KEY key; struct tree *right; } tree;
 typedef struct link { struct link *prev, *next; KEY key; } link;
 
+/* An assertion that may fail. Its signal is not that of a sanitizer. */
+#define require(condition) ((condition) ? (void)0 : __builtin_trap())
+
+/* The neutral rewrites. */
+#ifdef WITH_ASSERTIONS
+#include <assert.h>
+#define HOLDS(condition) assert(condition)
+#else
+#define HOLDS(condition)
+#endif
+
+#ifdef WITH_CALLBACKS
+static int by_key(const void *a, const void *b) { return *(const KEY *)a < *(const KEY *)b; }
+static struct { int (*less)(const void *, const void *); } order;
+#define SET_UP order.less = by_key;
+#define LESS(a, b) order.less(&(a), &(b))
+#else
+#define SET_UP
+#define LESS(a, b) ((a) < (b))
+#endif
+
 static inline node *push(node *list, KEY key) {
     node *n = malloc(sizeof *n);
     n->key = key;
@@ -15,18 +36,29 @@ static inline node *push(node *list, KEY key) {
 }
 
 static inline node *insert(node *list, KEY key) {
-    node *n = calloc(1, sizeof *n), *prev = NULL, *cur = list;
-    for (; cur && cur->key < key; cur = cur->next) prev = cur;
+    node *n = calloc(1, sizeof *n), *cur = list;
+#ifdef WITH_LINK_POINTERS
+    node **at = &list;
+    for (; *at && LESS((*at)->key, key); cur = *at) at = &(*at)->next;
+#else
+    node *prev = NULL;
+    for (; cur && LESS(cur->key, key); cur = cur->next) prev = cur;
+#endif
+    HOLDS(!cur || cur->key >= key);
     n->key = key;
     if (cur) n->next = cur;
+#ifdef WITH_LINK_POINTERS
+    *at = n;
+#else
     if (!prev) return n;
     prev->next = n;
+#endif
     return list;
 }
 
 static inline node *insert_by_link(node *list, KEY key) {
     node **at = &list;
-    while (*at && (*at)->key > key) at = &(*at)->next;
+    while (*at && LESS(key, (*at)->key)) at = &(*at)->next;
     *at = push(*at, key);
     return list;
 }
@@ -39,7 +71,9 @@ static inline node *insert_recursively(node *list, KEY key) {
 
 static inline KEY pop(node **list) {
     node *n = *list;
+    HOLDS(n && n->next != n);
     KEY key = n->key;
+    HOLDS((key & 3) != 3 || key != 0);
     *list = n->next;
     free(n);
     return key;
@@ -80,8 +114,9 @@ static inline tree *plant(tree *t, KEY key) {
     if (!t) {
         t = calloc(1, sizeof *t);
         t->key = key;
-    } else if (key < t->key) t->left = plant(t->left, key);
+    } else if (LESS(key, t->key)) t->left = plant(t->left, key);
     else t->right = plant(t->right, key);
+    HOLDS(!t->left || t->left->key < t->key);
     return t;
 }
 
@@ -132,6 +167,36 @@ static inline KEY ring_remove(link *l) {
     free(l);
     return key;
 }
+
+/* It is not proved to end, and takes longer for some numbers than for others. */
+static inline unsigned hail(unsigned v) {
+    unsigned steps = 0;
+    for (v &= 63; v > 1; steps++) v = v & 1 ? 3 * v + 1 : v >> 1;
+    return steps;
+}
+
+/* A container with a header of its own, and a callback. */
+typedef struct bag { node *first, **last; int count; unsigned (*weight)(unsigned); } bag;
+
+static inline bag *bag_new(unsigned (*weight)(unsigned)) {
+    bag *b = malloc(sizeof *b);
+    *b = (bag){NULL, &b->first, 0, weight};
+    return b;
+}
+
+static inline void bag_add(bag *b, KEY key) {
+    *b->last = push(NULL, b->weight(key));
+    b->last = &(*b->last)->next;
+    b->count++;
+}
+
+static inline node *bag_close(bag *b) {
+    node *first = b->first;
+    free(b);
+    return first;
+}
+
+static inline unsigned twice(unsigned v) { return 2 * v; }
 
 static inline tree *clone(const tree *t) {
     if (!t) return NULL;

@@ -2,10 +2,12 @@ void top(HLSC_IN(unsigned) i0, HLSC_IN(unsigned) i1, HLSC_IN(unsigned) i2, HLSC_
     node *kept = NULL;
     /* A LUT RAM and a block RAM. */
     static unsigned narrow[32], wide[80];
-    unsigned carried = 1;
+    unsigned carried = 1, rounds = 0;
+    SET_UP
+    OUTSIDE
     REPEAT {
-        node *l0 = NULL, *l1 = NULL, *l2 = NULL, *buckets[4] = {0};
-        tree *t0 = NULL, *t1 = NULL;
+        INSIDE
+        node *buckets[4] = {0};
         link ring = {&ring, &ring};
         unsigned s0 = 2, s1 = 3, table[8] = {0}, spare[8];
         /* The round. */
