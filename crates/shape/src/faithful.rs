@@ -131,6 +131,10 @@ fn conceal(
     names_scope: bool,
     may_exit: impl Fn(&Op) -> bool,
 ) {
+    // An index may leave its member array.
+    for inst in function.values.values_mut() {
+        inst.array_bytes = 0;
+    }
     let variables = scalars.iter().map(|(&local, data)| (local, function.variables.push(data.clone()))).collect();
     let locals = function.locals.clone();
     function.locals.retain(|local| !scalars.contains_key(local));

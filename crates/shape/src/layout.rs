@@ -78,7 +78,10 @@ impl Layout {
             let (start, stride) =
                 if class.modulus() < 8 { (0, 8) } else { (class.remainder(), class.modulus() as i64) };
             let data = members.iter().flat_map(|&object| &program.narrow_accesses[object]).chain(&counters);
-            let runs = runs(start, stride, size, data.copied().collect());
+            let mut runs = runs(start, stride, size, data.copied().collect());
+            if let Some(ends) = class.accessed().filter(|_| class.modulus() >= 8) {
+                runs = runs.into_iter().filter_map(|run| clipped(run, stride, ends)).collect();
+            }
             let to_heap = stored.iter().flat_map(|(.., targets)| targets.keys()).any(|&target| program.is_heap(target));
             let longest =
                 runs.iter().max_by_key(|&&(_, count)| count).filter(|&&(_, count)| count > MAX_ENUMERATED as u64);
@@ -125,6 +128,13 @@ fn extent(program: &Program, object: Object) -> Option<u64> {
     let port = &program.module.interface.ports[port];
     let PortKind::Array(length) = port.kind else { return Some(0) };
     length.unwrap_or(1).checked_mul(port.ty.bytes.into())
+}
+
+/// The words of a run that begin from `least` to `last`, which are offsets of its class.
+fn clipped((first, count): (i64, u64), stride: i64, (least, last): (i64, i64)) -> Option<(i64, u64)> {
+    let from = first.max(least);
+    let to = last.min(first + stride * (count as i64 - 1));
+    (from <= to).then(|| (from, ((to - from) / stride + 1) as u64))
 }
 
 /// The unbroken runs of the words at `start + k * stride` that no `data` overlaps, as first offset and count.

@@ -1,6 +1,6 @@
-//! Sets of byte offsets, as congruence classes or a few neighbours within one.
+//! Sets of byte offsets, as congruence classes or a stretch of one.
 
-/// The most offsets that are told apart from the rest of their class. It bounds how often a set can grow.
+/// The most offsets that are listed one by one. A set may grow by steps only while it has so few.
 const FEW: u64 = 4;
 
 /// Offsets of the form `remainder + k * modulus`. A modulus of 0 makes it one offset.
@@ -8,8 +8,34 @@ const FEW: u64 = 4;
 pub struct Offset {
     remainder: i64,
     modulus: u64,
-    /// The least and the greatest, if they are few. So a pointer to either link of a node does not reach its key.
-    ends: Option<(i64, i64)>,
+    /// So a pointer to any link of a node does not reach its key.
+    ends: Option<Ends>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Ends {
+    least: i64,
+    /// The greatest at which an access may begin.
+    last: i64,
+    /// The greatest. It exceeds `last` where a pointer may be just past its array.
+    most: i64,
+}
+
+impl Ends {
+    fn new(least: i64, most: i64) -> Self {
+        Ends { least, last: most, most }
+    }
+
+    fn hull(self, other: Ends) -> Ends {
+        Ends { least: self.least.min(other.least), last: self.last.max(other.last), most: self.most.max(other.most) }
+    }
+
+    /// From just past its array a pointer may only go back.
+    fn plus(self, other: Ends) -> Option<Ends> {
+        let most = self.most.checked_add(other.most)?;
+        let last = if other.least >= 0 { self.last.checked_add(other.last)? } else { most };
+        Some(Ends { least: self.least.checked_add(other.least)?, last, most })
+    }
 }
 
 fn gcd(a: u64, b: u64) -> u64 {
@@ -20,7 +46,12 @@ impl Offset {
     pub const ANY: Offset = Offset { remainder: 0, modulus: 1, ends: None };
 
     pub fn exact(offset: i64) -> Self {
-        Offset { remainder: offset, modulus: 0, ends: Some((offset, offset)) }
+        Offset { remainder: offset, modulus: 0, ends: Some(Ends::new(offset, offset)) }
+    }
+
+    /// From 0 to `most`, which is not negative.
+    pub(crate) fn up_to(most: i64) -> Self {
+        if most == 0 { Offset::exact(0) } else { Offset::ANY.between(Some(Ends::new(0, most))) }
     }
 
     fn new(remainder: i128, modulus: u128) -> Self {
@@ -32,10 +63,20 @@ impl Offset {
         }
     }
 
-    /// Keeps the offsets from one end to the other, if they are few.
-    fn between(self, ends: Option<(i64, i64)>) -> Self {
-        let are_few = |&(least, most): &(i64, i64)| least.abs_diff(most) < FEW.saturating_mul(self.modulus);
-        if self.modulus == 0 { self } else { Offset { ends: ends.filter(are_few), ..self } }
+    /// Keeps the offsets from one end to the other.
+    fn between(self, ends: Option<Ends>) -> Self {
+        if self.modulus == 0 { self } else { Offset { ends, ..self } }
+    }
+
+    /// Keeps those that C allows as the distance from the start of an array of so many bytes.
+    pub(crate) fn within_array(self, bytes: i64) -> Self {
+        let known = self.ends.unwrap_or(Ends::new(0, bytes));
+        let (least, most) = self.tighten(known.least.max(0).into(), known.most.min(bytes).into());
+        let (_, last) = self.tighten(least, known.last.min(bytes - 1).into());
+        if least > last {
+            return self;
+        }
+        self.between(Some(Ends { least: least as i64, last: last as i64, most: most as i64 }))
     }
 
     /// The whole congruence class.
@@ -43,15 +84,27 @@ impl Offset {
         self.between(None)
     }
 
-    /// The offsets, if they are few.
+    /// The least and the greatest at which an access may begin.
+    pub(crate) fn accessed(self) -> Option<(i64, i64)> {
+        self.ends.map(|ends| (ends.least, ends.last))
+    }
+
+    /// Whether they are all among the numbers that so many bits hold without a sign bit.
+    pub(crate) fn is_natural(self, bits: u32) -> bool {
+        self.ends.is_some_and(|ends| ends.least >= 0 && i128::from(ends.most) < 1 << (bits - 1))
+    }
+
+    /// The offsets at which an access may begin, if they are few.
     pub(crate) fn members(self) -> Option<impl Iterator<Item = i64>> {
-        self.ends.map(|(least, most)| (least..=most).step_by(self.modulus.max(1) as usize))
+        let step = self.modulus.max(1);
+        let (least, last) = self.accessed().filter(|&(least, last)| least.abs_diff(last) < FEW.saturating_mul(step))?;
+        Some((least..=last).step_by(step as usize))
     }
 
     /// At most how many of them a pointer into `size` bytes can have.
     pub(crate) fn count_within(self, size: u64) -> u64 {
         match self.ends {
-            Some((least, most)) => (least.abs_diff(most).min(size) / self.modulus.max(1)) + 1,
+            Some(ends) => ends.least.abs_diff(ends.most).min(size) / self.modulus.max(1) + 1,
             None => size / self.modulus + 1,
         }
     }
@@ -80,23 +133,30 @@ impl Offset {
 
     pub fn join(self, other: Offset) -> Offset {
         let modulus = gcd(gcd(self.modulus, other.modulus), self.remainder.abs_diff(other.remainder));
-        let ends = self.ends.zip(other.ends).map(|(a, b)| (a.0.min(b.0), a.1.max(b.1)));
+        let ends = self.ends.zip(other.ends).map(|(a, b)| a.hull(b));
         Offset::new(self.remainder.into(), modulus.into()).between(ends)
     }
 
+    /// A join after which a set soon stops growing.
+    pub(crate) fn widen(self, other: Offset) -> Offset {
+        let joined = self.join(other);
+        let is_few = self.ends.is_some_and(|ends| ends.least.abs_diff(ends.most) / self.modulus.max(1) <= FEW);
+        if is_few || joined.ends == self.ends { joined } else { joined.class() }
+    }
+
     pub fn plus(self, other: Offset) -> Offset {
-        let ends = self.ends.zip(other.ends).and_then(|(a, b)| a.0.checked_add(b.0).zip(a.1.checked_add(b.1)));
+        let ends = self.ends.zip(other.ends).and_then(|(a, b)| a.plus(b));
         Offset::new(i128::from(self.remainder) + i128::from(other.remainder), gcd(self.modulus, other.modulus).into())
             .between(ends)
     }
 
     pub fn times(self, factor: i64) -> Offset {
-        let ends = self.ends.and_then(|(least, most)| least.checked_mul(factor).zip(most.checked_mul(factor)));
+        let ends = self.ends.and_then(|ends| ends.least.checked_mul(factor).zip(ends.most.checked_mul(factor)));
         Offset::new(
             i128::from(self.remainder) * i128::from(factor),
             u128::from(self.modulus) * u128::from(factor.unsigned_abs()),
         )
-        .between(ends.map(|(a, b)| (a.min(b), a.max(b))))
+        .between(ends.map(|(a, b)| Ends::new(a.min(b), a.max(b))))
     }
 
     /// What is left of the class when multiples of `2^bits` may have been added.
@@ -109,7 +169,11 @@ impl Offset {
         let lies_before = |(_, most): (i64, i64), size: u64, (least, _): (i64, i64)| {
             i128::from(most) + i128::from(size) <= least.into()
         };
-        if self.ends.zip(other.ends).is_some_and(|(a, b)| lies_before(a, size, b) || lies_before(b, other_size, a)) {
+        if self
+            .accessed()
+            .zip(other.accessed())
+            .is_some_and(|(a, b)| lies_before(a, size, b) || lies_before(b, other_size, a))
+        {
             return false;
         }
         let gap = i128::from(other.remainder) - i128::from(self.remainder);

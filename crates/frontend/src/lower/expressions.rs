@@ -9,6 +9,21 @@ use ir::{Block, Name, ObjectKind, Op, POINTER, Terminator, Value};
 /// What every block from `malloc` has.
 const MALLOC_ALIGNMENT: u64 = 16;
 
+/// The bytes of the member array that `pointer` is the start of. An array at the end of a struct, or in a union, may
+/// go on for any number of bytes.
+fn member_array_bytes(pointer: &Expr) -> Option<u32> {
+    let ExprKind::AddressOf(place) = &pointer.kind else { return None };
+    let ExprKind::Member(base, field) = &place.kind else { return None };
+    if !field.ty.is_array() {
+        return None;
+    }
+    let record = base.ty.record()?;
+    if record.is_union || record.fields().last()?.offset == field.offset {
+        return Some(u32::MAX);
+    }
+    u32::try_from(field.ty.size()).ok()
+}
+
 impl Lowering<'_, '_> {
     /// An expression for a value that has been computed.
     pub(super) fn stand_in(&mut self, value: Value, ty: &Type) -> Expr {
@@ -43,6 +58,19 @@ impl Lowering<'_, '_> {
         [self.value(a), self.value(b)]
     }
 
+    fn offset(&mut self, operands: &[Expr; 2]) -> Value {
+        let [pointer, bytes] = self.pair(operands);
+        let constant = self.code.function.as_constant(bytes);
+        if constant == Some(0) {
+            return pointer;
+        }
+        let moved = self.code.emit(Op::Offset, &[pointer, bytes], POINTER);
+        if constant.is_none() {
+            self.code.function[moved].array_bytes = member_array_bytes(&operands[0]).unwrap_or(0);
+        }
+        moved
+    }
+
     fn compute(&mut self, expression: &Expr) -> Value {
         let ty = &expression.ty;
         match &expression.kind {
@@ -74,10 +102,7 @@ impl Lowering<'_, '_> {
                 let [a, b] = self.pair(operands);
                 self.code.binary(*op, a, b)
             }
-            ExprKind::Offset(operands) => match self.pair(operands) {
-                [pointer, bytes] if self.code.function.as_constant(bytes) == Some(0) => pointer,
-                operands => self.code.emit(Op::Offset, &operands, POINTER),
-            },
+            ExprKind::Offset(operands) => self.offset(operands),
             ExprKind::Distance(operands) => {
                 let operands = self.pair(operands);
                 self.code.emit(Op::Distance, &operands, POINTER)

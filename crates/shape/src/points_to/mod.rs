@@ -1,7 +1,8 @@
 //! The coarse answer that always exists: an inclusion-based points-to analysis, sensitive to offsets but not to
 //! control flow or calling context.
 //!
-//! Provenance flows through every integer, so a pointer survives casts, masks and byte-wise copies.
+//! Provenance flows through every integer, so a pointer survives casts, masks and byte-wise copies. An index stays
+//! inside the member array that it is applied to, as C demands.
 
 mod agenda;
 
@@ -24,7 +25,7 @@ pub struct PointsTo {
 fn unite(into: &mut Targets, more: &Targets) -> bool {
     let mut grew = false;
     for (&object, &offset) in more {
-        let joined = into.get(&object).map_or(offset, |old| old.join(offset));
+        let joined = into.get(&object).map_or(offset, |old| old.widen(offset));
         grew |= into.insert(object, joined) != Some(joined);
     }
     grew
@@ -50,8 +51,12 @@ fn congruence(function: &Function, value: Value, depth: u32) -> Offset {
             constant(inst.args[1]).filter(|by| (0..32).contains(by)).map_or(Offset::ANY, |by| arg(0).times(1 << by))
         }
         Op::ZExt if function[inst.args[0]].width == 1 => Offset::exact(0).join(Offset::exact(1)),
-        // Narrower arithmetic may have wrapped, which keeps only the powers of two.
-        Op::ZExt | Op::SExt => arg(0).modulo_power_of_two(function[inst.args[0]].width),
+        Op::Binary(BinOp::And) => constant(inst.args[1]).filter(|&mask| mask >= 0).map_or(Offset::ANY, Offset::up_to),
+        Op::ZExt | Op::SExt => {
+            let (narrow, bits) = (arg(0), function[inst.args[0]].width);
+            // Narrower arithmetic may have wrapped, which keeps only the powers of two.
+            if narrow.is_natural(bits) { narrow } else { narrow.modulo_power_of_two(bits) }
+        }
         _ => Offset::ANY,
     }
 }
@@ -103,7 +108,11 @@ impl PointsTo {
             Op::Phi(_) | Op::Select => inst.args.iter().for_each(|&arg| _ = unite(&mut flowing, self.of(func, arg))),
             Op::Join | Op::Ticket if inst.args.len() > 1 => flowing = arg(1).clone(),
             Op::Offset if function.as_constant(inst.args[0]).is_none() => {
-                flowing = moved(arg(0), congruence(function, inst.args[1], 0))
+                let mut bytes = congruence(function, inst.args[1], 0);
+                if inst.array_bytes > 0 {
+                    bytes = bytes.within_array(inst.array_bytes.into());
+                }
+                flowing = moved(arg(0), bytes)
             }
             Op::Offset | Op::Binary(BinOp::Add) if inst.width == ir::POINTER => {
                 for (pointer, bytes) in [(0, 1), (1, 0)].into_iter().filter(|&(pointer, _)| !arg(pointer).is_empty()) {

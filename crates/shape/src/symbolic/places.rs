@@ -87,7 +87,11 @@ impl Analyzer<'_> {
         // C leaves an index outside its object undefined.
         let bounds =
             layout.size.filter(|_| class.as_exact().is_none()).map(|bytes| (0, i128::from(bytes) - i128::from(size)));
-        let (mut low, end) = bounds.unwrap_or((-FAR, FAR));
+        let (mut low, mut end) = bounds.unwrap_or((-FAR, FAR));
+        if let Some((least, last)) = class.accessed().filter(|_| class.as_exact().is_none()) {
+            low = low.max(least.into());
+            end = end.min(last.into());
+        }
         for (from, to) in taken.into_iter().chain([(end + 1, end)]) {
             let gap = class.tighten(low, (from - 1).min(end));
             low = low.max(to + 1);
