@@ -127,6 +127,9 @@ impl Observer for Audit<'_> {
                 .iter()
                 .position(|pool| pool.sites.contains(&place.object))
                 .expect("every site has a pool");
+            if self.facts.pools[pool].block_size.is_some_and(|slot| access.size > slot) {
+                self.violations.insert(format!("{} allocated more than its slot holds", at()));
+            }
             self.births.insert(place.instance, (pool, self.epochs[pool]));
         } else if self.births.get(&place.instance).is_some_and(|&(pool, epoch)| epoch != self.epochs[pool]) {
             self.violations.insert(format!("{} accessed a block that was claimed to be dead", at()));

@@ -16,6 +16,8 @@ const LARGEST_PROVED: i128 = 1 << 16;
 const SMALL: u64 = 16;
 /// The granule of a pool whose blocks need no more alignment than `malloc` gives.
 const GRANULE: u64 = 16;
+/// The most bytes of a pool that gives slots of one size to blocks of varying size.
+const LARGEST_SLOTTED: u64 = 1 << 14;
 
 /// The capacities to assume where no bound is found.
 #[derive(Clone, Copy, Debug)]
@@ -49,7 +51,7 @@ impl Bound {
 #[derive(Clone, Debug)]
 pub struct Pool {
     pub sites: Vec<Object>,
-    /// The bytes of each block; `None` where they vary.
+    /// The bytes of each block, or of the slot that holds the largest; `None` where they vary freely.
     pub block_size: Option<u64>,
     /// Each block begins at a multiple of this, and blocks of varying size are made of granules of this many bytes.
     pub granule: u64,
@@ -130,6 +132,24 @@ fn proved(count: Option<i128>) -> Option<Bound> {
         .map(|count| Bound { count: count as u64, evidence: Evidence::Proved })
 }
 
+/// Blocks of varying size get slots of the largest size, if their number is proved and the slots waste little.
+fn new_pool(program: &Program, shapes: Option<&Shapes>, sites: Vec<Object>, assumed: u64) -> Pool {
+    let alignment = sites.iter().map(|&site| program.alignment_of(site)).fold(1, u64::max);
+    let mut granule = alignment.max(GRANULE);
+    let mut peak = proved(shapes.and_then(|shapes| proved_peak(shapes, &sites)));
+    let mut block_size = program.size_of(sites[0]);
+    if block_size.is_none() {
+        let largest = sites.iter().try_fold(1, |most, &site| Some(program.largest_block(site)?.max(most)));
+        block_size = largest.filter(|&bytes| peak.is_some_and(|peak| peak.count * bytes <= LARGEST_SLOTTED));
+        match block_size {
+            None => peak = None,
+            Some(_) if sites.iter().any(|&site| program.is_inspected(site)) => {}
+            Some(bytes) => granule = granule.min(bytes.next_power_of_two()),
+        }
+    }
+    Pool { sites, block_size, granule, bound: peak.unwrap_or(Bound { count: assumed, evidence: Evidence::Assumed }) }
+}
+
 /// What the proved bound of a stack rests on, if not on the shape analysis.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Argument {
@@ -148,13 +168,8 @@ pub struct Bounds {
 
 pub fn find(program: &Program, shapes: Option<&Shapes>, assumptions: Assumptions) -> Bounds {
     let assumed = |count| Bound { count, evidence: Evidence::Assumed };
-    let pool = |sites: Vec<Object>| {
-        let block_size = program.size_of(sites[0]);
-        let peak = block_size.and(shapes).and_then(|shapes| proved_peak(shapes, &sites));
-        let granule = sites.iter().map(|&site| program.alignment_of(site)).fold(GRANULE, u64::max);
-        Pool { block_size, granule, sites, bound: proved(peak).unwrap_or(assumed(assumptions.heap)) }
-    };
-    let mut pools: Vec<Pool> = site_groups(program, shapes).into_iter().map(pool).collect();
+    let groups = site_groups(program, shapes).into_iter();
+    let mut pools: Vec<Pool> = groups.map(|sites| new_pool(program, shapes, sites, assumptions.heap)).collect();
     let mut stacks = BTreeMap::new();
     for (index, _) in
         program.calls.components.iter().enumerate().filter(|(_, component)| program.calls.recursive[component[0]])

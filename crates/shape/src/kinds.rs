@@ -132,7 +132,10 @@ impl Kinds {
         for class in site_classes(program).into_iter().chain(variables.filter(is_followed).map(|object| vec![object])) {
             let map = match class.iter().any(is_followed) {
                 true => &mut kinds.of,
-                false if program.size_of(class[0]).is_some() && !scope.excluded.contains(&class[0]) => {
+                false
+                    if class.iter().all(|&site| program.largest_block(site).is_some())
+                        && !scope.excluded.contains(&class[0]) =>
+                {
                     kinds.schema.counted.insert(kinds.members.len());
                     &mut kinds.counted
                 }

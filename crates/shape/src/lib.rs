@@ -13,6 +13,7 @@ mod bounds;
 pub mod check;
 mod counters;
 mod descents;
+mod extents;
 mod faithful;
 mod formulas;
 mod independence;
@@ -25,6 +26,7 @@ mod points_to;
 mod print;
 mod program;
 mod ranges;
+mod roots;
 pub mod sketch;
 mod symbolic;
 
@@ -178,7 +180,9 @@ impl Facts {
         let by_shape = |shapes: &Shapes| {
             shapes.relevant[func] && shapes.findings.shrinking.get(&(func, id)).is_none_or(|kinds| !kinds.is_empty())
         };
-        flow.inductions[id].terminates || flow.loops[id].reducible && self.shapes.as_ref().is_some_and(by_shape)
+        flow.inductions[id].terminates
+            || flow.loops[id].reducible && self.shapes.as_ref().is_some_and(by_shape)
+            || self.program.walks.contains(&(func, id))
     }
 
     /// Whether the depth of a recursive function is bounded by the numbers that it is entered with.

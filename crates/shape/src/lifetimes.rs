@@ -2,6 +2,7 @@
 //!
 //! A point is the beginning of a trip of a loop of the top function, or with no loop, the beginning of a call.
 
+use crate::roots::Roots;
 use crate::{Program, Targets};
 use ir::cfg::{Dominators, Loop};
 use ir::{Block, Func, Object, ObjectKind, Op, SecondaryMap, Threads, Value};
@@ -30,17 +31,21 @@ impl Lifetimes {
         let lasts =
             |&object: &Object| matches!(module.objects[object].kind, ObjectKind::Static(_) | ObjectKind::Port(_));
         let (lasting, reborn): (Vec<_>, _) = (module.objects.keys().filter(lasts).collect(), reborn_locals(program));
-        let mut add_point = |point, roots: Vec<Object>, dead_locals| {
-            let mut live_sites = program.points_to.closure(roots.into_iter().chain(lasting.iter().copied()));
+        let roots = Roots::new(program);
+        let mut add_point = |point: Option<Loop>, dead_locals| {
+            let idle = roots.idle_at(point);
+            let held = point.map_or(Vec::new(), |id| held_at(program, id, &dead_locals, &idle.values));
+            let held = held.into_iter().chain(lasting.iter().copied());
+            let mut live_sites = program.points_to.closure_without(held, &idle.roots);
             live_sites.retain(|&object| this.is_site[object]);
             this.points.insert(point, Point { live_sites, dead_locals });
         };
         if module.threads.are_elidable() {
-            add_point(None, Vec::new(), BTreeSet::new());
+            add_point(None, BTreeSet::new());
         }
         for id in program.flows[module.top].loops.loops.keys() {
             if module.threads == Threads::None {
-                add_point(Some(id), held_at(program, id, &reborn[id]), reborn[id].clone());
+                add_point(Some(id), reborn[id].clone());
             }
             this.allocated_in[id] = allocated_in(program, id);
         }
@@ -105,11 +110,12 @@ fn reborn_locals(program: &Program) -> SecondaryMap<Loop, BTreeSet<Object>> {
 }
 
 /// The locals, and what the values point to, when a trip begins. `reborn` are locals that hold nothing then.
-fn held_at(program: &Program, id: Loop, reborn: &BTreeSet<Object>) -> Vec<Object> {
+fn held_at(program: &Program, id: Loop, reborn: &BTreeSet<Object>, nulls: &BTreeSet<Value>) -> Vec<Object> {
     let top = program.module.top;
     let (function, flow) = (&program.module.functions[top], &program.flows[top]);
     let header = flow.loops[id].header;
     let live = flow.liveness.live_in[header].iter().chain(function.phis(header));
+    let live = live.filter(|value| !nulls.contains(value));
     let pointed_to = live.flat_map(|&value| program.points_to.of(top, value).keys());
     function.locals.iter().filter(|local| !reborn.contains(local)).chain(pointed_to).copied().collect()
 }

@@ -1,11 +1,11 @@
 //! A module together with the facts about it that need no shape analysis.
 
-use crate::{PointsTo, Targets};
+use crate::{PointsTo, Targets, extents};
 use ir::cfg::{Cfg, Liveness, Loop, Loops};
 use ir::{Block, Func, Function, Module, Object, ObjectKind, Op, PrimaryMap, SecondaryMap, Value};
 use opt::call_graph::CallGraph;
 use opt::induction::{self, Induction};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The control flow of one function.
 pub struct Flow {
@@ -52,6 +52,10 @@ pub struct Program {
     plural: BTreeSet<Object>,
     /// The objects whose addresses the program takes apart.
     inspected: BTreeSet<Object>,
+    /// The most bytes of a block, for the sites whose sizes vary within a bound.
+    pub(crate) largest_blocks: BTreeMap<Object, u64>,
+    /// The loops that have no counter with a limit, and would leave an object if they did not end.
+    pub(crate) walks: BTreeSet<(Func, Loop)>,
 }
 
 fn inspected_objects(module: &Module, points_to: &PointsTo) -> BTreeSet<Object> {
@@ -117,7 +121,9 @@ impl Program {
         }
         sites.sort();
         let points_to = PointsTo::new(&module);
-        Program {
+        let mut this = Program {
+            largest_blocks: BTreeMap::new(),
+            walks: BTreeSet::new(),
             calls: CallGraph::new(&module),
             non_null: crate::non_null::find(&module, &flows),
             narrow_accesses: narrow_accesses(&module, &points_to),
@@ -128,7 +134,23 @@ impl Program {
             module,
             flows,
             sites,
+        };
+        this.largest_blocks = extents::largest_blocks(&this);
+        for func in this.module.functions.keys() {
+            for id in extents::walking_loops(&this, func) {
+                this.walks.insert((func, id));
+            }
         }
+        this
+    }
+
+    /// The most bytes of a block from a site, where that has a bound.
+    pub(crate) fn largest_block(&self, site: Object) -> Option<u64> {
+        self.size_of(site).or(self.largest_blocks.get(&site).copied())
+    }
+
+    pub(crate) fn is_inspected(&self, object: Object) -> bool {
+        self.inspected.contains(&object)
     }
 
     /// Whether the variables of the program lead to only a fixed number of such objects.

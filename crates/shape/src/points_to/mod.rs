@@ -169,11 +169,24 @@ impl PointsTo {
 
     /// `roots`, and every object that a chain of stored pointers leads to from them.
     pub fn closure(&self, roots: impl IntoIterator<Item = Object>) -> BTreeSet<Object> {
+        self.closure_without(roots, &BTreeSet::new())
+    }
+
+    /// The same, but the chains avoid the pointers at these offsets of these objects.
+    pub(crate) fn closure_without(
+        &self,
+        roots: impl IntoIterator<Item = Object>,
+        avoided: &BTreeSet<(Object, i64)>,
+    ) -> BTreeSet<Object> {
         let mut pending: Vec<Object> = roots.into_iter().collect();
         let mut found = BTreeSet::new();
         while let Some(object) = pending.pop() {
             if found.insert(object) {
-                pending.extend(self.contents[object].values().flat_map(Targets::keys));
+                for (offset, size, targets) in self.fields(object) {
+                    if size != 8 || offset.as_exact().is_none_or(|at| !avoided.contains(&(object, at))) {
+                        pending.extend(targets.keys());
+                    }
+                }
             }
         }
         found
