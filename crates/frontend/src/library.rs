@@ -15,7 +15,7 @@ pub const HEADERS: &[(&str, &str)] = embed!("include":
     "hlsc_predefined.h" "inttypes.h" "iso646.h" "limits.h" "locale.h" "malloc.h" "math.h" "memory.h" "setjmp.h"
     "signal.h"
     "stdalign.h" "stdarg.h" "stdbool.h" "stdnoreturn.h" "strings.h" "sys/time.h" "sys/types.h" "time.h" "uchar.h"
-    "unistd.h" "wchar.h" "pthread.h" "threads.h" "sched.h"
+    "unistd.h" "wchar.h" "pthread.h" "threads.h" "sched.h" "sys/cdefs.h"
 );
 
 /// The headers that only the library's own files see.

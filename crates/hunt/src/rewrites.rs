@@ -65,7 +65,8 @@ pub(crate) fn move_into_helpers(statements: &[Statement]) -> (String, Vec<String
         let mut body = statement.clone();
         let mut parameters = Vec::new();
         let mut arguments = Vec::new();
-        for (word, ty, name, is_address) in PARAMETERS.into_iter().filter(|(word, ..)| statement.pattern.contains(word)) {
+        for (word, ty, name, is_address) in PARAMETERS.into_iter().filter(|(word, ..)| statement.pattern.contains(word))
+        {
             let variable = word.trim_matches(['&', '.', ',']);
             let use_of_it = if is_address { format!("(*{name})") } else { name.to_owned() };
             body.pattern = body.pattern.replace(word, &word.replace(variable, &use_of_it));
@@ -82,6 +83,7 @@ pub(crate) fn move_into_helpers(statements: &[Statement]) -> (String, Vec<String
         let call = format!("helper{number}({});", arguments.join(", "));
         calls.push(Statement { pattern: call, ..statement.clone() }.text());
     }
-    let definitions = helpers.iter().enumerate().map(|(number, helper)| format!("static void helper{number}{helper}\n"));
+    let definitions =
+        helpers.iter().enumerate().map(|(number, helper)| format!("static void helper{number}{helper}\n"));
     (definitions.collect(), calls)
 }

@@ -111,6 +111,8 @@ impl Folder<'_> {
         let (left, right) = (self.function.as_constant(a), self.function.as_constant(b));
         if a == b {
             return self.constant(eval::compare(cmp, 1, 0, 0).into());
+        } else if cmp == Cmp::ULe && left == Some(0) || cmp == Cmp::ULt && right == Some(0) {
+            return self.constant((cmp == Cmp::ULe).into());
         } else if is_equality && right.is_none() && (left.is_some() || a > b) {
             return self.rewrite(Op::Compare(cmp), &[b, a]);
         } else if is_equality && self.surely_differ(a, b) {

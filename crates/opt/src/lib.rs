@@ -18,6 +18,7 @@ mod division_expansion;
 mod exit_funneling;
 mod folding;
 mod forking;
+mod fresh_blocks;
 pub mod induction;
 mod inlining;
 pub mod intervals;
@@ -41,7 +42,7 @@ mod unrolling;
 mod value_numbering;
 
 pub use aliasing::Location;
-pub use area::of_function as area;
+pub use area::{of_block as area_of_block, of_function as area};
 pub use check_formation::form_checks;
 pub use copy::{Copied, copy_body};
 pub use counter_narrowing::narrow_counters;
@@ -138,6 +139,13 @@ pub fn forward_loads(module: &mut Module, are_apart: impl Fn(Func, Location, Loc
         changed |= load_forwarding::forward_loads(function, &aliasing, &|a, b| are_apart(func, a, b));
     }
     changed
+}
+
+/// Moves the stores to new blocks behind the loads that may use the same RAM.
+pub fn sink_stores(module: &mut Module, are_apart: impl Fn(Func, Location, Location) -> bool) {
+    for (func, function) in &mut module.functions {
+        fresh_blocks::sink_stores(function, &|a, b| are_apart(func, a, b));
+    }
 }
 
 /// Follows up a change from outside this crate, which may have left a function with one caller, a variable whose

@@ -3,8 +3,9 @@
 //! That lets constants, function pointers and the addresses of locals pass through memory. Nothing is carried across
 //! a call, where it would have to be saved.
 
-use crate::aliasing::{Aliasing, Location, REMEMBERED, named_object};
+use crate::aliasing::{Aliasing, Location, REMEMBERED, named_object, root};
 use crate::dead_code_removal::remove_dead_code;
+use crate::fresh_blocks::fresh_stores;
 use hashbrown::HashMap;
 use ir::cfg::{Cfg, Loops};
 use ir::{Block, Function, Op, SecondaryMap, Value};
@@ -19,6 +20,12 @@ pub type AreApart<'a> = &'a dyn Fn(Location, Location) -> bool;
 pub fn forward_loads(function: &mut Function, aliasing: &Aliasing, are_apart: AreApart) -> bool {
     let cfg = Cfg::new(function);
     let loops = Loops::new(function, &cfg);
+    let fresh = fresh_stores(function, &cfg);
+    let invalidate = |contents: &mut Contents, function: &Function, value: Value| {
+        let is_other_block = |a: Location, b: Location| root(function, a.base) != root(function, b.base);
+        let are_apart = |a, b| fresh.contains(&value) && is_other_block(a, b) || are_apart(a, b);
+        invalidate(contents, function, value, aliasing, &are_apart);
+    };
     let mut at_end: SecondaryMap<Block, Contents> = SecondaryMap::new();
     let mut replacements = HashMap::new();
     for &block in &cfg.order {
@@ -29,11 +36,11 @@ pub fn forward_loads(function: &mut Function, aliasing: &Aliasing, are_apart: Ar
         if let Some(repeated) = loops.headed_by(block).map(|id| &loops[id]) {
             contents.retain(|_| repeated.reducible);
             for &value in repeated.blocks.iter().flat_map(|&inner| &function[inner].insts) {
-                invalidate(&mut contents, function, value, aliasing, are_apart);
+                invalidate(&mut contents, function, value);
             }
         }
         for &value in &function[block].insts {
-            invalidate(&mut contents, function, value, aliasing, are_apart);
+            invalidate(&mut contents, function, value);
             let Some(location) = Location::of(function, value) else { continue };
             let stored = function[value].args.get(1).map(|stored| *replacements.get(stored).unwrap_or(stored));
             match contents.iter().find(|(at, _)| *at == location) {

@@ -11,6 +11,7 @@ mod audit;
 pub mod bottom_up;
 mod bounds;
 pub mod check;
+mod contents;
 mod counters;
 mod descents;
 mod extents;
@@ -32,6 +33,7 @@ mod symbolic;
 
 pub use audit::Audit;
 pub use bounds::{Assumptions, Bound, Evidence, Pool};
+pub use contents::{Constant, ConstantField};
 pub use faithful::optimize_faithfully;
 pub use formulas::Summary;
 pub use offset::Offset;

@@ -5,8 +5,8 @@
 
 use hashbrown::HashMap;
 use ir::cfg::Cfg;
-use ir::{Block, Func, Function, Module, Op, SecondaryMap, Terminator};
-use shape::Facts;
+use ir::{Block, Builder, Func, Function, Module, Op, SecondaryMap, Terminator};
+use shape::{Constant, Facts};
 
 /// `None` if the facts change nothing.
 pub fn simplify(facts: &Facts) -> Option<Module> {
@@ -15,6 +15,7 @@ pub fn simplify(facts: &Facts) -> Option<Module> {
     for (func, function) in &mut module.functions {
         changed |= simplify_function(facts, func, function);
     }
+    changed |= crate::rebirth::move_variables_into_loops(facts, &mut module);
     if changed { Some(module) } else { None }
 }
 
@@ -37,7 +38,22 @@ fn simplify_function(facts: &Facts, func: Func, function: &mut Function) -> bool
     let cfg = &facts.program.flows[func].cfg;
     let returns = returning_blocks(function, cfg);
     let mut changed = false;
-    let mut nulls = HashMap::new();
+    let mut constants = HashMap::new();
+    for (id, data) in facts.program.flows[func].loops.loops.iter().filter(|_| is_top) {
+        for phi in function.phis(data.header).to_vec() {
+            let constant = match facts.constant_at(id, phi) {
+                Some(Constant::Number(number)) => function.constant(function[phi].width, number as u128),
+                Some(Constant::Address(object, offset)) => {
+                    let address = function.address(object);
+                    let (entry, span) = (function.entry, function[phi].span);
+                    Builder::new(function, entry, span).offset(address, offset)
+                }
+                None => continue,
+            };
+            constants.insert(phi, constant);
+            changed = true;
+        }
+    }
     for &block in &cfg.order {
         for value in function[block].insts.clone() {
             match function[value].op {
@@ -48,7 +64,7 @@ fn simplify_function(facts: &Facts, func: Func, function: &mut Function) -> bool
                 Op::Phi(_) | Op::Load
                     if is_top && function[value].width == ir::POINTER && facts.is_always_null(func, value) =>
                 {
-                    nulls.insert(value, function.constant(ir::POINTER, 0));
+                    constants.insert(value, function.constant(ir::POINTER, 0));
                     changed = true;
                 }
                 _ => {}
@@ -63,6 +79,6 @@ fn simplify_function(facts: &Facts, func: Func, function: &mut Function) -> bool
             }
         }
     }
-    function.substitute(&nulls);
+    function.substitute(&constants);
     changed
 }

@@ -10,6 +10,8 @@ mod cloning;
 mod constant_fields;
 mod field_splitting;
 mod invariants;
+mod path_splitting;
+mod rebirth;
 
 use depend::Conflict;
 use ir::{Func, Module, Object, Threads};
@@ -90,6 +92,10 @@ fn use_points_to(module: &mut Module, observe: Observer) {
         return;
     }
     opt::prune(module);
+    if path_splitting::split_paths(module, &PointsTo::new(module)) {
+        observe("path splitting", module);
+        opt::clean_up(module, observe);
+    }
     if cloning::clone_for_regions(module) {
         observe("cloning", module);
         opt::clean_up(module, observe);
@@ -105,7 +111,8 @@ fn use_points_to(module: &mut Module, observe: Observer) {
         } else if !changed && field_splitting::split_fields(module, &points_to) {
             observe("field splitting", module);
         } else if !changed {
-            return;
+            opt::sink_stores(module, |func, a, b| are_apart(&points_to, func, a, b));
+            return observe("store sinking", module);
         }
         opt::clean_up(module, observe);
     }
