@@ -1,11 +1,12 @@
 //! Replaces a short inner loop by one copy of its body for each trip, so that the trips can run side by side.
 //!
-//! Only the loops in which a function spends much of its time are worth the area. An outermost loop always stays.
+//! Only the loops in which a function spends much of its time are worth the area. An outermost loop stays, unless it
+//! is all that keeps a small local in memory, in a function that may need a copy of that for each active call.
 
 use crate::{area, demote, induction, normalize_loops, promote_variables};
 use hashbrown::{HashMap, HashSet};
 use ir::cfg::{Cfg, Loop, Loops};
-use ir::{Block, Function, Op, SecondaryMap, Value};
+use ir::{Block, Function, Object, Op, SecondaryMap, Value};
 
 /// The most times that the header runs. Where it holds the exit test, that is one more than the body does.
 const MOST_TRIPS: u64 = 17;
@@ -32,11 +33,45 @@ pub fn unroll_loops(function: &mut Function) -> bool {
         runs[id] = entries.saturating_mul(inductions[id].trips.unwrap_or(GUESSED_TRIPS));
     }
     let hottest = runs.values().copied().max().unwrap_or(0);
-    let chosen: Vec<(Loop, u64)> = (loops.loops.keys())
-        .filter_map(|id| Some((id, inductions[id].trips?)))
-        .filter(|&(id, trips)| runs[id] >= hottest / HOT_RATIO && is_short(function, &loops, id, trips))
-        .collect();
+    let mut chosen = Vec::new();
+    let mut cold = Vec::new();
+    for (id, data) in &loops.loops {
+        let Some(trips) = inductions[id].trips.filter(|&trips| is_short(function, &loops, id, trips)) else { continue };
+        if data.parent.is_some() && runs[id] >= hottest / HOT_RATIO {
+            chosen.push((id, trips));
+        } else if trips <= MOST_TRIPS_WITH_STORES {
+            cold.push((id, trips));
+        }
+    }
+    if function.instructions().any(|value| matches!(function[value].op, Op::Call(_))) {
+        chosen.extend(freeing_locals(function, &loops, cold));
+    }
     unroll_all(function, &cfg, &loops, &chosen)
+}
+
+/// The local that an instruction indexes with a variable.
+fn indexed_local(function: &Function, value: Value) -> Option<Object> {
+    let inst = &function[value];
+    if inst.op != Op::Offset || function.as_constant(inst.args[1]).is_some() {
+        return None;
+    }
+    match function[function.base_and_offset(inst.args[0]).0].op {
+        Op::Address(object) if function.locals.contains(&object) => Some(object),
+        _ => None,
+    }
+}
+
+/// Those of the `candidates` that index a local which nothing but candidates index.
+fn freeing_locals(function: &Function, loops: &Loops, mut candidates: Vec<(Loop, u64)>) -> Vec<(Loop, u64)> {
+    let indexed_in = |block: Block| function[block].insts.iter().filter_map(|&value| indexed_local(function, value));
+    let mut kept = HashSet::new();
+    for block in function.blocks.keys() {
+        if !candidates.iter().any(|&(id, _)| loops.innermost[block] == Some(id)) {
+            kept.extend(indexed_in(block));
+        }
+    }
+    candidates.retain(|&(id, _)| loops[id].blocks.iter().flat_map(|&it| indexed_in(it)).any(|it| !kept.contains(&it)));
+    candidates
 }
 
 /// Unrolls the short innermost loops that call a function which `is_wanted`, so that each call can be forked.
@@ -101,8 +136,7 @@ fn is_short(function: &Function, loops: &Loops, id: Loop, trips: u64) -> bool {
         Op::Binary(op) if op.divides() => function.as_constant(function[value].args[1]).is_some(),
         ref op => !op.has_effect(),
     };
-    loops[id].parent.is_some()
-        && trips <= MOST_TRIPS
+    trips <= MOST_TRIPS
         && blocks.iter().all(|&block| loops.innermost[block] == Some(id) && function[block].insts.iter().all(may_copy))
         && trips * blocks.iter().map(|&block| area::of_block(function, block) as u64).sum::<u64>() <= LARGEST
 }
