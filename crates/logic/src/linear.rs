@@ -21,6 +21,11 @@ impl Linear {
         Linear(self.0.iter().map(|term| term * factor).collect())
     }
 
+    /// The dimensions that it depends on.
+    pub fn dimensions(&self) -> Vec<usize> {
+        (1..self.0.len()).filter(|&index| self.0[index] != 0).map(|index| index - 1).collect()
+    }
+
     /// The largest magnitude of a coefficient.
     pub fn steepness(&self) -> u128 {
         self.0.iter().skip(1).map(|term| term.unsigned_abs()).max().unwrap_or(0)

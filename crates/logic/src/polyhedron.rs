@@ -141,6 +141,18 @@ impl Polyhedron {
         self.constraints.halves().iter().any(|constraint| constraint[dimension + 1] < 0)
     }
 
+    /// The upper bounds on a dimension, each as an expression over the others and a number to divide that by.
+    pub fn upper_limits(&self, dimension: usize) -> Vec<(Linear, i128)> {
+        let mut limits = Vec::new();
+        for mut constraint in self.constraints.halves() {
+            let divisor = -std::mem::take(&mut constraint[dimension + 1]);
+            if divisor > 0 {
+                limits.push((Linear(constraint), divisor));
+            }
+        }
+        limits
+    }
+
     /// The polyhedron whose dimensions are the values of `expressions`.
     pub fn image(&self, expressions: &[Linear]) -> Polyhedron {
         let map = |vectors: &[Vector]| -> Option<Vec<Vector>> {

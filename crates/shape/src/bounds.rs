@@ -1,10 +1,11 @@
 //! Groups allocation sites into pools, and finds how large each pool and each call stack must be.
 
 use crate::kinds::{groups, site_classes};
-use crate::symbolic::{Shapes, born_at};
+use crate::symbolic::{Allocations, Heap, Shapes, born_at};
 use crate::{Facts, Program, descents, ranges};
 use ir::interpret::{Access, AccessKind, Machine, Observer, Stop};
 use ir::{Direction, EntityRef, Fault, Func, Object, ObjectKind, Op, SecondaryMap, Span, Value};
+use logic::Linear;
 use petgraph::unionfind::UnionFind;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -90,14 +91,26 @@ fn site_groups(program: &Program, shapes: Option<&Shapes>) -> Vec<Vec<Object>> {
     groups(&sets, program.sites.iter().map(|&(site, _)| site))
 }
 
-fn proved_peak(shapes: &Shapes, sites: &[Object]) -> Option<i128> {
-    let kind =
-        shapes.kinds.gauged(sites[0]).filter(|_| !sites.iter().any(|site| shapes.findings.unbounded.contains(site)))?;
-    let mut states = shapes.findings.allocations.iter().filter(|(site, ..)| sites.contains(site));
-    states.try_fold(0, |most, (_, heap, in_callees)| {
+/// The states among `allocations` in which one of `sites` has just allocated, each with the blocks of all `sites`.
+pub fn peaks<'a>(shapes: &Shapes, allocations: &'a Allocations, sites: &[Object]) -> Option<Vec<(&'a Heap, Linear)>> {
+    let kind = shapes.kinds.gauged(sites[0])?;
+    if sites.iter().any(|site| shapes.findings.unbounded.contains(site)) {
+        return None;
+    }
+    let mut peaks = Vec::new();
+    for (_, heap, in_callees) in allocations.iter().filter(|(site, ..)| sites.contains(site)) {
         let count = heap.count(kind, |part| born_at(&part.labels).any(|site| sites.contains(&site)));
-        Some(heap.numbers.upper_bound(&(count + in_callees))?.max(most))
-    })
+        peaks.push((heap, count + in_callees));
+    }
+    Some(peaks)
+}
+
+fn proved_peak(shapes: &Shapes, sites: &[Object]) -> Option<i128> {
+    let mut most = 0;
+    for (heap, count) in peaks(shapes, &shapes.findings.allocations, sites)? {
+        most = heap.numbers.upper_bound(&count)?.max(most);
+    }
+    Some(most)
 }
 
 impl Facts {

@@ -76,7 +76,7 @@ pub fn structures(program: &Program) -> Vec<Vec<Object>> {
 }
 
 /// What one attempt of the shape analysis takes on.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Scope {
     pub followed: BTreeSet<Object>,
     /// The objects whose integers are not followed, and the sites whose blocks are not even counted.
@@ -96,6 +96,8 @@ pub struct Scope {
     pub follows_heights: bool,
     /// Whether trees are unfolded no further than each access needs.
     pub is_lazy: bool,
+    /// Whether the top function's arguments stay in the formulas after their last use.
+    pub keeps_inputs: bool,
     /// Whether to forget the sizes of segments, the counters that are no indices, and stale links into a callee's heap.
     pub is_quick: bool,
 }

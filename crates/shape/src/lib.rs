@@ -17,6 +17,7 @@ mod descents;
 mod extents;
 mod faithful;
 mod formulas;
+mod frames;
 mod independence;
 mod kinds;
 mod layout;
@@ -30,6 +31,7 @@ mod ranges;
 mod roots;
 pub mod sketch;
 mod symbolic;
+mod symbolic_bounds;
 
 pub use audit::Audit;
 pub use bounds::{Assumptions, Bound, Evidence, Pool};
@@ -40,6 +42,7 @@ pub use offset::Offset;
 pub use points_to::{PointsTo, Targets};
 pub use program::{Flow, Program};
 pub use symbolic::Obstacle;
+pub use symbolic_bounds::SymbolicBound;
 
 use bounds::{Argument, Bounds};
 use ir::cfg::Loop;

@@ -4,12 +4,13 @@
 //! that fails too, the structures concerned are dropped and their blocks only counted. So one graph does not cost a
 //! program its proofs about a list.
 
-use super::{Analyzer, Findings, Mutexes, OUT_OF_STEPS, Obstacle, Outcome, Setback, Shapes, TOO_MANY_SHAPES};
+use super::{Analyzer, Findings, Heap, Mutexes, OUT_OF_STEPS, Obstacle, Outcome, Setback, Shapes, TOO_MANY_SHAPES};
 use crate::Program;
 use crate::counters::Counters;
 use crate::kinds::{Fields, Kinds, Scope, structures};
 use crate::lifetimes::Lifetimes;
 use ir::{Object, ObjectKind, Op};
+use logic::Linear;
 
 /// What it costs to set up an attempt, in steps for each instruction of the program.
 const SETUP_STEPS: usize = 2;
@@ -74,6 +75,7 @@ fn persist(
         scope.followed = structures.iter().flatten().copied().collect();
         let mut obstacle = match attempt(program, &scope, lifetimes, budget) {
             Ok(mut shapes) => {
+                relate_pools_to_inputs(program, &scope, lifetimes, *budget, &mut shapes);
                 bound_stacks_by_heights(program, scope, lifetimes, budget, &mut shapes);
                 return (Some(shapes), obstacles);
             }
@@ -141,6 +143,30 @@ fn persist(
         if scope.strict || is_stuck || *budget == 0 {
             return (None, obstacles);
         }
+    }
+}
+
+/// A pool that no number bounds may have a bound in terms of the arguments, even if those are counted down.
+fn relate_pools_to_inputs(program: &Program, scope: &Scope, lifetimes: &Lifetimes, budget: usize, shapes: &mut Shapes) {
+    let is_unbounded = |(site, heap, more): &(Object, Heap, Linear)| {
+        let kind = shapes.kinds.gauged(*site);
+        kind.is_some_and(|kind| heap.numbers.upper_bound(&(heap.count(kind, |_| true) + more)).is_none())
+    };
+    let top = program.module.top;
+    let params = &program.module.functions[top].params;
+    if params.is_empty() || !shapes.findings.allocations.iter().any(is_unbounded) {
+        return;
+    }
+    let counters = Counters::new(program, scope);
+    if !params.iter().any(|&param| counters.followed[top][param]) {
+        return;
+    }
+    // Only a message depends on it, so it takes no steps from the attempts that a circuit depends on.
+    let scope = Scope { keeps_inputs: true, ..scope.clone() };
+    if let Ok(related) = attempt(program, &scope, lifetimes, &mut (budget / 8))
+        && related.findings.unbounded.is_subset(&shapes.findings.unbounded)
+    {
+        shapes.findings.allocations_by_input = Some(related.findings.allocations);
     }
 }
 

@@ -63,6 +63,9 @@ impl From<Obstacle> for Setback {
 
 type Outcome<T> = Result<T, Setback>;
 
+/// The top function's states just after each allocation, and how many more blocks of the kind its callees hold.
+pub type Allocations = Vec<(Object, Heap, Linear)>;
+
 /// What a finished run has shown. Each set covers every execution.
 #[derive(Default)]
 pub struct Findings {
@@ -81,8 +84,9 @@ pub struct Findings {
     pub shrinking: BTreeMap<(Func, Loop), BTreeSet<Kind>>,
     /// The origins of the cells that are reachable at each loop header of the top function, and between calls.
     pub live_at: BTreeMap<Option<Loop>, BTreeSet<Object>>,
-    /// The top function's states just after each allocation, and how many more blocks of the kind its callees hold.
-    pub allocations: Vec<(Object, Heap, Linear)>,
+    pub allocations: Allocations,
+    /// The same from an attempt that has kept the top function's arguments, if one was needed.
+    pub allocations_by_input: Option<Allocations>,
     /// The sites that allocate in a callee without bound, whatever it is called with.
     pub unbounded: BTreeSet<Object>,
     /// Pairs of sites whose cells lie in one structure when the first allocates.
@@ -264,10 +268,14 @@ impl<'a> Analyzer<'a> {
                 self.findings.live_at.entry(None).or_default().extend(origins(&entry.heap));
                 for &param in function.params.iter().filter(|&&param| self.counters.followed[top][param]) {
                     let any = integers::expression_or_any(&mut entry.heap, function, param);
+                    if self.scope.keeps_inputs {
+                        entry.heap.set(Variable::Input(param), Term::Integer(any.clone()));
+                    }
                     entry.heap.set(Variable::Value(param), Term::Integer(any));
                 }
                 for State { mut heap, .. } in self.run_body(top, entry)?.into_iter().filter(|_| repeats) {
                     self.charge(&heap, function.span)?;
+                    heap.stack.retain(|name, _| !matches!(name, Name::Var(Variable::Input(_))));
                     released.iter().for_each(|&kind| heap.reclaim(&self.kinds.schema, kind));
                     between_calls.add(Disjunct::new(heap.canonical(), Vec::new()), Some(&thresholds));
                 }

@@ -19,6 +19,8 @@ pub enum Variable {
     /// The address of a static or a local.
     Address(Object),
     Result,
+    /// What a parameter of the top function was when the call began.
+    Input(Value),
     /// The reading of a [`Gauge`].
     Reading,
     /// What a thread that still runs was given for this parameter.
