@@ -87,7 +87,8 @@ fn extent(work: &Work, region: Object) -> Result<(u64, u64, Option<u64>), Diagno
         }
         (None, _) => {
             let owner = module.functions.iter().find(|(_, function)| function.locals.contains(&region));
-            let stack = owner.and_then(|(func, _)| facts.stacks.get(&facts.program.calls.component_of[func]));
+            let framed = owner.filter(|&(func, _)| facts.is_in_each_frame(func, region));
+            let stack = framed.and_then(|(func, _)| facts.stacks.get(&facts.program.calls.component_of[func]));
             let way_out = if stack.is_some() { "make it smaller, or lower `--stack`" } else { "make it smaller" };
             let activations = stack.map_or(1, |suspended| suspended.count + 1);
             let sharer = owner.filter(|_| work.teams.shared.contains(&region));
