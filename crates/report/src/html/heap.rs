@@ -39,9 +39,27 @@ pub struct PlacedPart {
     pub contents: Vec<String>,
 }
 
-/// A loop that was inlined several times is shown once, with all its cases.
+/// The allocations whose shape the analysis gave up on, as a list in words.
+pub fn lost_pools(facts: &Facts) -> String {
+    let module = facts.module();
+    let mut places = Vec::new();
+    for &(site, _) in facts.program.sites.iter().filter(|&&(site, _)| !facts.is_followed(site)) {
+        let data = &module.objects[site];
+        let place = format!("{} ({})", data.name, module.sources.brief(data.span));
+        if !facts.obstacles.is_empty() && !places.contains(&place) {
+            places.push(place);
+        }
+    }
+    places.join(", ")
+}
+
+/// A loop that was inlined several times is shown once, with all its cases. Where the analysis gave up on every
+/// allocation there is nothing to show.
 pub fn loop_heads(facts: &Facts) -> Vec<LoopHead> {
     let module = facts.module();
+    if !lost_pools(facts).is_empty() && !facts.program.sites.iter().any(|&(site, _)| facts.is_followed(site)) {
+        return Vec::new();
+    }
     let mut by_line: BTreeMap<Place, Vec<Sketch>> = BTreeMap::new();
     for (func, function) in &module.functions {
         for (id, Statement { span, .. }) in statements(function, &facts.program.flows[func].loops) {

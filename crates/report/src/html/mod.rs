@@ -27,6 +27,7 @@ struct Page<'a> {
     diagram: Diagram<'a>,
     listings: Vec<Listing<'a>>,
     loop_heads: Vec<LoopHead>,
+    lost_pools: String,
 }
 
 pub fn to_html(report: &Report, facts: &Facts) -> String {
@@ -38,6 +39,7 @@ pub fn to_html(report: &Report, facts: &Facts) -> String {
         diagram: Diagram::new(report, stages, &facts.module().interface),
         listings: listing::listings(report, stages, &facts.module().sources),
         loop_heads: heap::loop_heads(facts),
+        lost_pools: heap::lost_pools(facts),
     }
     .to_string()
 }
