@@ -3,6 +3,9 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+const DEFAULT_HEAP: u64 = 1024;
+const DEFAULT_STACK: u64 = 512;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Architecture {
@@ -42,6 +45,13 @@ pub struct Options {
     pub clock: f64,
     pub heap: u64,
     pub stack: u64,
+    /// `--heap NAME=N`: the capacities of single pools, by the names that the summary gives them.
+    pub named_heaps: Vec<(String, u64)>,
+    /// `--stack NAME=N`.
+    pub named_stacks: Vec<(String, u64)>,
+    /// Whether `heap` was given even though it may be the default.
+    pub(crate) is_heap_given: bool,
+    pub(crate) is_stack_given: bool,
 }
 
 impl Options {
@@ -51,6 +61,14 @@ impl Options {
 
     pub(crate) fn workers(&self) -> u32 {
         self.workers.clamp(1, dataflow::MOST_ENGINES)
+    }
+
+    pub(crate) fn given_heap(&self) -> Option<u64> {
+        Some(self.heap).filter(|&heap| self.is_heap_given || heap != DEFAULT_HEAP)
+    }
+
+    pub(crate) fn given_stack(&self) -> Option<u64> {
+        Some(self.stack).filter(|&stack| self.is_stack_given || stack != DEFAULT_STACK)
     }
 
     pub(crate) fn assumptions(&self) -> shape::Assumptions {
@@ -69,8 +87,12 @@ impl Default for Options {
             workers: 1,
             device: schedule::Device::ALL[0].name.to_owned(),
             clock: 100.0,
-            heap: 1024,
-            stack: 512,
+            heap: DEFAULT_HEAP,
+            stack: DEFAULT_STACK,
+            named_heaps: Vec::new(),
+            named_stacks: Vec::new(),
+            is_heap_given: false,
+            is_stack_given: false,
         }
     }
 }

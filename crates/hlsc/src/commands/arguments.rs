@@ -28,14 +28,45 @@ pub struct Source {
     /// The function that becomes the circuit
     #[arg(long, value_name = "NAME")]
     top: Option<String>,
-    /// Objects a pool, where no bound is found
-    #[arg(long, value_name = "N", default_value_t = Options::default().heap)]
-    #[arg(value_parser = value_parser!(u64).range(1..=LARGEST_CAPACITY))]
-    heap: u64,
-    /// Frames a stack, where no bound is found
-    #[arg(long, value_name = "N", default_value_t = Options::default().stack)]
-    #[arg(value_parser = value_parser!(u64).range(1..=LARGEST_CAPACITY))]
-    stack: u64,
+    /// Objects a pool, where no bound is found; or those of one pool [default: 1024]
+    #[arg(long, value_name = "[NAME=]N", value_parser = capacity)]
+    heap: Vec<Capacity>,
+    /// Frames a stack, where no bound is found; or those of one stack [default: 512]
+    #[arg(long, value_name = "[NAME=]N", value_parser = capacity)]
+    stack: Vec<Capacity>,
+}
+
+#[derive(Clone)]
+struct Capacity {
+    name: Option<String>,
+    count: u64,
+}
+
+fn capacity(text: &str) -> Result<Capacity, String> {
+    let (name, number) = match text.split_once('=') {
+        Some((name, number)) => (Some(name.to_owned()), number),
+        None => (None, text),
+    };
+    match number.parse() {
+        Ok(count @ 1..=LARGEST_CAPACITY) if name.as_deref() != Some("") => Ok(Capacity { name, count }),
+        _ => Err(format!("give a number from 1 to {LARGEST_CAPACITY}, alone or after `NAME=`")),
+    }
+}
+
+/// The last capacity without a name, and for each name its last.
+fn sort_out(capacities: &[Capacity]) -> (Option<u64>, Vec<(String, u64)>) {
+    let mut plain = None;
+    let mut named: Vec<(String, u64)> = Vec::new();
+    for capacity in capacities {
+        match &capacity.name {
+            Some(name) => {
+                named.retain(|(earlier, _)| earlier != name);
+                named.push((name.clone(), capacity.count));
+            }
+            None => plain = Some(capacity.count),
+        }
+    }
+    (plain, named)
 }
 
 impl Source {
@@ -48,13 +79,20 @@ impl Source {
         }
         flags.sort();
         let preprocessor = flags.into_iter().map(|(_, flag)| flag).collect();
+        let (heap, named_heaps) = sort_out(&self.heap);
+        let (stack, named_stacks) = sort_out(&self.stack);
+        let defaults = Options::default();
         Options {
             files: self.files.clone(),
             preprocessor,
             top: self.top.clone(),
-            heap: self.heap,
-            stack: self.stack,
-            ..Options::default()
+            heap: heap.unwrap_or(defaults.heap),
+            stack: stack.unwrap_or(defaults.stack),
+            named_heaps,
+            named_stacks,
+            is_heap_given: heap.is_some(),
+            is_stack_given: stack.is_some(),
+            ..defaults
         }
     }
 }

@@ -1,6 +1,7 @@
 //! `hlsc check`, `hlsc analyze`, and the warnings that a compile takes from them.
 
-use crate::support::{Folder, c_files, example, hlsc, in_repository, list, simulate, stderr, stdout};
+use crate::support::{Folder, audit, c_files, example, hlsc, in_repository, list, report, simulate, stderr, stdout};
+use hunt::{Settings, Verdict};
 use serde_json::Value;
 use std::path::PathBuf;
 
@@ -127,4 +128,88 @@ fn a_compile_warns_of_a_fault_and_of_a_loop_that_fills_a_pool() {
         message.contains("malloc(sizeof *fresh)") && message.contains("the loop at sentinel_input.c:9"),
         "{message}"
     );
+}
+
+#[test]
+fn the_harder_idioms_pass_the_audits() {
+    for file in c_files("crates/shape/tests/idioms") {
+        assert_ne!(audit(&file, &[], 1, &Settings::survey(1)[..1]), Verdict::Skipped, "{}", file.display());
+    }
+}
+
+const TRIPLES: &str = "#include <stdlib.h>
+    struct node { struct node *next; int value; };
+    int triples(int n) {
+        struct node *head = NULL;
+        for (; n > 0; n--)
+            for (int k = 0; k < 3; k++) {
+                struct node *new = malloc(sizeof *new);
+                new->next = head, new->value = k, head = new;
+            }
+        int sum = 0;
+        for (; head; head = head->next)
+            sum = 2 * sum + head->value;
+        return sum;
+    }";
+
+#[test]
+fn a_pool_without_a_number_for_a_bound_has_an_expression() {
+    let folder = Folder::new();
+    let file = written(&folder, TRIPLES);
+    assert!(stdout(hlsc(["analyze"]).arg(&file)).contains("1024, assumed; at most 3n\n"));
+    let json: Value = serde_json::from_str(&stdout(hlsc(["analyze", "--json"]).arg(&file))).unwrap();
+    assert_eq!(json["bounds"][0]["symbolic"], "3n");
+    assert!(stderr(&mut hlsc([&file]), 0).contains("up to 3n objects"));
+    assert!(!stderr(hlsc([&file]).arg("--heap=node=30"), 0).contains("no bound"));
+}
+
+/// The capacity and the evidence of the memory with this name.
+fn capacity(report: &Value, name: &str) -> String {
+    let memory = list(report, "memories").iter().find(|memory| memory["name"] == name).unwrap();
+    format!("{} {}", memory["capacity"], memory["bound"].as_str().unwrap())
+}
+
+#[test]
+fn one_pool_or_stack_gets_a_capacity_by_its_name() {
+    let merge = report(&example("merge"), &["--heap=node=4", "--heap=node_2=9", "--heap=node_2=20"]);
+    assert_eq!([capacity(&merge, "node"), capacity(&merge, "node_2")], ["4 assumed", "20 proved"]);
+    assert_eq!(capacity(&report(&program("idioms/halving"), &["--stack=power=8"]), "power"), "8 assumed");
+    let message = stderr(hlsc([example("merge")]).arg("--heap=leaf=4"), 1);
+    assert!(message.contains("no pool `leaf`") && message.contains("`node`, `node_2`"), "{message}");
+    assert!(stderr(hlsc([example("merge")]).arg("--stack=node=4"), 1).contains("has no stack"));
+    for flag in ["--heap==4", "--heap=node=", "--stack=node=0"] {
+        stderr(hlsc([example("merge")]).arg(flag), 2);
+    }
+}
+
+#[test]
+fn a_capacity_that_is_given_overrides_a_measured_one() {
+    let folder = Folder::new();
+    let text = "int steps(unsigned n) { return n == 1 ? 0 : 1 + (steps(n & 1 ? 3 * n + 1 : n / 2) ^ 1) * 3; }
+        int main(void) { return steps(7); }";
+    let file = written(&folder, text);
+    let measured = capacity(&report(&file, &[]), "steps");
+    assert!(measured.ends_with("measured"), "{measured}");
+    assert_eq!(capacity(&report(&file, &["--stack=2"]), "steps"), measured);
+    assert_eq!(capacity(&report(&file, &["--stack=512"]), "steps"), "512 measured");
+    assert_eq!(capacity(&report(&file, &["--stack=steps=2"]), "steps"), "2 assumed");
+}
+
+#[test]
+fn where_the_shape_is_lost_a_stack_keeps_its_check_and_the_page_says_so() {
+    let folder = Folder::new();
+    let facts = report(&program("programs/shared_subtree"), &[]);
+    assert_eq!(capacity(&facts, "walk"), "9 proved");
+    assert!(facts["faults"].to_string().contains("stack"), "{}", facts["faults"]);
+    hlsc([program("programs/shared_subtree")]).arg("--report").arg(folder.path("report.html")).assert().success();
+    let page = folder.read("report.html");
+    assert!(page.contains("gave up on the shape of tree") && !page.contains("nothing is allocated"));
+}
+
+#[test]
+fn a_frame_holds_only_the_locals_that_outlive_a_recursive_call() {
+    let memories = report(&program("idioms/scratch_arrays"), &[]);
+    assert_eq!(capacity(&memories, "merged"), "64 proved");
+    assert_eq!(capacity(&memories, "before"), "320 proved");
+    assert!(!list(&memories, "memories").iter().any(|memory| memory["name"] == "argument"));
 }

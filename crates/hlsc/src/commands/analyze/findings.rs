@@ -1,6 +1,7 @@
 //! What the analyses know of a program, in the names and lines of its C text.
 
 use crate::commands::subject::Subject;
+use crate::{Error, Options, capacities};
 use depend::{Graph, Kind, Node};
 use ir::{Func, Module, Span};
 use serde::Serialize;
@@ -80,6 +81,8 @@ pub struct Bound {
     pub at: Vec<String>,
     pub capacity: u64,
     pub bound: String,
+    /// For a pool with no proved capacity: the most blocks, in terms of the variables of the top function.
+    pub symbolic: Option<String>,
 }
 
 fn explain(module: &Module, obstacle: &Obstacle) -> String {
@@ -87,14 +90,16 @@ fn explain(module: &Module, obstacle: &Obstacle) -> String {
 }
 
 impl Findings {
-    pub fn new(subject: &Subject, assumptions: Assumptions) -> Self {
+    pub fn new(subject: &Subject, options: &Options) -> Result<Self, Error> {
+        let assumptions = options.assumptions();
         let (module, mut this) = (&subject.module, Findings::default());
         for &func in &subject.functions {
             this.add_function(subject, func, assumptions);
         }
         if !subject.is_library {
             let module = &Module { threads: classify_threads(module).0, ..module.clone() };
-            let facts = analyze(opt::optimize(module.clone()), assumptions);
+            let mut facts = specialize::analyze(module.clone(), 1, assumptions, &mut |_, _| {}).facts;
+            capacities::apply(options, &mut facts)?;
             this.add_loops(&facts, |_| true);
             this.add_bounds(&facts);
             this.add_summaries_as_called(&facts);
@@ -106,7 +111,7 @@ impl Findings {
             // The compiler turns some calls into loops.
             this.add_independent_calls(&analyze(optimize_faithfully(module.clone()), assumptions));
         }
-        this
+        Ok(this)
     }
 
     fn add_function(&mut self, subject: &Subject, func: Func, assumptions: Assumptions) {
@@ -168,18 +173,31 @@ impl Findings {
 
     fn add_bounds(&mut self, facts: &Facts) {
         let module = facts.module();
-        let mut add = |kind, name: &str, spans: BTreeSet<Span>, bound: shape::Bound| {
+        let mut add = |kind, name: &str, spans: BTreeSet<Span>, bound: shape::Bound, symbolic| {
             let at = spans.into_iter().map(|span| module.sources.brief(span)).collect();
             let evidence = format!("{:?}", bound.evidence).to_lowercase();
-            self.bounds.push(Bound { kind, name: name.to_owned(), at, capacity: bound.count, bound: evidence });
+            self.bounds.push(Bound {
+                kind,
+                name: name.to_owned(),
+                at,
+                capacity: bound.count,
+                bound: evidence,
+                symbolic,
+            });
         };
         for pool in &facts.pools {
             let spans = pool.sites.iter().map(|&site| module.objects[site].span).collect();
-            add("heap", &module.objects[pool.sites[0]].name, spans, pool.bound);
+            add(
+                "heap",
+                &module.objects[pool.sites[0]].name,
+                spans,
+                pool.bound,
+                facts.symbolic_bound(pool).map(|it| it.text),
+            );
         }
         for (&component, &bound) in &facts.stacks {
             let function = &module.functions[facts.program.calls.components[component][0]];
-            add("stack", &function.name, [function.span].into(), bound);
+            add("stack", &function.name, [function.span].into(), bound, None);
         }
     }
 

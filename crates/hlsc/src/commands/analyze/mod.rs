@@ -29,7 +29,7 @@ impl Analyze {
         let options = self.source.options(matches);
         let subject = Subject::load(&options)?;
         subject.warnings.iter().for_each(complain);
-        let findings = Findings::new(&subject, options.assumptions());
+        let findings = Findings::new(&subject, &options)?;
         match (self.json, self.dot) {
             (true, _) => print(format_args!("{:#}\n", serde_json::json!(findings)))?,
             (_, true) => print(text::Dot(&findings))?,

@@ -64,9 +64,10 @@ impl Display for Findings {
             .iter()
             .map(|[a, b]| format!("  {} ({}) and {} ({})\n", a.callee, a.at, b.callee, b.at));
         section(out, "Independent calls", calls)?;
-        let bounds = self.bounds.iter();
-        let bounds = bounds
-            .map(|it| format!("  {} {} ({}): {}, {}\n", it.kind, it.name, it.at.join(", "), it.capacity, it.bound));
+        let bounds = self.bounds.iter().map(|it| {
+            let symbolic = it.symbolic.as_ref().map_or(String::new(), |text| format!("; at most {text}"));
+            format!("  {} {} ({}): {}, {}{symbolic}\n", it.kind, it.name, it.at.join(", "), it.capacity, it.bound)
+        });
         section(out, "Bounds", bounds)?;
         section(out, "Where the analysis gave up", self.obstacles.iter().map(|obstacle| format!("  {obstacle}\n")))
     }
