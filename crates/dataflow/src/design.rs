@@ -158,7 +158,7 @@ pub struct Memory {
     pub name: String,
     pub kind: MemoryKind,
     /// The number of its region, or for a stack, of its component of the call graph.
-    pub(crate) origin: usize,
+    pub origin: usize,
     pub span: Span,
     /// Blocks of a pool, suspended calls of a stack, or bytes of a variable; in one bank.
     pub bound: Bound,

@@ -7,6 +7,7 @@
 //! # Ok::<(), hlsc::Error>(())
 //! ```
 
+mod capacities;
 mod commands;
 mod options;
 mod pipeline;

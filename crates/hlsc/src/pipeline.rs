@@ -1,9 +1,9 @@
 //! The road from C to a netlist.
 
-use crate::{Architecture, Lanes, Options};
-use ir::{Diagnostic, Severity};
+use crate::{Architecture, Lanes, Options, capacities};
+use ir::Diagnostic;
 use report::Report;
-use shape::{Evidence, Facts};
+use shape::Facts;
 use std::fmt::{self, Display};
 
 /// The forms that a program takes, in order.
@@ -69,7 +69,8 @@ fn analyze(options: &Options, observe: Observer) -> Result<Analysis, Error> {
 
 pub(crate) fn compile_observed(options: &Options, observe: Observer) -> Result<Circuit, Error> {
     let device = device(&options.device)?;
-    let Analysis { facts, mut warnings, conflicts } = analyze(options, observe)?;
+    let Analysis { mut facts, mut warnings, conflicts } = analyze(options, observe)?;
+    capacities::apply(options, &mut facts)?;
     let graph = depend::Graph::new(&facts);
     match &graph {
         Ok(graph) => observe(Stage::Depend, graph),
@@ -84,7 +85,7 @@ pub(crate) fn compile_observed(options: &Options, observe: Observer) -> Result<C
     observe(Stage::Schedule, &schedule);
     let netlist = rtl::build(&schedule);
     observe(Stage::Rtl, &netlist);
-    warnings.extend(assumed_bounds(&schedule.design));
+    warnings.extend(capacities::warnings(options, &facts, &schedule.design));
     Ok(Circuit {
         report: Report::new(&facts, &schedule, &netlist),
         names: hdl::Names::new(&netlist),
@@ -98,32 +99,6 @@ pub(crate) fn device(name: &str) -> Result<schedule::Device, Diagnostic> {
     schedule::Device::named(name).ok_or_else(|| {
         let known: Vec<&str> = schedule::Device::ALL.iter().map(|device| device.name).collect();
         Diagnostic::error(format!("there is no device `{name}`")).help(format!("choose one of {}", known.join(", ")))
-    })
-}
-
-fn assumed_bounds(design: &dataflow::Design) -> impl Iterator<Item = Diagnostic> {
-    design.memories.iter().filter(|memory| memory.bound.evidence == Evidence::Assumed).map(|memory| {
-        let (name, count) = (&memory.name, memory.bound.count);
-        let (message, option) = match (memory.kind, memory.granule) {
-            (dataflow::MemoryKind::Stack, _) => (
-                format!("no bound was found for the recursion of `{name}`, so its stack holds {count} frames"),
-                "--stack",
-            ),
-            (_, Some(bytes)) => (
-                format!("no bound was found for this allocation, so its pool holds {count} granules of {bytes} bytes"),
-                "--heap",
-            ),
-            (_, None) => {
-                (format!("no bound was found for this allocation, so its pool holds {count} objects"), "--heap")
-            }
-        };
-        let place =
-            memory.filling_loop.map_or("C".to_owned(), |span| format!("the loop at {}", design.sources.brief(span)));
-        let help = format!(
-            "the circuit raises `fault` if it needs more; set the size with `{option} N`, or limit the count in \
-             {place}, with a test or an `assert`"
-        );
-        Diagnostic::new(Severity::Warning, message).at(design.sources.locate(memory.span)).help(help)
     })
 }
 
@@ -149,7 +124,7 @@ impl Circuit {
     }
 }
 
-fn goals(options: &Options) -> dataflow::Goals {
+pub(crate) fn goals(options: &Options) -> dataflow::Goals {
     let architecture = match options.arch {
         Architecture::Sequential => dataflow::Architecture::Sequential,
         Architecture::Parallel => dataflow::Architecture::Parallel,
