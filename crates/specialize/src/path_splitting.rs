@@ -54,6 +54,12 @@ fn find_tails(function: &Function, func: Func, objects: &Objects, points_to: &Po
     }
     let mut taken: HashSet<Block> = HashSet::new();
     let mut tails = Vec::new();
+    // Code that stores into two heap structures ties them to one RAM and one task. To part them, the area may double.
+    let mut spare: usize = cfg.order.iter().map(|&block| opt::area_of_block(function, block)).sum();
+    let leads_to_heap = |phi: Value, sources: &[Block]| {
+        let targets = sources.iter().flat_map(|&from| points_to.of(func, function.incoming_from(phi, from)).keys());
+        points_to.closure(targets.copied()).iter().any(|&object| matches!(objects[object].kind, ObjectKind::Heap))
+    };
     for &join in cfg.order.iter().filter(|&&block| loops.headed_by(block).is_none()) {
         for &phi in function.phis(join).iter().filter(|&&phi| points_to.of(func, phi).len() > 1) {
             let mut sources = group_by_structure(function, func, objects, points_to, phi);
@@ -63,7 +69,10 @@ fn find_tails(function: &Function, func: Func, objects: &Objects, points_to: &Po
             let Some(blocks) = users(function, &cfg, &loops, &dominators, join, phi) else { continue };
             let area: usize = blocks.iter().map(|&block| opt::area_of_block(function, block)).sum();
             let is_free = blocks.iter().chain(&cfg.predecessors[join]).all(|block| !taken.contains(block));
-            if area * (sources.len() - 1) <= MOST_GROWTH && is_free {
+            let growth = area * (sources.len() - 1);
+            let joins_heaps = sources.iter().filter(|group| leads_to_heap(phi, group)).count() > 1;
+            if is_free && (growth <= MOST_GROWTH || joins_heaps && growth <= spare) {
+                spare = spare.saturating_sub(growth);
                 taken.extend(blocks.iter().chain(blocks.iter().flat_map(|&block| function.successors(block))));
                 // The first keeps the original.
                 sources.remove(0);

@@ -80,7 +80,8 @@ impl Search<'_> {
     fn run(&mut self) -> [Partition; 2] {
         let (work, loops) = (self.work, &self.work.flow.loops);
         let mut roots = work.roots();
-        roots.extend(work.ending_conditions.values().map(|&condition| Node::Inst(condition)));
+        let computed = work.ending_conditions.values().filter(|&&condition| !work.function[condition].op.floats());
+        roots.extend(computed.map(|&condition| Node::Inst(condition)));
         let needed = work.slice(roots, Vec::new(), |_| true, |_| true).nodes;
         let all: Vec<Node> = self.order.nodes.iter().copied().filter(|node| needed.contains(node)).collect();
         let mut inside: SecondaryMap<Loop, Vec<Node>> = SecondaryMap::new();
