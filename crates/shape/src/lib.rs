@@ -14,6 +14,7 @@ pub mod check;
 mod contents;
 mod counters;
 mod descents;
+mod draining;
 mod extents;
 mod faithful;
 mod formulas;
@@ -188,6 +189,7 @@ impl Facts {
         flow.inductions[id].terminates
             || flow.loops[id].reducible && self.shapes.as_ref().is_some_and(by_shape)
             || self.program.walks.contains(&(func, id))
+            || draining::drains_the_heap(&self.program, func, id)
     }
 
     /// Whether the depth of a recursive function is bounded by the numbers that it is entered with.

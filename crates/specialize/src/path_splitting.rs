@@ -132,11 +132,17 @@ fn users(
 ) -> Option<Vec<Block>> {
     let is_below =
         |block: Block| dominators.dominates(join, block) && loops.common(join, block) == loops.innermost[join];
+    let below = cfg.order[cfg.position(join)..].iter().filter(|&&block| is_below(block));
+    let insts: Vec<(Block, Value)> =
+        below.flat_map(|&block| function[block].insts.iter().map(move |&value| (block, value))).collect();
     let mut derived: HashSet<Value> = HashSet::from([phi]);
     let mut pending = Vec::new();
     let mut stores = false;
-    for &block in cfg.order[cfg.position(join)..].iter().filter(|&&block| is_below(block)) {
-        for &value in &function[block].insts {
+    // A loop's phi may take a pointer that is found to be derived only further on.
+    let mut known = 0;
+    while known < derived.len() {
+        known = derived.len();
+        for &(block, value) in &insts {
             let inst = &function[value];
             let pointers = if matches!(inst.op, Op::Load | Op::Store) { &inst.args[..1] } else { &inst.args[..] };
             if !pointers.iter().any(|arg| derived.contains(arg)) {
@@ -145,7 +151,7 @@ fn users(
             if inst.width == ir::POINTER && matches!(inst.op, Op::Load | Op::Offset | Op::Phi(_)) {
                 derived.insert(value);
             }
-            if matches!(inst.op, Op::Load | Op::Store | Op::Call(_)) {
+            if matches!(inst.op, Op::Load | Op::Store | Op::Free | Op::Call(_)) {
                 stores |= inst.op != Op::Load;
                 pending.push(block);
             }
