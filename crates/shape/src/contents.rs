@@ -58,8 +58,8 @@ impl Facts {
         agreed(self.heaps_at(id).map(|heap| constant(heap, &heap.get(Variable::Value(phi)))))
     }
 
-    /// The links and counters of a static or a local, if each is a number or leads into the variable itself, and nothing
-    /// in memory leads there but these. That is how the header of an empty list looks.
+    /// The links and counters of a static or a local that are a number or lead into the variable itself. `None` if
+    /// anything else in memory may lead there. That is how the header of an empty list looks.
     pub fn constant_fields_at(&self, id: Loop, object: Object) -> Option<Vec<ConstantField>> {
         let kinds = &self.shapes.as_ref()?.kinds;
         let layout = &kinds.layouts[kinds.of[object]?];
@@ -71,13 +71,20 @@ impl Facts {
             }
             let mut fields = Vec::new();
             for (field, term) in layout.fields.iter().zip(heap.heap[&cell].fields()?) {
-                match constant(heap, term)? {
-                    Constant::Address(other, _) if other != object => return None,
-                    content => fields.push(ConstantField { offset: field.offset, bytes: field.size, content }),
+                match constant(heap, term) {
+                    Some(Constant::Address(other, _)) if other != object => {}
+                    Some(content) => fields.push(ConstantField { offset: field.offset, bytes: field.size, content }),
+                    None => {}
                 }
             }
             Some(fields)
         };
-        agreed(self.heaps_at(id).map(fields_in))
+        let mut heaps = self.heaps_at(id);
+        let mut fields = fields_in(heaps.next()?)?;
+        for heap in heaps {
+            let others = fields_in(heap)?;
+            fields.retain(|field| others.contains(field));
+        }
+        Some(fields)
     }
 }

@@ -1,11 +1,11 @@
-//! Moves a variable into a loop, if it holds the same whenever an iteration begins.
+//! Moves a variable into a loop, if each iteration finds the same in it, or sets it before use.
 //!
 //! The header of a ring or of a tail queue stays in memory, since nodes point to it. Declared outside the loop, it
 //! would carry each batch's stores into the next. If the invariant says that it is empty there, the loop gets a local of
 //! its own, which each iteration fills anew.
 
-use ir::cfg::Loop;
-use ir::{Builder, Function, Module, Object, ObjectData, ObjectKind, Op, Value};
+use ir::cfg::{Dominators, Loop};
+use ir::{Block, Builder, Function, Module, Object, ObjectData, ObjectKind, Op, Value};
 use shape::{Constant, ConstantField, Facts, Offset};
 use std::collections::BTreeSet;
 
@@ -40,8 +40,8 @@ pub fn move_variables_into_loops(facts: &Facts, module: &mut Module) -> bool {
     changed
 }
 
-/// The loop must change the variable and load only the known fields, must reach it only by its name, and must be the
-/// last to use it.
+/// The loop must change the variable and load only fields that are known or that the same iteration has set. It must
+/// reach the variable only by its name, and be the last to use it.
 fn can_move(facts: &Facts, id: Loop, object: Object, fields: &[ConstantField]) -> bool {
     let (module, program) = (facts.module(), &facts.program);
     let top = module.top;
@@ -60,17 +60,30 @@ fn can_move(facts: &Facts, id: Loop, object: Object, fields: &[ConstantField]) -
     if carried.any(|&value| may_point(value) && !is_named(value)) {
         return false;
     }
+    let dominators = Dominators::new(&flow.cfg);
+    // The stores to the variable by its name, with their offsets and sizes. Each comes after those that dominate it.
+    let mut settings: Vec<(Block, Offset, u64)> = Vec::new();
     let mut is_changed = false;
-    for &inst in flow.loops[id].blocks.iter().flat_map(|&block| &function[block].insts) {
+    let blocks = flow.cfg.order.iter().filter(|&&block| flow.loops.contains(id, block));
+    for (block, inst) in blocks.flat_map(|&block| function[block].insts.iter().map(move |&inst| (block, inst))) {
+        if function[inst].op == Op::Store
+            && let (base, offset) = function.base_and_offset(function[inst].args[0])
+            && function[base].op == Op::Address(object)
+        {
+            settings.push((block, Offset::exact(offset), function.access_bytes(inst)));
+        }
         for (func, access) in program.expand(top, inst) {
             let Some(&offset) = facts.targets(func, access).get(&object) else { continue };
             let accessing = &module.functions[func];
             let is_known = |field: &ConstantField| {
                 offset == Offset::exact(field.offset) && field.bytes == accessing.access_bytes(access)
             };
+            let is_set = |&(setter, place, bytes): &(Block, Offset, u64)| {
+                (place, bytes) == (offset, accessing.access_bytes(access)) && dominators.dominates(setter, block)
+            };
             match accessing[access].op {
                 Op::Store => is_changed = true,
-                Op::Load if fields.iter().any(is_known) => {}
+                Op::Load if fields.iter().any(is_known) || settings.iter().any(is_set) => {}
                 _ => return false,
             }
         }
