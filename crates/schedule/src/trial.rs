@@ -36,13 +36,12 @@ pub fn fastest(mut schedules: Vec<Schedule>) -> (usize, Schedule) {
         chosen = 0;
         for (index, schedule) in schedules.iter().enumerate().skip(1) {
             if let Some((_, cycles)) = run(schedule, Some(&goal))
-                && cycles as f64 * WORTHWHILE_FACTOR < fewest as f64
+                && cycles as f64 * factor_to_win(schedule, &schedules[chosen]) < fewest as f64
             {
                 (chosen, fewest) = (index, cycles);
             }
         }
     }
-    let has_lanes = |schedule: &Schedule| schedule.design.tasks.iter().any(|task| task.lane.is_some());
     let loser = match chosen {
         _ if has_lanes(&schedules[last]) && !has_lanes(&schedules[chosen]) => Some("lanes or workers"),
         0 if last > 0 => Some("several tasks"),
@@ -54,6 +53,16 @@ pub fn fastest(mut schedules: Vec<Schedule>) -> (usize, Schedule) {
         schedule.design.conflicts.push(Conflict { spans: [schedule.design.tasks[0].function.span; 2], reason });
     }
     (chosen, schedule)
+}
+
+fn has_lanes(schedule: &Schedule) -> bool {
+    schedule.design.tasks.iter().any(|task| task.lane.is_some())
+}
+
+/// Lanes are the bulk of a design. So more of them must pay for at least half of their area in speed.
+fn factor_to_win(challenger: &Schedule, holder: &Schedule) -> f64 {
+    let growth = challenger.design.tasks.len() as f64 / holder.design.tasks.len() as f64;
+    if has_lanes(holder) { growth.sqrt().max(WORTHWHILE_FACTOR) } else { WORTHWHILE_FACTOR }
 }
 
 /// What a design gets done, or else the `goal`, and in how many cycles. `None` if that is nothing.

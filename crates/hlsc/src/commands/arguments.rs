@@ -107,7 +107,7 @@ pub struct Build {
     /// Copies of the slowest stages; auto is the fewest that reach the rate of the ports
     #[arg(long, value_name = "N|auto", default_value = "1", value_parser = lanes)]
     lanes: Lanes,
-    /// Engines for independent recursive calls
+    /// Engines for independent recursive calls and loop iterations
     #[arg(long, value_name = "N", default_value_t = 1)]
     #[arg(value_parser = value_parser!(u32).range(1..=i64::from(dataflow::MOST_ENGINES)))]
     workers: u32,

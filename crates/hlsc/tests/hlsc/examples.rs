@@ -74,7 +74,7 @@ fn the_stream_designs_have_proved_bounds_and_a_memory_for_each_structure() {
 }
 
 #[test]
-fn the_self_contained_programs_keep_their_speed() {
+fn the_other_programs_keep_their_speed() {
     let most = [
         ("hashtable", 3956),
         ("lru", 6156),
@@ -85,6 +85,7 @@ fn the_self_contained_programs_keep_their_speed() {
         ("matmul", 1713),
         ("fibonacci", 17711),
         ("tree_sum", 5116),
+        ("order_book", 5746),
     ];
     for (name, cycles) in most {
         let printed = simulate(&example(name), &[]);

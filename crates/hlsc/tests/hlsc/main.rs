@@ -3,7 +3,9 @@
 mod analysis;
 mod arithmetic;
 mod command;
+mod effects;
 mod examples;
+mod idioms;
 mod independence;
 mod programs;
 mod promises;
