@@ -52,6 +52,8 @@ fn each_fault_names_its_cause_and_line() {
         ("if (n == 3) abort();", "abort was called"),
         ("n = 100 / (n - 3);", "division by zero"),
         ("static int cell; int *volatile p = n == 3 ? 0 : &cell; n += *p;", "null pointer dereference"),
+        ("int *p = n == 3 ? 0 : malloc(4); if (p) *p = 7; n += *p; free(p);", "null pointer dereference"),
+        ("int cell = n, *p = n == 3 ? 0 : &cell; *p += 2; n = cell;", "null pointer dereference"),
     ] {
         let folder = Folder::new();
         folder.add("top.stim", "n: 1 2 3 4");
