@@ -182,8 +182,19 @@ impl Folder<'_> {
             (Op::Const(1), ..) | (_, _, Op::Undef) => Some(Folded::Into(a)),
             (Op::Const(_), ..) | (_, Op::Undef, _) => Some(Folded::Into(b)),
             (_, Op::Const(1), Op::Const(0)) if self.width == 1 => Some(Folded::Into(condition)),
-            _ => (a == b).then_some(Folded::Into(a)),
+            _ if a == b => Some(Folded::Into(a)),
+            (_, Op::Select, Op::Select) => self.select_of_selects(condition, a, b),
+            _ => None,
         }
+    }
+
+    /// `c ? (d ? x : old) : (d ? y : old)` is `d ? (c ? x : y) : old`, with one multiplexer fewer.
+    fn select_of_selects(&mut self, condition: Value, a: Value, b: Value) -> Option<Folded> {
+        let (mut args, others) = (self.function[a].args.clone(), self.function[b].args.clone());
+        let differing: Vec<usize> = (0..3).filter(|&index| args[index] != others[index]).collect();
+        let [index @ (1 | 2)] = differing[..] else { return None };
+        args[index] = self.helper(Op::Select, &[condition, args[index], others[index]], self.width);
+        self.rewrite(Op::Select, &args)
     }
 
     fn offset(&mut self, pointer: Value, bytes: Value) -> Option<Folded> {

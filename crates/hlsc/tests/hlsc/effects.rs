@@ -49,8 +49,11 @@ fn a_fault_that_c_never_reaches_is_not_raised() {
 #[test]
 fn a_fault_that_c_reaches_comes_after_the_earlier_output() {
     let folder = Folder::new();
-    let file =
-        program(&folder, &running_ahead("assert(round + k != 13); other += k * round;"), &format!("in:{}", numbers(96)));
+    let file = program(
+        &folder,
+        &running_ahead("assert(round + k != 13); other += k * round;"),
+        &format!("in:{}", numbers(96)),
+    );
     // The testbench asks for all that C wrote, and for nothing more, before `fault`.
     for pace in PACES {
         assert!(simulate(&file, pace).contains("abort"));
@@ -104,7 +107,8 @@ fn output_passes_a_loop_only_where_its_condition_for_ending_holds() {
     let file = program(&folder, COUNTDOWN, "from: 300");
     assert!(figure(&simulate(&file, &[]), "cycles") < 170.0);
     // An odd number never meets zero, so there must be no tick.
-    let text = COUNTDOWN.replace("if (k < 400) hlsc_write(steps, k)", "if (k < 400 && left) left--, hlsc_write(steps, k)");
+    let text =
+        COUNTDOWN.replace("if (k < 400) hlsc_write(steps, k)", "if (k < 400 && left) left--, hlsc_write(steps, k)");
     let file = program(&folder, &text.replace("    for (unsigned k", "int left = 9; for (unsigned k"), "from: 301");
     assert_eq!(list(&report(&file, &[]), "tasks").len(), 2);
     assert!(simulate(&file, &[]).contains("time limit"));
@@ -119,6 +123,7 @@ fn input_runs_ahead_of_a_loop_that_frees_in_each_iteration() {
         .replace("STOP;", "n->friend = head && n->value % 2 ? head->friend : head;")
         .replace("hlsc_write(out, head->value)", "hlsc_write(out, head->value + !head->friend)");
     let file = program(&folder, &text, &format!("in:{}", numbers(200)));
-    let [default, sequential] = [&[][..], &["--arch=sequential"]].map(|flags| figure(&simulate(&file, flags), "cycles"));
+    let [default, sequential] =
+        [&[][..], &["--arch=sequential"]].map(|flags| figure(&simulate(&file, flags), "cycles"));
     assert!(default * 1.1 < sequential, "{default} cycles against {sequential}");
 }
