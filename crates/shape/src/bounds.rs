@@ -72,7 +72,7 @@ impl Pool {
 fn site_groups(program: &Program, shapes: Option<&Shapes>) -> Vec<Vec<Object>> {
     let kind_of = |site: Object| shapes.and_then(|shapes| shapes.kinds.of[site]);
     let mut sets = UnionFind::new(program.module.objects.len());
-    for class in site_classes(program).into_iter().filter(|class| kind_of(class[0]).is_none()) {
+    for class in site_classes(program, &BTreeMap::new()).into_iter().filter(|class| kind_of(class[0]).is_none()) {
         class.iter().for_each(|site| _ = sets.union(class[0].index(), site.index()));
     }
     if let Some(Shapes { kinds, findings, .. }) = shapes {

@@ -5,6 +5,7 @@
 
 use crate::counters::Counters;
 use crate::layout::Layout;
+use crate::tags::{self, Tags};
 use crate::{Offset, Program, Targets};
 use ir::{EntityRef, Object, SecondaryMap};
 use logic::{Kind, KindData, Role, Schema};
@@ -20,8 +21,8 @@ pub fn groups(sets: &UnionFind<usize>, objects: impl Iterator<Item = Object>) ->
     groups
 }
 
-/// The allocation sites, grouped by kind.
-pub fn site_classes(program: &Program) -> Vec<Vec<Object>> {
+/// The allocation sites, grouped by kind. Sites with different `tags` stay apart.
+pub fn site_classes(program: &Program, tags: &BTreeMap<Object, Tags>) -> Vec<Vec<Object>> {
     let sizes: BTreeMap<Object, Option<u64>> = program.sites.iter().copied().collect();
     let mut sets = UnionFind::new(program.module.objects.len());
     let clashes = |linked: Object, other: Object| {
@@ -35,7 +36,7 @@ pub fn site_classes(program: &Program) -> Vec<Vec<Object>> {
         let mut firsts = BTreeMap::new();
         for (&object, offset) in targets.iter().filter(|(object, _)| sizes.contains_key(object)) {
             // A block that grows is one thing, wherever it was allocated.
-            let first = *firsts.entry(sizes[&object].map(|size| (size, offset))).or_insert(object);
+            let first = *firsts.entry((sizes[&object].map(|size| (size, offset)), tags.get(&object))).or_insert(object);
             if sizes[&object].is_none() || !(clashes(first, object) || clashes(object, first)) {
                 sets.union(first.index(), object.index());
             }
@@ -98,11 +99,22 @@ pub struct Scope {
     pub is_lazy: bool,
     /// Whether the top function's arguments stay in the formulas after their last use.
     pub keeps_inputs: bool,
+    /// The sites that are told apart by their tags.
+    pub tags: BTreeMap<Object, Tags>,
     /// Whether to forget the sizes of segments, the counters that are no indices, and stale links into a callee's heap.
     pub is_quick: bool,
 }
 
 impl Scope {
+    /// Tells the sites among `objects` apart by their tags. Returns whether that is new for any.
+    pub fn add_tags(&mut self, program: &Program, objects: &[Object]) -> bool {
+        let sites: Vec<Object> = objects.iter().copied().filter(|&object| program.is_heap(object)).collect();
+        let tags = tags::find(program, &sites);
+        let is_new = tags.keys().any(|site| !self.tags.contains_key(site));
+        self.tags.extend(tags);
+        is_new
+    }
+
     pub fn proves_safety(&self) -> bool {
         self.strict && !self.assumes_safety
     }
@@ -123,15 +135,21 @@ pub struct Kinds {
     pub layouts: Vec<Layout>,
     /// The kinds that a cross link may lead to.
     pub crossed: BTreeSet<Kind>,
+    /// Of the sites that are told apart by them. All sites of a kind have the same.
+    pub tags: BTreeMap<Object, Tags>,
 }
 
 impl Kinds {
     /// Fails with an object that cannot be a cell, and the reason.
     pub fn new(program: &Program, scope: &Scope, counters: &Counters) -> Result<Kinds, (Object, &'static str)> {
         let is_followed = |object: &Object| scope.followed.contains(object) || counters.fields.contains_key(object);
-        let mut kinds = Kinds::default();
         let variables = program.module.objects.keys().filter(|&object| !program.is_heap(object));
-        for class in site_classes(program).into_iter().chain(variables.filter(is_followed).map(|object| vec![object])) {
+        let mut kinds = Kinds { tags: scope.tags.clone(), ..Kinds::default() };
+        kinds.tags.retain(|site, _| scope.followed.contains(site));
+        for class in site_classes(program, &kinds.tags)
+            .into_iter()
+            .chain(variables.filter(is_followed).map(|object| vec![object]))
+        {
             let map = match class.iter().any(is_followed) {
                 true => &mut kinds.of,
                 false

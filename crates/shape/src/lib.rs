@@ -33,6 +33,7 @@ mod roots;
 pub mod sketch;
 mod symbolic;
 mod symbolic_bounds;
+mod tags;
 
 pub use audit::Audit;
 pub use bounds::{Assumptions, Bound, Evidence, Pool};

@@ -51,7 +51,11 @@ impl Analyzer<'_> {
                 self.claim_bytes(&heap, at, cell, &position)?;
                 let back = self.kinds.schema[heap.heap[&cell].kind].back;
                 let climbs = inst.op == Op::Load && matches!(place, Place::Field(_, field, _) if Some(field) == back);
-                let heaps = if inst.op == Op::Load {
+                let heaps = if let Some(tag) = self.tag(&heap, at, cell, &position) {
+                    let mut heap = heap;
+                    heap.set(Variable::Value(at.inst), tag);
+                    vec![heap]
+                } else if inst.op == Op::Load {
                     self.load(heap, at, cell, place)?
                 } else {
                     vec![self.store(heap, at, cell, place)?]
@@ -67,6 +71,14 @@ impl Analyzer<'_> {
             }
         }
         Ok(states)
+    }
+
+    /// What a load yields, if it reads the tag of a cell.
+    fn tag(&self, heap: &Heap, at: At, cell: Symbol, position: &Position) -> Option<Term> {
+        let inst = &self.program.module.functions[at.func][at.inst];
+        let site = self.kinds.members[heap.heap[&cell].kind].first().filter(|_| inst.op == Op::Load)?;
+        let bits = self.kinds.tags.get(site)?.get(&(position.fixed()?, u64::from(inst.width / 8)))?;
+        Some(Term::Integer(Linear::constant(integers::reading(*bits, inst.width))))
     }
 
     pub(super) fn label(&self, at: At) -> Label {

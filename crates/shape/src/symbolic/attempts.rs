@@ -1,8 +1,8 @@
 //! Runs the shape analysis until it succeeds on what is left.
 //!
-//! When an attempt meets an [`Obstacle`], it is repeated with other readings of the links, and with less folding. If
-//! that fails too, the structures concerned are dropped and their blocks only counted. So one graph does not cost a
-//! program its proofs about a list.
+//! When an attempt meets an [`Obstacle`], it is repeated with other readings of the links, with less folding, and with
+//! a kind of cell for each value of a tag. If that fails too, the structures concerned are dropped and their blocks
+//! only counted. So one graph does not cost a program its proofs about a list.
 
 use super::{Analyzer, Findings, Heap, Mutexes, OUT_OF_STEPS, Obstacle, Outcome, Setback, Shapes, TOO_MANY_SHAPES};
 use crate::Program;
@@ -99,7 +99,7 @@ fn persist(
         // The likeliest reading of the links has got far, so another would fail too, and take as long.
         let is_exhausted = [OUT_OF_STEPS, TOO_MANY_SHAPES].contains(&obstacle.reason);
         let is_hopeless =
-            is_exhausted && !scope.strict && !on_trial.iter().any(|(it, _)| obstacle.objects.contains(it));
+            is_exhausted && scope.is_lazy && !on_trial.iter().any(|(it, _)| obstacle.objects.contains(it));
         if is_hopeless {
             add_copies(program, &mut obstacle.objects);
         }
@@ -128,7 +128,11 @@ fn persist(
             scope.kept_when_named.extend(blamed);
             continue;
         }
-        structures.retain(|structure| !is_blamed(structure));
+        if !scope.strict && !is_exhausted && scope.add_tags(program, &blamed) {
+            first_try.get_or_insert(obstacle);
+            continue;
+        }
+        structures.retain(|structure| !structure.iter().any(|object| blamed.contains(object)));
         let before = scope.excluded.len();
         if blamed.is_empty() {
             scope.excluded.extend(&obstacle.objects);

@@ -18,7 +18,7 @@ const CROWD: usize = 24;
 /// The most states at one instruction, where lazily unfolded trees have multiplied them.
 const MOST_LAZY_STATES: usize = 128;
 /// The same for any other cause.
-const MOST_STATES: usize = 1024;
+const MOST_STATES: usize = 2048;
 
 /// The kind that most of the `wanted` conjuncts have, with their number.
 fn commonest(states: &[State], wanted: impl Fn(&Conjunct<Label>) -> bool) -> Option<(Kind, usize)> {
@@ -44,7 +44,8 @@ impl Analyzer<'_> {
             // Lists alone can make so many states. A tree is at fault if each state has several of its cells.
             culprit = commonest(states, is_unfolded_tree).filter(|&(_, cells)| cells >= 2 * states.len());
         }
-        if culprit.is_none() && states.len() > MOST_STATES {
+        // To follow a cross link makes many states by design, and such an attempt has few steps anyway.
+        if culprit.is_none() && states.len() > MOST_STATES && schema.cross.is_empty() {
             culprit = commonest(states, |part| schema[part.kind].role == Role::Node);
         }
         match culprit {
