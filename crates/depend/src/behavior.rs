@@ -86,8 +86,8 @@ impl Behaviors {
         let mut of_nodes = HashMap::new();
         for (index, component) in calls.components.iter().enumerate() {
             let mut whole = Behavior::default();
-            if let Some(stack) = facts.stacks.get(&index) {
-                whole.may_overflow = stack.evidence != Evidence::Proved;
+            if facts.stacks.contains_key(&index) {
+                whole.may_overflow = facts.stack_may_fill(index);
                 whole.ending = if facts.call_ends(component[0]) { Ending::Proved } else { Ending::Assumed };
             }
             for &func in component {
