@@ -23,6 +23,8 @@ struct Thread {
     block: Block,
     next: usize,
     values: Vec<u128>,
+    /// The values that come of `undef`, as in the stages of a pipelined loop that has yet to fill.
+    is_undefined: Vec<bool>,
     message: Message,
     clock: Clock,
     /// How many of its channels had a message, and for how many polls that has not changed.
@@ -84,6 +86,7 @@ impl<'a> Machine<'a> {
                 block: task.function.entry,
                 next: 0,
                 values,
+                is_undefined: task.function.values.values().map(|inst| inst.op == Op::Undef).collect(),
                 message: Vec::new(),
                 clock: zero.clone(),
                 vain_polls: (0, 0),
@@ -191,21 +194,34 @@ impl<'a> Machine<'a> {
                 Terminator::Halt(fault) => return self.fail(index, fault),
                 Terminator::Return(_) | Terminator::Exit(_) => unreachable!("a task is endless"),
             };
-            let incoming = |(phi, arg): (Value, Value)| (phi, wired(phi, thread.values[arg.index()]));
+            let incoming = |(phi, arg): (Value, Value)| {
+                (phi, wired(phi, thread.values[arg.index()]), thread.is_undefined[arg.index()])
+            };
             let moves: Vec<_> = function.moves(thread.block, target).map(incoming).collect();
             (thread.block, thread.next) = (target, moves.len());
-            moves.into_iter().for_each(|(phi, bits)| thread.values[phi.index()] = bits);
+            for (phi, bits, is_undefined) in moves {
+                (thread.values[phi.index()], thread.is_undefined[phi.index()]) = (bits, is_undefined);
+            }
             return Ok(true);
         };
         thread.next += 1;
         let inst = &function[value];
         let args: SmallVec<[u128; 4]> = inst.args.iter().map(|arg| thread.values[arg.index()]).collect();
+        let is_undefined = match inst.op {
+            Op::Select => thread.is_undefined[inst.args[if args[0] == 1 { 1 } else { 2 }].index()],
+            _ => inst.args.iter().any(|arg| thread.is_undefined[arg.index()]),
+        };
+        thread.is_undefined[value.index()] = is_undefined;
         let result = match inst.op {
             Op::Check(fault) if args[0] == 1 => return self.fail(index, fault),
             Op::Field(word) => Some(thread.message[word as usize]),
             // Where no bit of the word has a wire, the address has none either, and so names no bank.
             Op::Read(_) if task.bits[value].live == 0 => Some(0),
             Op::Write(ram) if has_no_wires(&self.design.rams[ram]) => Some(0),
+            // Nothing comes of such a read, so it may look into another task's bank.
+            Op::Read(ram) if is_undefined && matches!(self.design.rams[ram].kind, RamKind::Writable) => {
+                Some(self.words.get(&(ram, args[0])).copied().unwrap_or(0))
+            }
             Op::Read(ram) => Some(self.access(index, ram, args[0], None)?),
             Op::Write(ram) if args[2] == 1 => Some(self.access(index, ram, args[0], Some(args[1]))?),
             Op::Publish => {

@@ -33,7 +33,7 @@ pub fn analyze(module: Module, workers: u32, assumptions: Assumptions, observe: 
     let mut conflicts = Vec::new();
     let mut forked = None;
     if workers > 1 && module.threads == Threads::None {
-        (forked, conflicts) = fork_calls(module.clone(), workers, assumptions.clone(), observe);
+        (forked, conflicts) = fork_calls(module.clone(), workers, assumptions, observe);
     }
     let mut module = forked.unwrap_or_else(|| {
         let mut module = module;
@@ -45,7 +45,7 @@ pub fn analyze(module: Module, workers: u32, assumptions: Assumptions, observe: 
         opt::form_checks(function);
     }
     observe("check formation", &module);
-    let mut facts = shape::analyze(finish(module, observe), assumptions.clone());
+    let mut facts = shape::analyze(finish(module, observe), assumptions);
     if let Some(simpler) = invariants::simplify(&facts) {
         observe("use of invariants", &simpler);
         let finer = shape::analyze(finish(simpler, observe), assumptions);

@@ -29,7 +29,7 @@ void top(HLSC_IN(unsigned char) in, HLSC_OUT(int) out)
         }
         while (head) {
             struct node *old = head;
-            hlsc_write(out, old->label[0]);
+            hlsc_write(out, strlen(old->label));
             for (int at = 0, count = old->count; at < count; at++)
                 hlsc_write(out, old->samples[at]);
             head = old->next;
