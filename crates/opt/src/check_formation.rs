@@ -3,10 +3,14 @@
 //! What follows an `assert` then no longer depends on it by control. It is an effect with a place in the program's
 //! order, and only later effects wait for it.
 
+use crate::aliasing::root;
 use ir::cfg::Cfg;
-use ir::{Block, Builder, Fault, Function, Op, SecondaryMap, Span, Terminator, Value};
+use ir::{
+    Block, Builder, Fault, Function, Object, ObjectData, ObjectKind, Op, PrimaryMap, SecondaryMap, Span, Terminator,
+    Value,
+};
 
-pub fn form_checks(function: &mut Function) {
+pub fn form_checks(function: &mut Function, objects: &PrimaryMap<Object, ObjectData>) {
     let cfg = Cfg::new(function);
     let mut halts: SecondaryMap<Block, Option<(Fault, Span)>> = SecondaryMap::new();
     let mut changed = false;
@@ -23,7 +27,7 @@ pub fn form_checks(function: &mut Function) {
                 break;
             }
         }
-        if function[block].insts.iter().all(|&value| is_unseen_after_halt(&function[value].op)) {
+        if function[block].insts.iter().all(|&value| is_unseen_after_halt(function, objects, value)) {
             halts[block] = match function[block].terminator {
                 Terminator::Halt(fault) => Some((fault, function[block].span)),
                 Terminator::Jump(next) => halts[next],
@@ -36,9 +40,17 @@ pub fn form_checks(function: &mut Function) {
     }
 }
 
-/// A store may go to an array port.
-fn is_unseen_after_halt(op: &Op) -> bool {
-    !op.has_effect() || matches!(op, Op::Fresh(_) | Op::Free | Op::Malloc { .. })
+fn is_unseen_after_halt(function: &Function, objects: &PrimaryMap<Object, ObjectData>, value: Value) -> bool {
+    match &function[value].op {
+        // Any other store may go to an array port.
+        Op::Store => match function[root(function, function[value].args[0])].op {
+            Op::Malloc { .. } => true,
+            Op::Address(object) => !matches!(objects[object].kind, ObjectKind::Port(_)),
+            _ => false,
+        },
+        Op::Fresh(_) | Op::Free | Op::Malloc { .. } => true,
+        op => !op.has_effect(),
+    }
 }
 
 /// The analyses learn more from a comparison than from the complement of one.

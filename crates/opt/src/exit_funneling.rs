@@ -4,9 +4,10 @@
 //! stage that has no work in a loop with an `exit` or a `return` gets one message when that loop is over, and not one
 //! in each iteration. [`crate::thread_flags`] undoes it within a task.
 
+use crate::promotion::used_outside;
 use crate::{demote, normalize_loops, promote_variables};
 use ir::cfg::{Cfg, Loop, Loops};
-use ir::{Builder, Function, SecondaryMap, Terminator, Value};
+use ir::{Builder, Function, Op, Terminator};
 
 /// The loops must be normal, and stay so.
 pub fn funnel_exits(function: &mut Function) {
@@ -17,18 +18,16 @@ pub fn funnel_exits(function: &mut Function) {
         if loops.loops.values().any(|data| !data.reducible) {
             return;
         }
-        let mut is_chosen: SecondaryMap<Loop, bool> = SecondaryMap::new();
         let mut chosen = Vec::new();
         for id in loops.loops.keys().filter(|&id| loops[id].depth == depth) {
             if loops.exits(function, id).iter().any(|&(_, to)| loops.depth(to) + 1 < depth) {
-                is_chosen[id] = true;
                 chosen.push(id);
             }
         }
         if chosen.is_empty() {
             continue;
         }
-        demote(function, used_outside(function, &cfg, &loops, &is_chosen));
+        demote_results(function, &cfg, &loops, &chosen);
         for id in chosen {
             funnel(function, &loops, id);
         }
@@ -38,20 +37,18 @@ pub fn funnel_exits(function: &mut Function) {
     }
 }
 
-fn used_outside(function: &Function, cfg: &Cfg, loops: &Loops, is_chosen: &SecondaryMap<Loop, bool>) -> Vec<Value> {
-    let places = cfg.places(function);
-    let around = |block| loops.around(block).find(|&id| is_chosen[id]);
-    let mut found = Vec::new();
-    for &block in &cfg.order {
-        let args = function[block].insts.iter().flat_map(|&value| &function[value].args);
-        for &arg in args.chain(function[block].terminator.args()) {
-            let home = places[arg].and_then(|(home, _)| around(home));
-            if home.is_some() && home != around(block) {
-                found.push(arg);
-            }
-        }
+/// Makes variables of the values that leave the loops. Each is undefined when an iteration begins, or an exit that
+/// comes before its definition would seem to need it from an earlier iteration, even of the loop around.
+fn demote_results(function: &mut Function, cfg: &Cfg, loops: &Loops, chosen: &[Loop]) {
+    let results = used_outside(function, cfg, loops, chosen);
+    let variables = demote(function, results.iter().map(|&(value, _)| value));
+    for (value, id) in results {
+        let header = loops[id].header;
+        let undef = function.undef(function[value].width);
+        let forget = function.create(Op::Set(variables[&value]), &[undef], 0, function[value].span);
+        let first = function.phis(header).len();
+        function[header].insts.insert(first, forget);
     }
-    found
 }
 
 fn funnel(function: &mut Function, loops: &Loops, id: Loop) {

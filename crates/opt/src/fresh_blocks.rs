@@ -50,6 +50,9 @@ fn find_fresh(function: &Function, cfg: &Cfg) -> Vec<Fresh> {
                 }
             }
         }
+        for &arg in function[block].terminator.args() {
+            users.entry(root(function, arg)).or_default().push(block);
+        }
     }
     let mut all = Vec::new();
     for (malloc, home) in homes {
@@ -109,10 +112,15 @@ pub fn fresh_stores(function: &Function, cfg: &Cfg) -> HashSet<Value> {
 pub fn sink_stores(function: &mut Function, are_apart: AreApart) {
     let cfg = Cfg::new(function);
     let mut on_edges: BTreeMap<(Block, Block), Vec<Value>> = BTreeMap::new();
-    for fresh in find_fresh(function, &cfg) {
+    let all = find_fresh(function, &cfg);
+    let stores = all.iter().flat_map(|fresh| &fresh.stores);
+    let stored: HashSet<Value> = stores.map(|&(_, store)| root(function, function[store].args[1])).collect();
+    for fresh in all {
+        let may_escape_later = stored.contains(&fresh.malloc);
         // The last goes first, so that it is out of the way of those before it.
         for &(block, store) in fresh.stores.iter().rev() {
-            Sinker { function, cfg: &cfg, fresh: &fresh, are_apart, store }.sink(block, &mut on_edges);
+            Sinker { function, cfg: &cfg, fresh: &fresh, are_apart, store, may_escape_later }
+                .sink(block, &mut on_edges);
         }
     }
     for ((from, to), stores) in on_edges {
@@ -127,6 +135,8 @@ struct Sinker<'a> {
     fresh: &'a Fresh,
     are_apart: AreApart<'a>,
     store: Value,
+    /// The block's address is the value of a store that may sink too, past the end of `live_in`.
+    may_escape_later: bool,
 }
 
 /// How far a store can move within one block.
@@ -211,10 +221,20 @@ impl Sinker<'_> {
                 continue;
             }
             for next in self.function.successors(block).to_vec().into_iter().filter(|next| !entered.contains(next)) {
-                on_edges.entry((block, next)).or_default().insert(0, self.copy());
+                if self.is_needed_on(block, next) {
+                    on_edges.entry((block, next)).or_default().insert(0, self.copy());
+                }
             }
         }
         self.function[start].insts.retain(|&value| value != self.store);
+    }
+
+    /// On a way out, as to an `exit`, the new block may be lost before anything has seen it.
+    fn is_needed_on(&self, from: Block, to: Block) -> bool {
+        let mut moves = self.function.moves(from, to);
+        self.may_escape_later
+            || self.fresh.live_in.contains(&to)
+            || moves.any(|(_, arg)| root(self.function, arg) == self.fresh.malloc)
     }
 
     fn copy(&mut self) -> Value {

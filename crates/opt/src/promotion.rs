@@ -2,8 +2,8 @@
 //!
 //! It also serves passes that break SSA: they demote the values concerned to variables, edit freely, and promote.
 
-use hashbrown::HashMap;
-use ir::cfg::{Cfg, Dominators};
+use hashbrown::{HashMap, HashSet};
+use ir::cfg::{Cfg, Dominators, Loop, Loops};
 use ir::{Block, Function, Op, SecondaryMap, Value, Var};
 
 pub fn promote_variables(function: &mut Function) {
@@ -95,6 +95,27 @@ fn place_phis(function: &mut Function, cfg: &Cfg, dominators: &Dominators) -> Se
         }
     }
     phis
+}
+
+/// The values of the chosen loops that are used behind them, each with its loop.
+pub fn used_outside(function: &Function, cfg: &Cfg, loops: &Loops, chosen: &[Loop]) -> Vec<(Value, Loop)> {
+    let places = cfg.places(function);
+    let chosen: HashSet<Loop> = chosen.iter().copied().collect();
+    let around = |block| loops.around(block).find(|id| chosen.contains(id));
+    let mut seen = HashSet::new();
+    let mut found = Vec::new();
+    for &block in &cfg.order {
+        let args = function[block].insts.iter().flat_map(|&value| &function[value].args);
+        for &arg in args.chain(function[block].terminator.args()) {
+            if let Some(home) = places[arg].and_then(|(home, _)| around(home))
+                && Some(home) != around(block)
+                && seen.insert(arg)
+            {
+                found.push((arg, home));
+            }
+        }
+    }
+    found
 }
 
 /// Makes each of `values` a variable: it is set where it is defined, and fetched before each use. A parameter

@@ -3,6 +3,7 @@
 //! Only the loops in which a function spends much of its time are worth the area. An outermost loop stays, unless it
 //! is all that keeps a small local in memory, in a function that may need a copy of that for each active call.
 
+use crate::promotion::used_outside;
 use crate::{area, demote, induction, normalize_loops, promote_variables};
 use hashbrown::{HashMap, HashSet};
 use ir::cfg::{Cfg, Loop, Loops};
@@ -122,7 +123,8 @@ fn unroll_all(function: &mut Function, cfg: &Cfg, loops: &Loops, chosen: &[(Loop
     if chosen.is_empty() {
         return false;
     }
-    demote(function, used_outside(function, cfg, loops, chosen));
+    let ids: Vec<Loop> = chosen.iter().map(|&(id, _)| id).collect();
+    demote(function, used_outside(function, cfg, loops, &ids).into_iter().map(|(value, _)| value));
     chosen.iter().for_each(|&(id, trips)| unroll(function, &loops[id].blocks, trips));
     promote_variables(function);
     true
@@ -152,22 +154,6 @@ fn shifts(function: &Function, store: Value) -> bool {
     };
     let stored = function[store].args[1];
     function[stored].op == Op::Load && array(store).is_some() && array(store) == array(stored)
-}
-
-/// The values of the chosen loops that are used behind them.
-fn used_outside(function: &Function, cfg: &Cfg, loops: &Loops, chosen: &[(Loop, u64)]) -> Vec<Value> {
-    let (places, chosen) = (cfg.places(function), chosen.iter().map(|&(id, _)| id).collect::<HashSet<_>>());
-    let around = |block| loops.around(block).find(|id| chosen.contains(id));
-    let mut found = Vec::new();
-    for &block in &cfg.order {
-        let is_foreign = |&&arg: &&Value| {
-            let home = places[arg].and_then(|(home, _)| around(home));
-            home.is_some() && home != around(block)
-        };
-        let args = function[block].insts.iter().flat_map(|&value| &function[value].args);
-        found.extend(args.chain(function[block].terminator.args()).filter(is_foreign));
-    }
-    found
 }
 
 /// `blocks` are those of a normal loop, with the header first. They stay as the first trip.

@@ -23,6 +23,8 @@ const WORTHWHILE_FACTOR: f64 = 1.02;
 struct Done {
     calls: usize,
     outputs: Vec<usize>,
+    /// Whether the fuel ran out in the first call, so that later parts of the program may not have run.
+    is_cut_short: bool,
 }
 
 /// `schedules` are in the order of the partitioner, the simplest first and the likeliest to be fastest last. Returns the
@@ -36,7 +38,7 @@ pub fn fastest(mut schedules: Vec<Schedule>) -> (usize, Schedule) {
         chosen = 0;
         for (index, schedule) in schedules.iter().enumerate().skip(1) {
             if let Some((_, cycles)) = run(schedule, Some(&goal))
-                && cycles as f64 * factor_to_win(schedule, &schedules[chosen]) < fewest as f64
+                && cycles as f64 * factor_to_win(schedule, &schedules[chosen], &goal) < fewest as f64
             {
                 (chosen, fewest) = (index, cycles);
             }
@@ -59,10 +61,17 @@ fn has_lanes(schedule: &Schedule) -> bool {
     schedule.design.tasks.iter().any(|task| task.lane.is_some())
 }
 
-/// Lanes are the bulk of a design. So more of them must pay for at least half of their area in speed.
-fn factor_to_win(challenger: &Schedule, holder: &Schedule) -> f64 {
+fn factor_to_win(challenger: &Schedule, holder: &Schedule, goal: &Done) -> f64 {
     let growth = challenger.design.tasks.len() as f64 / holder.design.tasks.len() as f64;
-    if has_lanes(holder) { growth.sqrt().max(WORTHWHILE_FACTOR) } else { WORTHWHILE_FACTOR }
+    if has_lanes(holder) {
+        // Lanes are the bulk of a design, so more of them must pay for about half of their area in speed.
+        growth.sqrt().max(WORTHWHILE_FACTOR)
+    } else if goal.is_cut_short && holder.design.tasks.len() == 1 {
+        // The gain may lie in what did not run, so the estimate stands unless the trial refutes it.
+        1.0 / WORTHWHILE_FACTOR
+    } else {
+        WORTHWHILE_FACTOR
+    }
 }
 
 /// What a design gets done, or else the `goal`, and in how many cycles. `None` if that is nothing.
@@ -74,7 +83,7 @@ fn run(schedule: &Schedule, goal: Option<&Done>) -> Option<(Done, u64)> {
     machine.arguments = sample.calls.first().cloned();
     let is_output = |&index: &usize| interface.ports[index].kind.direction() == Some(Direction::Out);
     let outputs: Vec<usize> = (0..interface.ports.len()).filter(is_output).collect();
-    let mut done = Done { calls: 0, outputs: vec![0; outputs.len()] };
+    let mut done = Done { calls: 0, outputs: vec![0; outputs.len()], is_cut_short: false };
     // The cycles after reset, which fill the RAMs, do not count.
     let mut cycles = 0;
     let mut busy_cycles = None;
@@ -82,7 +91,10 @@ fn run(schedule: &Schedule, goal: Option<&Done>) -> Option<(Done, u64)> {
         let (has_moved, result) = match machine.run_cycle(|task, from, to| schedule.machines[task].flows(from, to)) {
             Ok(outcome) => outcome,
             Err(Stop::Fault(_)) if cycles < SHORTEST_FAULTY_RUN => return None,
-            Err(_) => break,
+            Err(stop) => {
+                done.is_cut_short = stop == Stop::OutOfFuel && done.calls == 0;
+                break;
+            }
         };
         cycles += u64::from(machine.arguments.is_none() || done.calls > 0);
         if result.is_some() {

@@ -42,7 +42,7 @@ pub fn analyze(module: Module, workers: u32, assumptions: Assumptions, observe: 
         module
     });
     for function in module.functions.values_mut() {
-        opt::form_checks(function);
+        opt::form_checks(function, &module.objects);
     }
     observe("check formation", &module);
     let mut facts = shape::analyze(finish(module, observe), assumptions);

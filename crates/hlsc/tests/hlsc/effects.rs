@@ -35,7 +35,7 @@ fn a_fault_that_c_never_reaches_is_not_raised() {
     let folder = Folder::new();
     for work in [
         "other += 99 / (2 - round);",
-        "assert(round + k != 13); other += k * round;",
+        "assert(round + k != 13); other += 99 / (k + round % 8 + 1);",
         "struct node *n = malloc(sizeof *n); n->next = kept; other += kept && kept->next; kept = n;",
     ] {
         let file = program(&folder, &running_ahead(work), &format!("in:{}", numbers(24)));
@@ -51,12 +51,12 @@ fn a_fault_that_c_reaches_comes_after_the_earlier_output() {
     let folder = Folder::new();
     let file = program(
         &folder,
-        &running_ahead("assert(round + k != 13); other += k * round;"),
+        &running_ahead("assert(round + k != 13); other += 99 / (k + round % 8 + 1);"),
         &format!("in:{}", numbers(96)),
     );
     // The testbench asks for all that C wrote, and for nothing more, before `fault`.
     for pace in PACES {
-        assert!(simulate(&file, pace).contains("abort"));
+        assert!(simulate(&file, pace).contains("an assertion failed"));
     }
     let work = "struct node *n = malloc(sizeof *n); n->next = kept; other += kept && kept->next; kept = n;";
     let file = program(&folder, &running_ahead(work), &format!("in:{}", numbers(96)));

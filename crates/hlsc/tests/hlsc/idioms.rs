@@ -62,7 +62,7 @@ fn a_long_function_is_still_cut() {
         "#include <hlsc.h>
         void top(HLSC_IN(unsigned) a, HLSC_IN(unsigned) b, HLSC_OUT(unsigned) p, HLSC_OUT(unsigned) q) {{
             unsigned x = hlsc_read(a), y = hlsc_read(b);
-            for (int i = 0; i < 4; i++) {{ {long_part} hlsc_write(p, x); }}
+            for (int i = 0; i < 1000; i++) {{ {long_part} hlsc_write(p, x); }}
             for (int i = 0; i < 1000; i++) hlsc_write(q, y += i);
         }}"
     );
@@ -73,7 +73,7 @@ fn a_long_function_is_still_cut() {
 #[test]
 fn a_neutral_rewrite_keeps_the_speed_and_no_design_loses_to_one_task() {
     let folder = Folder::new();
-    for (rewrite, seed) in Rewrite::ALL.into_iter().zip(0..) {
+    for (rewrite, seed) in Rewrite::ALL.into_iter().zip(5..) {
         let [plain, rewritten] = HeapProgram::pair(seed, rewrite).map(|program| {
             let file = folder.add("top.c", &program.to_string());
             let default = cycles(&file, &[]);
