@@ -22,7 +22,7 @@ mod work;
 
 pub use depend::Conflict;
 pub use design::{BitUse, ChannelData, ChannelKind, Design, Memory, MemoryKind, RamData, RamKind, Task};
-pub use sample::Sample;
+pub use sample::{Sample, Values};
 pub use teams::MOST_ENGINES;
 
 use ir::{Diagnostic, PrimaryMap};

@@ -1,5 +1,5 @@
 //! Made-up input, on which a program is profiled and its designs are timed. It decides only which circuit is built,
-//! never what that computes. A value may be a count or an index, so all are small.
+//! never what that computes.
 
 use ir::interpret::Message;
 use ir::{Direction, Interface, Port, PortKind, eval};
@@ -12,6 +12,15 @@ const LARGEST_ELEMENT: u64 = 99;
 /// The largest parameter of each call. They grow, so that the first calls count even if a later one takes too long.
 const LARGEST_PARAMETERS: [u64; 4] = [16, 16, 64, 256];
 
+/// The values of streams and arrays.
+#[derive(Clone, Copy)]
+pub enum Values {
+    /// They suit counts and indices.
+    Small,
+    /// Any bit may be set, as in keys whose high bits choose a bucket.
+    Wide,
+}
+
 pub struct Sample {
     /// For each port, the elements of an input stream or of an array.
     pub ports: Vec<Vec<Message>>,
@@ -20,7 +29,11 @@ pub struct Sample {
 }
 
 impl Sample {
-    pub fn new(interface: &Interface) -> Self {
+    pub fn new(interface: &Interface, values: Values) -> Self {
+        let largest = match values {
+            Values::Small => LARGEST_ELEMENT,
+            Values::Wide => u64::MAX,
+        };
         let mut random = fastrand::Rng::with_seed(0);
         let mut sample = Sample { ports: Vec::new(), calls: Vec::new() };
         for port in &interface.ports {
@@ -29,7 +42,7 @@ impl Sample {
                 kind if kind.direction() == Some(Direction::In) => STREAM_LENGTH,
                 _ => 0,
             };
-            sample.ports.push((0..count).map(|_| element(port, 0..=LARGEST_ELEMENT, &mut random)).collect());
+            sample.ports.push((0..count).map(|_| element(port, 0..=largest, &mut random)).collect());
         }
         for largest in LARGEST_PARAMETERS {
             let parameters = interface.ports.iter().filter(|port| port.kind == PortKind::Value);

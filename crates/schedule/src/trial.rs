@@ -5,9 +5,10 @@
 
 use crate::Schedule;
 use dataflow::interpret::Machine;
-use dataflow::{Conflict, Sample};
+use dataflow::{Conflict, Sample, Values};
 use ir::Direction;
 use ir::interpret::Stop;
+use std::cell::LazyCell;
 
 /// The instructions that the first design may run, which takes some tens of milliseconds. The others may run more,
 /// since they copy counters and send messages.
@@ -17,6 +18,8 @@ const FUEL_OF_OTHERS: u64 = 8 * FUEL;
 const SHORTEST_FAULTY_RUN: u64 = 500;
 /// A design that comes later is larger, and must be faster by this factor.
 const WORTHWHILE_FACTOR: f64 = 1.02;
+/// One that ties on small values may still win on wide ones, by this much.
+const SECOND_FACTOR: f64 = 1.1;
 
 /// What a run has got done: the calls that have ended, and the values on each output.
 #[derive(Clone, PartialEq, Eq)]
@@ -27,20 +30,48 @@ struct Done {
     is_cut_short: bool,
 }
 
+struct Trial {
+    goal: Done,
+    /// Of each design, infinite if it does not reach the goal.
+    cycles: Vec<f64>,
+}
+
+impl Trial {
+    /// `None` if the first design gets nothing done.
+    fn new(schedules: &[Schedule], values: Values) -> Option<Self> {
+        let sample = Sample::new(&schedules[0].design.interface, values);
+        let (goal, first) = run(&schedules[0], &sample, None)?;
+        let mut cycles = vec![first as f64];
+        for schedule in &schedules[1..] {
+            cycles.push(run(schedule, &sample, Some(&goal)).map_or(f64::INFINITY, |(_, cycles)| cycles as f64));
+        }
+        Some(Trial { goal, cycles })
+    }
+
+    fn gain(&self, challenger: usize, holder: usize) -> f64 {
+        self.cycles[holder] / self.cycles[challenger]
+    }
+}
+
 /// `schedules` are in the order of the partitioner, the simplest first and the likeliest to be fastest last. Returns the
 /// fastest, and its position.
 pub fn fastest(mut schedules: Vec<Schedule>) -> (usize, Schedule) {
     let last = schedules.len() - 1;
     let mut chosen = last;
     if last > 0
-        && let Some((goal, mut fewest)) = run(&schedules[0], None)
+        && let Some(small) = Trial::new(&schedules, Values::Small)
     {
         chosen = 0;
-        for (index, schedule) in schedules.iter().enumerate().skip(1) {
-            if let Some((_, cycles)) = run(schedule, Some(&goal))
-                && cycles as f64 * factor_to_win(schedule, &schedules[chosen], &goal) < fewest as f64
+        // Few programs need the second trial.
+        let wide = LazyCell::new(|| Trial::new(&schedules, Values::Wide));
+        for index in 1..=last {
+            let factor = factor_to_win(&schedules[index], &schedules[chosen], &small.goal);
+            let gain = small.gain(index, chosen);
+            let is_tie = gain * WORTHWHILE_FACTOR > 1.0;
+            if gain > factor
+                || is_tie && wide.as_ref().is_some_and(|wide| wide.gain(index, chosen) > factor.max(SECOND_FACTOR))
             {
-                (chosen, fewest) = (index, cycles);
+                chosen = index;
             }
         }
     }
@@ -75,11 +106,10 @@ fn factor_to_win(challenger: &Schedule, holder: &Schedule, goal: &Done) -> f64 {
 }
 
 /// What a design gets done, or else the `goal`, and in how many cycles. `None` if that is nothing.
-fn run(schedule: &Schedule, goal: Option<&Done>) -> Option<(Done, u64)> {
+fn run(schedule: &Schedule, sample: &Sample, goal: Option<&Done>) -> Option<(Done, u64)> {
     let interface = &schedule.design.interface;
-    let sample = Sample::new(interface);
     let mut machine = Machine::new(&schedule.design, 0, if goal.is_some() { FUEL_OF_OTHERS } else { FUEL });
-    machine.ports = sample.ports.into_iter().map(Into::into).collect();
+    machine.ports = sample.ports.iter().cloned().map(Into::into).collect();
     machine.arguments = sample.calls.first().cloned();
     let is_output = |&index: &usize| interface.ports[index].kind.direction() == Some(Direction::Out);
     let outputs: Vec<usize> = (0..interface.ports.len()).filter(is_output).collect();

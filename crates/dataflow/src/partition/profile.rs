@@ -32,7 +32,7 @@ struct Profiler<'a> {
 impl Profile {
     pub fn new(facts: &Facts) -> Self {
         let module = facts.module();
-        let sample = Sample::new(&module.interface);
+        let sample = Sample::new(&module.interface, crate::Values::Small);
         let mut arrays = Vec::new();
         for (port, elements) in module.interface.ports.iter().zip(&sample.ports) {
             if let PortKind::Array(_) = port.kind {
