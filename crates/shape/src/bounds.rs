@@ -69,7 +69,7 @@ impl Pool {
 
 /// Sites of one kind share a pool if their cells are already mixed when one of them allocates. Two lists that are
 /// joined only after they are built keep their own memories, so they can be built side by side.
-fn site_groups(program: &Program, shapes: Option<&Shapes>) -> Vec<Vec<Object>> {
+pub fn site_groups(program: &Program, shapes: Option<&Shapes>) -> Vec<Vec<Object>> {
     let kind_of = |site: Object| shapes.and_then(|shapes| shapes.kinds.of[site]);
     let mut sets = UnionFind::new(program.module.objects.len());
     for class in site_classes(program, &BTreeMap::new()).into_iter().filter(|class| kind_of(class[0]).is_none()) {

@@ -76,15 +76,12 @@ pub fn analyze(module: Module, assumptions: Assumptions) -> Facts {
         true => symbolic::analyze(&program, &lifetimes, &mut budget),
         false => (None, Vec::new()),
     };
-    if let Some(Shapes { kinds, findings, .. }) = &shapes {
-        let mut is_finer = false;
-        for (&point, live) in &findings.live_at {
-            is_finer |= lifetimes.narrow(point, |site| kinds.of[site].is_some() && !live.contains(&site));
-        }
+    if let Some(found) = &shapes {
+        let is_finer = narrow_lifetimes(&mut lifetimes, found);
         // Blocks that are never freed stop counting where their pool is emptied, and that is known only now.
         let leaks = |heap: &symbolic::Heap| heap.leaked.values().any(|count| heap.numbers.upper_bound(count).is_none());
         if is_finer
-            && findings.allocations.iter().any(|(_, heap, _)| leaks(heap))
+            && found.findings.allocations.iter().any(|(_, heap, _)| leaks(heap))
             && let (Some(finer), again) = symbolic::analyze(&program, &lifetimes, &mut budget)
             && again.len() <= obstacles.len()
         {
@@ -92,7 +89,23 @@ pub fn analyze(module: Module, assumptions: Assumptions) -> Facts {
         }
     }
     let Bounds { pools, stacks, arguments } = bounds::find(&program, shapes.as_ref(), assumptions);
+    // The bounds stand, since they come from counting, if the sites fall into the same pools.
+    if let Some((followed, fewer)) = symbolic::analyze_without_sizes(&program, &lifetimes, &obstacles)
+        && bounds::site_groups(&program, Some(&followed)) == bounds::site_groups(&program, shapes.as_ref())
+    {
+        narrow_lifetimes(&mut lifetimes, &followed);
+        (shapes, obstacles) = (Some(followed), fewer);
+    }
     Facts { program, pools, stacks, obstacles, shapes, arguments, lifetimes, ranges: OnceLock::new() }
+}
+
+/// Returns whether the shapes show some site to be dead where that was not known.
+fn narrow_lifetimes(lifetimes: &mut Lifetimes, Shapes { kinds, findings, .. }: &Shapes) -> bool {
+    let mut is_finer = false;
+    for (&point, live) in &findings.live_at {
+        is_finer |= lifetimes.narrow(point, |site| kinds.of[site].is_some() && !live.contains(&site));
+    }
+    is_finer
 }
 
 impl Facts {

@@ -56,6 +56,14 @@ fn only_independent_iterations_run_on_workers() {
 }
 
 #[test]
+fn buckets_are_sorted_on_workers_and_keep_their_bound() {
+    let file = idiom("bucket_sort");
+    assert!(cycles(&file, &["--workers=4"]) * 1.2 <= cycles(&file, &[]));
+    let report = report(&file, &["--workers=4"]);
+    assert!(list(&report, "obstacles").is_empty() && list(&report, "memories")[0]["capacity"] == 64, "{report}");
+}
+
+#[test]
 fn a_long_function_is_still_cut() {
     let long_part: String = (0..900).map(|n| format!("x = (x ^ x >> {}) + {n};\n", n % 13 + 1)).collect();
     let text = format!(

@@ -41,6 +41,21 @@ pub fn analyze(program: &Program, lifetimes: &Lifetimes, budget: &mut usize) -> 
     persist(program, Scope::default(), structures(program), lifetimes, budget)
 }
 
+/// Where an analysis has met `obstacles` for lack of steps, one that forgets the sizes of the structures may still
+/// follow their shapes. Returns it if it follows more.
+pub fn analyze_without_sizes(
+    program: &Program,
+    lifetimes: &Lifetimes,
+    obstacles: &[Obstacle],
+) -> Option<(Shapes, Vec<Obstacle>)> {
+    if !obstacles.iter().any(|obstacle| obstacle.reason == OUT_OF_STEPS) {
+        return None;
+    }
+    let scope = Scope { is_quick: true, ..Scope::default() };
+    let (shapes, fewer) = persist(program, scope, structures(program), lifetimes, &mut (budget(program) / 4));
+    if fewer.len() < obstacles.len() { Some((shapes?, fewer)) } else { None }
+}
+
 /// Follows every object of a faithfully optimised program. It proves that no threads race, and unless it
 /// `assumes_safety`, that every access is safe.
 pub fn prove(program: &Program, assumes_safety: bool, mut budget: usize) -> Result<Findings, Obstacle> {
@@ -90,6 +105,8 @@ fn persist(
                 scope.cross.extend(&on_trial);
                 continue;
             }
+            // Sizes are not what makes a tree's shapes many.
+            Err(Setback::Crowd) if scope.is_quick && !scope.strict => return (None, obstacles),
             Err(Setback::Crowd) => {
                 scope.is_lazy = true;
                 continue;

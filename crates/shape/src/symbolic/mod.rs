@@ -15,7 +15,7 @@ mod places;
 mod state;
 mod threads;
 
-pub use attempts::{analyze, budget, prove};
+pub use attempts::{analyze, analyze_without_sizes, budget, prove};
 pub use calls::Summary;
 pub use integers::reading;
 pub use state::{Disjunct, Disjunction, Gauge, Heap, Label, Variable, born_at};
