@@ -244,8 +244,11 @@ impl<'a> Numbers<'a> {
             _ => return Vec::new(),
         };
         let are_pointers = self.is_pointer(a) || self.is_pointer(b);
-        // A null pointer has the offset of a first element, and differs from it.
-        if are_pointers && (cmp == Cmp::Ne || !self.share_block(a, b)) || self.function[a].width > 64 {
+        // A pointer that is null has the offset that it would otherwise have. So two with the same offset may differ, and
+        // two with different offsets may both be null.
+        let is_named = |pointer| matches!(self.function[self.function.base_and_offset(pointer).0].op, Op::Address(_));
+        let may_mislead = cmp == Cmp::Ne || cmp == Cmp::Eq && !is_named(a) && !is_named(b);
+        if are_pointers && (may_mislead || !self.share_block(a, b)) || self.function[a].width > 64 {
             return Vec::new();
         }
         let (left, right) = (self.within(a, depth - 1), self.within(b, depth - 1));
