@@ -54,7 +54,11 @@ impl Graph<'_> {
         let induction = &self.flow.inductions[id];
         let counter = induction.counters.iter().find(|counter| counter.phi == moving)?;
         // A counter that wraps comes back to an element. A wide one would leave the array first.
-        let may_wrap = function[moving].width < 32 && induction.trips.is_none();
+        let width = function[moving].width;
+        let may_wrap = width < 32
+            && induction
+                .trips
+                .is_none_or(|trips| (i128::from(trips) + 1).saturating_mul(counter.step.abs()) > 1 << width);
         if base.is_some_and(changes) || may_wrap {
             return None;
         }

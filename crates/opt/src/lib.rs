@@ -123,10 +123,11 @@ pub fn fork(module: &mut Module, forks: &[Fork], levels: impl Fn(Func) -> u32, o
 /// whether there was any.
 pub fn split_pointers(module: &mut Module) -> bool {
     let graph = CallGraph::new(module);
+    let escaping = pointer_splitting::escaping_variables(module);
     let mut changed = false;
     // A recursion would have to save the registers and their flags around its calls.
     for (_, function) in module.functions.iter_mut().filter(|(func, _)| !graph.recursive[*func]) {
-        changed |= pointer_splitting::split_pointers(function, &mut module.objects);
+        changed |= pointer_splitting::split_pointers(function, &mut module.objects, &escaping);
     }
     changed
 }

@@ -14,7 +14,9 @@
 use crate::pointer_webs::{Uses, Web};
 use hashbrown::HashMap;
 use ir::cfg::{Cfg, Liveness};
-use ir::{BinOp, Block, Builder, Cmp, Function, Object, ObjectData, ObjectKind, Op, POINTER, PrimaryMap, Value};
+use ir::{
+    BinOp, Block, Builder, Cmp, Function, Module, Object, ObjectData, ObjectKind, Op, POINTER, PrimaryMap, Value,
+};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A larger block would take too many stores to clear, and too many registers.
@@ -23,15 +25,41 @@ const LARGEST_BLOCK: u64 = 256;
 /// A variable, and an offset in it.
 type Place = (Object, i64);
 
+/// The variables whose addresses may be in memory or passed around, so that any pointer may equal them.
+pub fn escaping_variables(module: &Module) -> BTreeSet<Object> {
+    let mut escaping = BTreeSet::new();
+    for data in module.objects.values() {
+        if let ObjectKind::Static(content) = &data.kind {
+            escaping.extend(content.pointers.iter().map(|&(_, target)| target));
+        }
+    }
+    for function in module.functions.values() {
+        let uses = Uses::new(function);
+        for (root, inst) in &function.values {
+            if let Op::Address(object) = inst.op
+                && matches!(module.objects[object].kind, ObjectKind::Static(_))
+                && uses.closed_web(function, root, module.objects[object].size).is_none()
+            {
+                escaping.insert(object);
+            }
+        }
+    }
+    escaping
+}
+
 /// Returns whether anything changed.
-pub fn split_pointers(function: &mut Function, objects: &mut PrimaryMap<Object, ObjectData>) -> bool {
+pub fn split_pointers(
+    function: &mut Function,
+    objects: &mut PrimaryMap<Object, ObjectData>,
+    escaping: &BTreeSet<Object>,
+) -> bool {
     let promoted = promote_blocks(function, objects);
-    let mut places = find_places(function, objects, &promoted);
+    let mut places = find_places(function, objects, &promoted, escaping);
     if places.is_empty() {
         return false;
     }
     if load_before_joins(function, &places) {
-        places = find_places(function, objects, &promoted);
+        places = find_places(function, objects, &promoted, escaping);
     }
     let mut splitter = Splitter { function, places, flags: HashMap::new(), with_rest: BTreeSet::new() };
     splitter.find_rests();
@@ -92,6 +120,7 @@ fn find_places(
     function: &Function,
     objects: &PrimaryMap<Object, ObjectData>,
     promoted: &BTreeSet<Object>,
+    escaping: &BTreeSet<Object>,
 ) -> BTreeMap<Value, BTreeSet<Place>> {
     let uses = Uses::new(function);
     let mut places: BTreeMap<Value, BTreeSet<Place>> = BTreeMap::new();
@@ -102,7 +131,7 @@ fn find_places(
             ObjectKind::Static(content) => !content.constant && !content.volatile,
             _ => false,
         };
-        if !is_variable {
+        if !is_variable || escaping.contains(&object) {
             continue;
         }
         let Some(web) = uses.closed_web(function, root, objects[object].size) else { continue };

@@ -144,6 +144,14 @@ impl Facts {
         Some(&shapes.findings)
     }
 
+    /// Whether an `exit` in a callee may leave a static in a state that the invariants of the next call do not cover.
+    pub fn may_abandon_statics(&self) -> bool {
+        let module = self.module();
+        let is_static = |object: Object| matches!(module.objects[object].kind, ir::ObjectKind::Static(_));
+        self.shapes.as_ref().is_some_and(|shapes| shapes.findings.exits_early)
+            && module.objects.keys().any(|object| is_static(object) && self.is_followed(object))
+    }
+
     /// Whether no execution goes from one block to the other.
     pub fn is_never_taken(&self, func: Func, from: Block, to: Block) -> bool {
         self.findings_in(func).is_some_and(|findings| !findings.taken.contains(&(func, from, to)))

@@ -32,7 +32,8 @@ pub fn find(program: &Program, sites: &[Object]) -> BTreeMap<Object, Tags> {
                     let rest = block.insts[index..].iter().map(|&later| &function[later]);
                     let unread = rest.take_while(|later| !matches!(later.op, Op::Load | Op::Call(_)));
                     let places = unread.filter(|it| it.op == Op::Store).map(|it| function.base_and_offset(it.args[0]));
-                    set_at_once.insert(site, places.filter(|&(base, _)| base == value).map(|(_, at)| at).collect());
+                    let set: BTreeSet<i64> = places.filter(|&(base, _)| base == value).map(|(_, at)| at).collect();
+                    set_at_once.entry(site).and_modify(|known| *known = &*known & &set).or_insert(set);
                 }
             }
         }

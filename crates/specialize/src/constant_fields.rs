@@ -3,8 +3,9 @@
 //! Generic containers keep such constants: a comparator, the size of an element, the offset of a link in its owner. A
 //! comparison with the address of a function also folds, where the pointer cannot name that function.
 
+use crate::null_checks::keep_null_checks;
 use hashbrown::HashMap;
-use ir::{Builder, Cmp, Fault, Func, Function, Module, Object, ObjectKind, Op, SecondaryMap, Value};
+use ir::{Cmp, Func, Function, Module, Object, ObjectKind, Op, SecondaryMap, Value};
 use shape::{Offset, PointsTo};
 
 /// What is stored somewhere in an object.
@@ -44,30 +45,11 @@ pub fn propagate(module: &mut Module, points_to: &PointsTo) -> bool {
         for (value, constant) in found {
             replacements.insert(value, function.intern(constant, function[value].width));
         }
-        keep_null_checks(function, &replacements);
+        keep_null_checks(function, |load| replacements.contains_key(&load));
         function.substitute(&replacements);
         changed |= !replacements.is_empty();
     }
     changed
-}
-
-/// A load that is replaced must still fault if its pointer is null.
-fn keep_null_checks(function: &mut Function, replaced: &HashMap<Value, Value>) {
-    for block in function.blocks.keys().collect::<Vec<_>>() {
-        for value in std::mem::take(&mut function[block].insts) {
-            if function[value].op != Op::Load || !replaced.contains_key(&value) {
-                function[block].insts.push(value);
-                continue;
-            }
-            let (base, _) = function.base_and_offset(function[value].args[0]);
-            if !matches!(function[base].op, Op::Address(_) | Op::Malloc { .. }) {
-                let span = function[value].span;
-                let mut out = Builder::new(function, block, span);
-                let is_null = out.compare_with(Cmp::Eq, base, 0);
-                out.emit(Op::Check(Fault::NullDereference), &[is_null], 0);
-            }
-        }
-    }
 }
 
 fn contents(module: &Module, points_to: &PointsTo) -> SecondaryMap<Object, Content> {

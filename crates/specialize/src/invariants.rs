@@ -3,13 +3,17 @@
 //! A list head that is null whenever an iteration begins becomes the constant, so it carries nothing from one iteration
 //! to the next, wherever it is declared. An `assert` that always holds goes, and so does an `exit` that is never reached.
 
-use hashbrown::HashMap;
+use crate::null_checks::keep_null_checks;
+use hashbrown::{HashMap, HashSet};
 use ir::cfg::Cfg;
-use ir::{Block, Builder, Func, Function, Module, Op, SecondaryMap, Terminator};
+use ir::{Block, Builder, Func, Function, Module, Op, SecondaryMap, Terminator, Value};
 use shape::{Constant, Facts};
 
 /// `None` if the facts change nothing.
 pub fn simplify(facts: &Facts) -> Option<Module> {
+    if facts.may_abandon_statics() {
+        return None;
+    }
     let mut module = facts.module().clone();
     let mut changed = false;
     for (func, function) in &mut module.functions {
@@ -80,5 +84,12 @@ fn simplify_function(facts: &Facts, func: Func, function: &mut Function) -> bool
         }
     }
     function.substitute(&constants);
+    if changed {
+        // The facts hold after a load only because it would have faulted on a null pointer.
+        let mut rest = function.clone();
+        opt::simplify(&mut rest);
+        let kept: HashSet<Value> = rest.instructions().collect();
+        keep_null_checks(function, |load| !kept.contains(&load) && !facts.is_never_null(func, load));
+    }
     changed
 }

@@ -10,6 +10,7 @@ mod cloning;
 mod constant_fields;
 mod field_splitting;
 mod invariants;
+mod null_checks;
 mod path_splitting;
 mod rebirth;
 

@@ -5,7 +5,7 @@
 //! its own, which each iteration fills anew.
 
 use ir::cfg::{Dominators, Loop};
-use ir::{Block, Builder, Function, Module, Object, ObjectData, ObjectKind, Op, Value};
+use ir::{Block, Builder, Func, Function, Module, Object, ObjectData, ObjectKind, Op, Value};
 use shape::{Constant, ConstantField, Facts, Offset};
 use std::collections::BTreeSet;
 
@@ -93,11 +93,15 @@ fn can_move(facts: &Facts, id: Loop, object: Object, fields: &[ConstantField]) -
     if !pending.is_empty() && !function.locals.contains(&object) {
         return false;
     }
+    let uses = |&inst: &Value| {
+        let reaches = |(func, access): (Func, Value)| facts.targets(func, access).contains_key(&object);
+        function[inst].args.iter().any(|&arg| may_point(arg)) || program.expand(top, inst).into_iter().any(reaches)
+    };
     let mut seen = BTreeSet::new();
     while let Some(block) = pending.pop() {
         if !seen.insert(block) {
             continue;
-        } else if function[block].insts.iter().any(|&inst| function[inst].args.iter().any(|&arg| may_point(arg))) {
+        } else if function[block].insts.iter().any(uses) {
             return false;
         }
         pending.extend(function.successors(block));

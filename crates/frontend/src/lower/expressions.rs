@@ -65,7 +65,11 @@ impl Lowering<'_, '_> {
             return pointer;
         }
         let moved = self.code.emit(Op::Offset, &[pointer, bytes], POINTER);
-        if constant.is_none() {
+        // `container_of` subtracts from a member's address, and may name an array without its `&`.
+        let scaled = &self.code.function[bytes];
+        let is_negative = |factor: Value| self.code.function.as_constant(factor).is_some_and(|bits| (bits as i64) < 0);
+        let goes_back = scaled.op == Op::Binary(ir::BinOp::Mul) && is_negative(scaled.args[1]);
+        if constant.is_none() && !goes_back {
             self.code.function[moved].array_bytes = member_array_bytes(&operands[0]).unwrap_or(0);
         }
         moved

@@ -63,6 +63,28 @@ fn a_fault_that_c_reaches_comes_after_the_earlier_output() {
     assert!(stderr(hlsc(["sim", "--heap=24"]).arg(&file), 1).contains("a heap pool is full"));
 }
 
+#[test]
+fn a_load_whose_result_the_invariant_fixes_still_faults_on_null() {
+    let folder = Folder::new();
+    for last_use in ["hlsc_write(out, !head->next);", "if (head->next) hlsc_write(out, 2);", "assert(!head->next);"] {
+        let text = format!(
+            "struct node {{ int key; struct node *next; }};
+            void top(HLSC_IN(int) in, HLSC_OUT(int) out) {{
+                for (;;) {{
+                    struct node *head = NULL, *n;
+                    for (int k = hlsc_read(in) & 7; k; k--) n = malloc(sizeof *n), n->next = head, head = n;
+                    while (head && head->next) n = head->next, free(head), head = n;
+                    {last_use}
+                    hlsc_write(out, 1);
+                    free(head);
+                }}
+            }}"
+        );
+        let printed = simulate(&program(&folder, &text, "in: 2 3 0 2"), &[]);
+        assert!(printed.contains("null pointer dereference"), "{printed}");
+    }
+}
+
 const SORTER: &str = "struct node { int value; struct node *next; };
 void top(HLSC_IN(int) in, HLSC_OUT(int) out) {
     for (;;) {

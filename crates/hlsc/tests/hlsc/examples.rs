@@ -19,7 +19,7 @@ fn the_stream_designs_keep_their_speed() {
 
 #[test]
 fn lanes_reach_the_rate_of_the_ports() {
-    for (name, interval) in [("prio", 11.0), ("merge", 21.0), ("huffman", 12.3)] {
+    for (name, interval) in [("prio", 11.0), ("merge", 21.0), ("huffman", 11.1)] {
         assert!(figure(&simulate(&example(name), &["--lanes=auto"]), "interval") <= interval, "{name}");
         simulate(&example(name), &["--lanes=3", if name == "merge" { "--lockstep" } else { "--stall" }]);
     }
