@@ -9,6 +9,7 @@ use hashbrown::HashMap;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 /// Cycles that a task spends on its messages in each round.
 const MESSAGE_CYCLES: f64 = 2.0;
@@ -41,7 +42,10 @@ impl Waits {
 
 #[derive(Clone)]
 struct Cluster {
-    load: Load,
+    /// Each merge that is tried copies all clusters, and changes one load.
+    load: Rc<Load>,
+    /// The cycles that the load takes in each phase.
+    phases: Rc<BTreeMap<Phase, f64>>,
     carries_state: bool,
     has_banked_memory: bool,
     /// The clusters that it needs.
@@ -69,13 +73,18 @@ impl<'a> Clusters<'a> {
         let mut clusters: BTreeMap<usize, Cluster> = BTreeMap::new();
         for &node in &scope.nodes {
             let empty = || Cluster {
-                load: Load::default(),
+                load: Rc::default(),
+                phases: Rc::default(),
                 carries_state: false,
                 has_banked_memory: false,
                 inputs: BTreeMap::new(),
                 ancestors: FixedBitSet::with_capacity(MOST_COMPONENTS),
             };
-            clusters.entry(components[&node]).or_insert_with(empty).load.add(&model.load(scope.round, node));
+            let cluster = clusters.entry(components[&node]).or_insert_with(empty);
+            Rc::make_mut(&mut cluster.load).add(&model.load(scope.round, node));
+        }
+        for cluster in clusters.values_mut() {
+            cluster.phases = Rc::new(model.phases(scope.round, &cluster.load));
         }
         for link in scope.forward_links().filter(|link| components[&link.from] != components[&link.to]) {
             let (source, sink) = (model.phase(scope.round, link.from), model.phase(scope.round, link.to));
@@ -114,7 +123,7 @@ impl<'a> Clusters<'a> {
 
     /// The cycles that a cluster works in each round.
     pub fn busy(&self, cluster: usize) -> f64 {
-        self.cycles(&self.clusters[&cluster].load)
+        self.clusters[&cluster].phases.values().sum()
     }
 
     /// The cycles of a round, for a merge with or without a cluster that carries state.
@@ -152,14 +161,10 @@ impl<'a> Clusters<'a> {
         self.sorted().into_iter().zip(0..).collect()
     }
 
-    fn cycles(&self, load: &Load) -> f64 {
-        self.model.phases(self.scope.round, load).values().sum()
-    }
-
     fn joint_cycles(&self, a: usize, b: usize) -> f64 {
-        let mut both = self.clusters[&a].load.clone();
+        let mut both = Load::clone(&self.clusters[&a].load);
         both.add(&self.clusters[&b].load);
-        self.cycles(&both)
+        self.model.phases(self.scope.round, &both).values().sum()
     }
 
     /// Whether no third cluster lies on a path between the two, and no work loses its lanes.
@@ -186,7 +191,8 @@ impl<'a> Clusters<'a> {
             }
             let moved = cluster.inputs.remove(&gone);
             if id == kept {
-                cluster.load.add(&absorbed.load);
+                Rc::make_mut(&mut cluster.load).add(&absorbed.load);
+                cluster.phases = Rc::new(self.model.phases(self.scope.round, &cluster.load));
                 cluster.carries_state |= absorbed.carries_state;
                 cluster.has_banked_memory |= absorbed.has_banked_memory;
                 let inputs = absorbed.inputs.iter().filter(|(from, _)| **from != kept);
@@ -247,7 +253,7 @@ impl<'a> Clusters<'a> {
     fn is_light(&self, a: usize, b: usize) -> bool {
         let (first, second) = (&self.clusters[&a].load, &self.clusters[&b].load);
         let factor = if first.is_within(second) || second.is_within(first) { LIGHT_FACTOR } else { 1.0 };
-        self.joint_cycles(a, b) <= self.cycles(first).max(self.cycles(second)) * factor + LIGHT_CYCLES
+        self.joint_cycles(a, b) <= self.busy(a).max(self.busy(b)) * factor + LIGHT_CYCLES
     }
 
     /// The first round takes its longest path; each overlapping one adds the time of the slowest task, which counts
@@ -257,8 +263,7 @@ impl<'a> Clusters<'a> {
         let overhead = if sorted.len() > 1 { MESSAGE_CYCLES } else { 0.0 };
         let mut steps = Vec::new();
         for (rank, id) in sorted.iter().enumerate() {
-            let phases = self.model.phases(self.scope.round, &self.clusters[id].load);
-            steps.extend(phases.into_iter().map(|(phase, cycles)| (phase, rank, cycles)));
+            steps.extend(self.clusters[id].phases.iter().map(|(&phase, &cycles)| (phase, rank, cycles)));
         }
         steps.sort_by_key(|&(phase, rank, _)| (phase, rank));
         let (mut now, mut busy) = (vec![0.0f64; sorted.len()], vec![0.0; sorted.len()]);

@@ -59,12 +59,14 @@ fn compare_with_one_task(file: &Path, seed: u64, counts: &mut Counts) -> io::Res
         failure => return Ok(failure),
     };
     let report: serde_json::Value = serde_json::from_slice(&std::fs::read(report)?)?;
-    if report["tasks"].as_array().is_some_and(|tasks| tasks.len() == 1) {
+    let tasks = report["tasks"].as_array().map_or(0, Vec::len);
+    if tasks == 1 {
         return Ok(Ok(default));
     }
     counts.add("designs have several tasks", true);
     Ok(simulate(file, seed, &["--arch=sequential".as_ref()])?.and_then(|sequential| {
-        if default > MOST_SLOWDOWN * sequential {
+        // A message takes a cycle from each task to the next, which shows in a run that ends before its first round.
+        if default > MOST_SLOWDOWN * sequential + tasks as f64 {
             return Err(blame("the partition")(format!("{default} cycles, and {sequential} with one task")));
         }
         Ok(default)
