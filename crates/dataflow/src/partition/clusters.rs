@@ -6,9 +6,11 @@ use super::scope::{Reason, Scope};
 use depend::Node;
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
+use ir::cfg::Loop;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use std::collections::{BTreeMap, BTreeSet};
+use std::mem::swap;
 use std::rc::Rc;
 
 /// Cycles that a task spends on its messages in each round.
@@ -46,12 +48,31 @@ struct Cluster {
     load: Rc<Load>,
     /// The cycles that the load takes in each phase.
     phases: Rc<BTreeMap<Phase, f64>>,
+    /// Their sum.
+    busy: f64,
     carries_state: bool,
     has_banked_memory: bool,
     /// The clusters that it needs.
     inputs: BTreeMap<usize, Waits>,
     /// The clusters that it needs, directly or not.
     ancestors: FixedBitSet,
+}
+
+impl Cluster {
+    fn take_load(&mut self, other: &mut Cluster, model: &Model, round: Option<Loop>) {
+        // The smaller is added to the larger.
+        if self.phases.len() < other.phases.len() {
+            swap(&mut self.load, &mut other.load);
+            swap(&mut self.phases, &mut other.phases);
+            swap(&mut self.busy, &mut other.busy);
+        }
+        let phases = Rc::make_mut(&mut self.phases);
+        for (phase, cycles) in model.added_phases(round, &self.load, &other.load) {
+            *phases.entry(phase).or_default() += cycles;
+            self.busy += cycles;
+        }
+        Rc::make_mut(&mut self.load).add(&other.load);
+    }
 }
 
 #[derive(Clone)]
@@ -75,6 +96,7 @@ impl<'a> Clusters<'a> {
             let empty = || Cluster {
                 load: Rc::default(),
                 phases: Rc::default(),
+                busy: 0.0,
                 carries_state: false,
                 has_banked_memory: false,
                 inputs: BTreeMap::new(),
@@ -85,6 +107,7 @@ impl<'a> Clusters<'a> {
         }
         for cluster in clusters.values_mut() {
             cluster.phases = Rc::new(model.phases(scope.round, &cluster.load));
+            cluster.busy = cluster.phases.values().sum();
         }
         for link in scope.forward_links().filter(|link| components[&link.from] != components[&link.to]) {
             let (source, sink) = (model.phase(scope.round, link.from), model.phase(scope.round, link.to));
@@ -123,7 +146,7 @@ impl<'a> Clusters<'a> {
 
     /// The cycles that a cluster works in each round.
     pub fn busy(&self, cluster: usize) -> f64 {
-        self.clusters[&cluster].phases.values().sum()
+        self.clusters[&cluster].busy
     }
 
     /// The cycles of a round, for a merge with or without a cluster that carries state.
@@ -162,9 +185,11 @@ impl<'a> Clusters<'a> {
     }
 
     fn joint_cycles(&self, a: usize, b: usize) -> f64 {
-        let mut both = Load::clone(&self.clusters[&a].load);
-        both.add(&self.clusters[&b].load);
-        self.model.phases(self.scope.round, &both).values().sum()
+        let (mut larger, mut smaller) = (&self.clusters[&a], &self.clusters[&b]);
+        if larger.phases.len() < smaller.phases.len() {
+            (larger, smaller) = (smaller, larger);
+        }
+        larger.busy + self.model.added_phases(self.scope.round, &larger.load, &smaller.load).values().sum::<f64>()
     }
 
     /// Whether no third cluster lies on a path between the two, and no work loses its lanes.
@@ -181,7 +206,7 @@ impl<'a> Clusters<'a> {
 
     fn merge(&mut self, a: usize, b: usize) {
         let (kept, gone) = (a.min(b), a.max(b));
-        let absorbed = self.clusters.remove(&gone).expect("both clusters exist");
+        let mut absorbed = self.clusters.remove(&gone).expect("both clusters exist");
         self.merged_into.insert(gone, kept);
         let ancestors = &absorbed.ancestors | &self.clusters[&kept].ancestors;
         for (&id, cluster) in &mut self.clusters {
@@ -191,8 +216,7 @@ impl<'a> Clusters<'a> {
             }
             let moved = cluster.inputs.remove(&gone);
             if id == kept {
-                Rc::make_mut(&mut cluster.load).add(&absorbed.load);
-                cluster.phases = Rc::new(self.model.phases(self.scope.round, &cluster.load));
+                cluster.take_load(&mut absorbed, self.model, self.scope.round);
                 cluster.carries_state |= absorbed.carries_state;
                 cluster.has_banked_memory |= absorbed.has_banked_memory;
                 let inputs = absorbed.inputs.iter().filter(|(from, _)| **from != kept);

@@ -186,17 +186,19 @@ impl<'a> Model<'a> {
 
     /// The cycles that one task with this load spends in each phase.
     pub fn phases(&self, round: Option<Loop>, load: &Load) -> BTreeMap<Phase, f64> {
+        self.added_phases(round, &Load::default(), load)
+    }
+
+    /// The cycles that such a task spends more, if it also takes `added`. The time that this takes goes by `added`.
+    pub fn added_phases(&self, round: Option<Loop>, load: &Load, added: &Load) -> BTreeMap<Phase, f64> {
         let mut phases = BTreeMap::new();
-        for (&(phase, inner), needs) in &load.0 {
-            let cycles = |(&resource, &amount): (&Resource, &f64)| match resource {
-                Resource::Waiting => 0.0,
-                Resource::Presence => 1.0,
-                // Outside loops, neighbouring nodes share their cycles.
-                _ if inner.is_none() => amount / 2.0,
-                _ => amount,
-            };
-            let trip = needs.iter().map(cycles).fold(0.0, f64::max) + needs.get(&Resource::Waiting).unwrap_or(&0.0);
-            *phases.entry(phase).or_default() += trip * self.frequency(round, inner);
+        for (place @ &(phase, inner), more) in &added.0 {
+            let mut needs = load.0.get(place).cloned().unwrap_or_default();
+            let before = cycles_a_trip(inner, &needs);
+            for (&resource, amount) in more {
+                *needs.entry(resource).or_default() += amount;
+            }
+            *phases.entry(phase).or_default() += (cycles_a_trip(inner, &needs) - before) * self.frequency(round, inner);
         }
         phases
     }
@@ -209,6 +211,17 @@ impl<'a> Model<'a> {
         }
         self.phases(round, &load).values().sum()
     }
+}
+
+fn cycles_a_trip(inner: Option<Loop>, needs: &BTreeMap<Resource, f64>) -> f64 {
+    let cycles = |(&resource, &amount): (&Resource, &f64)| match resource {
+        Resource::Waiting => 0.0,
+        Resource::Presence => 1.0,
+        // Outside loops, neighbouring nodes share their cycles.
+        _ if inner.is_none() => amount / 2.0,
+        _ => amount,
+    };
+    needs.iter().map(cycles).fold(0.0, f64::max) + needs.get(&Resource::Waiting).unwrap_or(&0.0)
 }
 
 fn waiting(function: &ir::Function, value: ir::Value, calls: &SecondaryMap<Func, f64>) -> f64 {
