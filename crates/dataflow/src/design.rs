@@ -137,8 +137,8 @@ pub enum ChannelKind {
     Stream(usize),
     /// It holds `initial` messages after reset. Unless it `may_fill`, the protocol keeps it from overflowing.
     Fifo { depth: u32, initial: u32, may_fill: bool },
-    /// A *progress counter*. A task pushes here when it passes a place of the program, and nothing pops. It waits only if
-    /// it is `limit` pushes ahead of the task that pushes on the matching [`ChannelKind::Due`].
+    /// A *progress counter*. A task pushes here when it passes a place of the program, and nothing pops. It waits only
+    /// if it is `limit` pushes ahead of the task that pushes on the matching [`ChannelKind::Due`].
     Passed { limit: u32 },
     /// Another task passes that place. It does not wait for the first unless it is as far ahead, but holds back its
     /// fault until the first has passed as often.

@@ -139,8 +139,8 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// Runs each task until it waits, or takes an edge that `is_chained` rejects. Returns whether any did something, and
-    /// the result if the call has ended.
+    /// Runs each task until it waits, or takes an edge that `is_chained` rejects. Returns whether any did something,
+    /// and the result if the call has ended.
     pub fn run_cycle(
         &mut self,
         is_chained: impl Fn(usize, Block, Block) -> bool,

@@ -159,7 +159,9 @@ impl Plan {
         let origin = after(work, need.source);
         let loops = &work.flow.loops;
         let pipeline = partition.pipeline_of(from.max(to)).expect("only the first stage has no pipeline");
-        if let Some(id) = pipeline.round.filter(|_| partition.lanes_of(from).max(partition.lanes_of(to)) > 1) {
+        if let Some(id) = pipeline.round
+            && partition.lanes_of(from).max(partition.lanes_of(to)) > 1
+        {
             // The next round belongs to another lane.
             let latches = work.flow.cfg.predecessors[loops[id].header].iter().filter(|&&it| loops.contains(id, it));
             need.sinks.extend(latches.map(|&latch| work.point(Node::End(latch))));

@@ -8,8 +8,8 @@
 //! *at = fresh;                           if (at_head) head = fresh; else *at = fresh;
 //! ```
 //!
-//! A block from `malloc` counts as a variable too, if its web is closed and no earlier block of its site is still in use
-//! where it is allocated. The header of a container is one.
+//! A block from `malloc` counts as a variable too, if its web is closed and no earlier block of its site is still in
+//! use where it is allocated. The header of a container is one.
 
 use crate::pointer_webs::{Uses, Web};
 use hashbrown::HashMap;

@@ -53,8 +53,8 @@ impl Trial {
     }
 }
 
-/// `schedules` are in the order of the partitioner, the simplest first and the likeliest to be fastest last. Returns the
-/// fastest, and its position.
+/// `schedules` are in the order of the partitioner, the simplest first and the likeliest to be fastest last. Returns
+/// the fastest, and its position.
 pub fn fastest(mut schedules: Vec<Schedule>) -> (usize, Schedule) {
     let last = schedules.len() - 1;
     let mut chosen = last;

@@ -141,7 +141,10 @@ impl<'a> Slice<'a> {
             let insts = &function[block].insts;
             let goes_on = function.successors(block).iter().any(|next| ahead.contains(next));
             let last = insts.iter().rposition(|&inst| function[inst].op == Op::Call(self.func));
-            before.extend(&insts[..last.filter(|_| !goes_on).unwrap_or(insts.len())]);
+            match last {
+                Some(last) if !goes_on => before.extend(&insts[..last]),
+                _ => before.extend(insts),
+            }
         }
         before
     }

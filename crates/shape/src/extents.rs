@@ -172,7 +172,10 @@ impl Sizes<'_> {
         let points_to = &self.program.points_to;
         let is_start = points_to.of(func, start).values().all(|offset| offset.as_exact() == Some(0));
         let is_alike = points_to.of(func, start).keys().eq(points_to.of(func, end).keys());
-        let high = self.room(func, start).filter(|_| is_start && is_alike)?;
+        if !is_start || !is_alike {
+            return None;
+        }
+        let high = self.room(func, start)?;
         Some(Interval { low: 0, high })
     }
 
@@ -241,7 +244,10 @@ impl Sizes<'_> {
             is_unsigned = function[index].op == Op::ZExt;
             index = function[index].args[0];
         }
-        let Some(room) = self.room(func, address.args[0]).filter(|_| index == value) else { return range };
+        if index != value {
+            return range;
+        }
+        let Some(room) = self.room(func, address.args[0]) else { return range };
         let last = room - i128::from(function.access_bytes(access));
         let starts = self.program.points_to.of(func, address.args[0]).values().all(|it| it.as_exact() == Some(0));
         let is_natural = starts && !is_unsigned || is_unsigned && last <= Interval::all(function[value].width).high;

@@ -79,7 +79,9 @@ impl Layout {
                 if class.modulus() < 8 { (0, 8) } else { (class.remainder(), class.modulus() as i64) };
             let data = members.iter().flat_map(|&object| &program.narrow_accesses[object]).chain(&counters);
             let mut runs = runs(start, stride, size, data.copied().collect());
-            if let Some(ends) = class.accessed().filter(|_| class.modulus() >= 8) {
+            if let Some(ends) = class.accessed()
+                && class.modulus() >= 8
+            {
                 runs = runs.into_iter().filter_map(|run| clipped(run, stride, ends)).collect();
             }
             let to_heap = stored.iter().flat_map(|(.., targets)| targets.keys()).any(|&target| program.is_heap(target));

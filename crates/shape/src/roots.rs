@@ -58,8 +58,10 @@ impl<'a> Roots<'a> {
             }
         }
         this.all.truncate(MOST_ROOTS);
-        for inst in function.instructions().filter(|_| !this.all.is_empty()) {
-            this.uses[inst] = this.find_use(inst);
+        if !this.all.is_empty() {
+            for inst in function.instructions() {
+                this.uses[inst] = this.find_use(inst);
+            }
         }
         this.find_nulls();
         this

@@ -1,7 +1,8 @@
 //! Takes what the shape analysis has proved into the program.
 //!
 //! A list head that is null whenever an iteration begins becomes the constant, so it carries nothing from one iteration
-//! to the next, wherever it is declared. An `assert` that always holds goes, and so does an `exit` that is never reached.
+//! to the next, wherever it is declared. An `assert` that always holds goes, and so does an `exit` that is never
+//! reached.
 
 use crate::null_checks::keep_null_checks;
 use hashbrown::{HashMap, HashSet};

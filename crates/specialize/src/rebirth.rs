@@ -1,8 +1,8 @@
 //! Moves a variable into a loop, if each iteration finds the same in it, or sets it before use.
 //!
 //! The header of a ring or of a tail queue stays in memory, since nodes point to it. Declared outside the loop, it
-//! would carry each batch's stores into the next. If the invariant says that it is empty there, the loop gets a local of
-//! its own, which each iteration fills anew.
+//! would carry each batch's stores into the next. If the invariant says that it is empty there, the loop gets a local
+//! of its own, which each iteration fills anew.
 
 use ir::cfg::{Dominators, Loop};
 use ir::{Block, Builder, Func, Function, Module, Object, ObjectData, ObjectKind, Op, Value};

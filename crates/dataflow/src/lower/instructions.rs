@@ -97,10 +97,9 @@ impl Rewriter<'_> {
     fn address(&mut self, value: Value) -> Option<Value> {
         let Op::Address(object) = self.out.function[value].op else { return None };
         let (teams, is_local) = (&self.work.teams, self.out.function.locals.contains(&object));
-        let mut instance = match self.depth.filter(|_| is_local && self.work.facts.is_in_each_frame(self.func, object))
-        {
-            Some(depth) => self.out.fetch(depth),
-            None => self.out.constant(1, 0),
+        let mut instance = match self.depth {
+            Some(depth) if is_local && self.work.facts.is_in_each_frame(self.func, object) => self.out.fetch(depth),
+            _ => self.out.constant(1, 0),
         };
         if is_local && self.seat > 0 && teams.shared.contains(&object) {
             let each = self.out.regions.spaces[&object].instances / u64::from(teams.seat(self.func, teams.all.len()));

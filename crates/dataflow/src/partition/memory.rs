@@ -1,9 +1,9 @@
 //! The links that memory adds to a scope.
 //!
-//! By region, any two users stay in order if one of them changes it, unless they work in different rounds and the region
-//! can have banks. By cell, only the edges of the dependence graph count, which come from the label sets of the shape
-//! analysis. What that graph does not know must be added: a pool has one allocator, and a variable that begins a new
-//! life takes the words of the old one.
+//! By region, any two users stay in order if one of them changes it, unless they work in different rounds and the
+//! region can have banks. By cell, only the edges of the dependence graph count, which come from the label sets of the
+//! shape analysis. What that graph does not know must be added: a pool has one allocator, and a variable that begins a
+//! new life takes the words of the old one.
 
 use super::scope::{Link, Memory, Reason, Rounds, Scope};
 use crate::work::Region;

@@ -1,5 +1,6 @@
 //! The task that puts the lanes' output back in order: it passes on one lane's values until the mark that ends
-//! its round, and then turns to the next lane. So it also knows when all earlier rounds are over, which a fault waits for.
+//! its round, and then turns to the next lane. So it also knows when all earlier rounds are over, which a fault waits
+//! for.
 
 use crate::Design;
 use crate::building::{Turn, pop};

@@ -1,7 +1,7 @@
 //! Writes each task's function: the top function without what the task does not need, and with its messages.
 //!
-//! The first task starts the stages of a pipeline when it enters their scope, and waits for them when it leaves. If some of them
-//! have lanes, it also hands each round to the lane whose turn it is.
+//! The first task starts the stages of a pipeline when it enters their scope, and waits for them when it leaves. If
+//! some of them have lanes, it also hands each round to the lane whose turn it is.
 
 mod collector;
 mod scripts;

@@ -162,7 +162,9 @@ impl Ranges {
             let is_needed = |arg: &Value| needed.contains(arg) || function[*arg].op == Op::Param;
             let sides = compares.map(|inst| &function[inst].args).filter(|args| args.iter().any(is_needed)).flatten();
             let is_new = |&&side: &&Value| !function[side].op.floats() && !needed.contains(&side);
-            pending.extend(sides.filter(|_| self.with_addresses).filter(is_new));
+            if self.with_addresses {
+                pending.extend(sides.filter(is_new));
+            }
         }
         let mut carried = SecondaryMap::new();
         for &block in &flow.cfg.order {

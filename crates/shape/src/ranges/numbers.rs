@@ -244,8 +244,8 @@ impl<'a> Numbers<'a> {
             _ => return Vec::new(),
         };
         let are_pointers = self.is_pointer(a) || self.is_pointer(b);
-        // A pointer that is null has the offset that it would otherwise have. So two with the same offset may differ, and
-        // two with different offsets may both be null.
+        // A pointer that is null has the offset that it would otherwise have. So two with the same offset may differ,
+        // and two with different offsets may both be null.
         let is_named = |pointer| matches!(self.function[self.function.base_and_offset(pointer).0].op, Op::Address(_));
         let may_mislead = cmp == Cmp::Ne || cmp == Cmp::Eq && !is_named(a) && !is_named(b);
         if are_pointers && (may_mislead || !self.share_block(a, b)) || self.function[a].width > 64 {

@@ -88,7 +88,9 @@ impl Analyzer<'_> {
         let bounds =
             layout.size.filter(|_| class.as_exact().is_none()).map(|bytes| (0, i128::from(bytes) - i128::from(size)));
         let (mut low, mut end) = bounds.unwrap_or((-FAR, FAR));
-        if let Some((least, last)) = class.accessed().filter(|_| class.as_exact().is_none()) {
+        if let Some((least, last)) = class.accessed()
+            && class.as_exact().is_none()
+        {
             low = low.max(least.into());
             end = end.min(last.into());
         }
