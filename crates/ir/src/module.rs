@@ -1,5 +1,6 @@
 //! A whole program: its functions, its objects, and the ports that it shows to the outside.
 
+use crate::eval::bits_for;
 use crate::{Func, Function, Name, Object, Op, PrimaryMap, Sources, Span};
 
 #[derive(Clone, Debug)]
@@ -102,6 +103,28 @@ pub struct Port {
     pub kind: PortKind,
     /// For a stream or an array, that of one element.
     pub ty: PortType,
+    /// For an array: whether each access must reach the port, once and in C's order.
+    pub is_volatile: bool,
+    /// For an array: the width that the user chose for its address.
+    pub chosen_address_bits: Option<u32>,
+}
+
+/// The address bits of an array parameter whose length is not declared.
+const OPEN_ARRAY_BITS: u32 = 24;
+
+impl Port {
+    pub fn new(name: String, kind: PortKind, ty: PortType) -> Port {
+        Port { name, kind, ty, is_volatile: false, chosen_address_bits: None }
+    }
+
+    /// The width of an array's address, which counts elements.
+    pub fn address_bits(&self) -> u32 {
+        match (self.chosen_address_bits, self.kind) {
+            (Some(bits), _) => bits,
+            (None, PortKind::Array(Some(length))) => bits_for(length.saturating_sub(1).into()).clamp(1, 31),
+            (None, _) => OPEN_ARRAY_BITS,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -13,9 +13,6 @@ const WINDOW_BITS: u32 = 36;
 const TAG_BITS: u32 = 27;
 pub const TAGS: u64 = ((1 << TAG_BITS) - 1) << WINDOW_BITS;
 
-/// The address bits of an array parameter whose length is not declared.
-pub const OPEN_ARRAY_BITS: u32 = 24;
-
 const LARGEST_REGION: u64 = 1 << 28;
 /// A region is aligned to this, and a pointer may stray at least this far from it.
 const LEAST_MARGIN: u64 = 64;
@@ -80,8 +77,7 @@ fn extent(work: &Work, region: Object) -> Result<(u64, u64, Option<u64>), Diagno
         (Some(pool), _) => (pool.bound.count, pool.granule, pool.block_size, "allocate less, or lower `--heap`"),
         (None, &ObjectKind::Port(port)) => {
             let port = &module.interface.ports[port];
-            let elements =
-                if let PortKind::Array(length) = port.kind { length.unwrap_or(1 << OPEN_ARRAY_BITS) } else { 1 };
+            let elements: u64 = if let PortKind::Array(_) = port.kind { 1 << port.address_bits() } else { 1 };
             let bytes = elements.saturating_mul(port.ty.bytes.into()).min(1 << (WINDOW_BITS - 2));
             return Ok((1, bytes.next_power_of_two(), None));
         }

@@ -1,6 +1,6 @@
 //! Creates the RAMs and channels that stand for the program's objects.
 
-use super::addresses::{self, OPEN_ARRAY_BITS, Space};
+use super::addresses::{self, Space};
 use super::allocators::Allocator;
 use super::layout::{self, Layout, Piece};
 use super::locks::Locks;
@@ -8,7 +8,6 @@ use crate::partition::Partition;
 use crate::slice::LaneOutputs;
 use crate::work::{Region, Work};
 use crate::{Design, Memory, MemoryKind, RamKind};
-use ir::eval::bits_for;
 use ir::{Channel, Diagnostic, Initializer, Name, ObjectKind, Op, PortKind, Ram};
 use shape::{Bound, Evidence};
 use std::collections::BTreeMap;
@@ -155,10 +154,10 @@ impl Regions {
 
 fn port_home(design: &mut Design, index: usize) -> Home {
     let port = design.interface.ports[index].clone();
-    let PortKind::Array(length) = port.kind else {
+    if !matches!(port.kind, PortKind::Array(_)) {
         return Home::Stream(design.stream(index));
-    };
-    let address_bits = length.map_or(OPEN_ARRAY_BITS, |length| bits_for(length.saturating_sub(1).into()).clamp(1, 31));
+    }
+    let address_bits = port.address_bits();
     let word = |(word, width)| {
         let ram = design.add_ram(port.name.clone(), width, address_bits + 1, 0);
         design.rams[ram].kind = RamKind::Port { port: index, word };

@@ -107,7 +107,7 @@ impl<'a> Parser<'a> {
 
     /// Appends the next scalar of a port, which `read` gives once it knows its type.
     fn push(&mut self, index: usize, read: impl Fn(&ir::Scalar) -> Result<u128, Complaint>) -> Result<(), Complaint> {
-        let Port { name, kind, ty } = &self.interface.ports[index];
+        let Port { name, kind, ty, .. } = &self.interface.ports[index];
         let scalars = &mut self.given[index].as_mut().expect("a label came first").scalars;
         let Some(position) = scalars.len().checked_rem(ty.scalars.len()) else {
             return Err(Complaint::new(format!("`{name}` has no members"), "remove the values"));
@@ -170,7 +170,7 @@ impl<'a> Parser<'a> {
 
 /// Groups the scalars of a port into its elements.
 fn group(port: &Port, scalars: &[u128]) -> Result<Vec<Message>, Complaint> {
-    let Port { name, kind, ty } = port;
+    let Port { name, kind, ty, .. } = port;
     let members = ty.scalars.len().max(1);
     if scalars.is_empty() && matches!(kind, PortKind::Value | PortKind::Array(None)) {
         return Err(Complaint::new(format!("`{name}` has no values"), "write at least one after the colon"));

@@ -40,7 +40,7 @@ pub fn record(bytes: u32, members: &[(u32, PortType)]) -> PortType {
 }
 
 pub fn interface(name: &str, ports: &[(&str, PortKind, PortType)], result: Option<PortType>) -> Interface {
-    let ports = ports.iter().cloned().map(|(name, kind, ty)| Port { name: name.to_owned(), kind, ty }).collect();
+    let ports = ports.iter().cloned().map(|(name, kind, ty)| Port::new(name.to_owned(), kind, ty)).collect();
     Interface { name: name.to_owned(), ports, result }
 }
 

@@ -105,13 +105,22 @@ fn classify(declared: &Type) -> (PortKind, Type) {
     }
 }
 
+fn has_volatile_part(ty: &Type) -> bool {
+    let element = ty.innermost();
+    match &element.kind {
+        _ if element.qualifiers.volatile => true,
+        Kind::Record(record) => record.fields().iter().any(|field| has_volatile_part(&field.ty)),
+        _ => false,
+    }
+}
+
 impl Linker<'_> {
     pub(super) fn add_consoles(&mut self, interface: &mut Interface) {
         for (console, direction) in [(self.stdin, Direction::In), (self.stdout, Direction::Out)] {
             let Some(object) = console.map(|object| &mut self.objects[object]) else { continue };
             object.kind = ObjectKind::Port(interface.ports.len());
             let ty = port_type(&Type::integer_of(1, false), object.span).expect("a port can carry a byte");
-            interface.ports.push(Port { name: object.name.to_string(), kind: PortKind::Console(direction), ty });
+            interface.ports.push(Port::new(object.name.to_string(), PortKind::Console(direction), ty));
         }
     }
 }
@@ -184,7 +193,8 @@ impl Lowering<'_, '_> {
         };
         let is_taken = interface.ports.iter().any(|port| port.name == *name);
         let name = if is_taken { format!("{name}{}", interface.ports.len()) } else { name.to_string() };
-        interface.ports.push(Port { name, kind, ty });
+        let is_volatile = matches!(kind, PortKind::Array(_)) && param.passed.pointee().is_some_and(has_volatile_part);
+        interface.ports.push(Port { is_volatile, ..Port::new(name, kind, ty) });
         Ok(argument)
     }
 

@@ -49,7 +49,9 @@ fn declaration(words: &mut Words, module: &mut Module, counts: Counts) -> Result
             true => PortKind::Array(Some(words.number()?)),
             false => words.read("a kind of port", |word| PORT_KINDS.iter().find(|kind| kind.0 == word))?.1,
         };
-        module.interface.ports.push(Port { name, kind, ty: port_type(words)? });
+        let is_volatile = words.eat("volatile");
+        let chosen_address_bits = if words.eat("address") { Some(words.number()?) } else { None };
+        module.interface.ports.push(Port { name, kind, ty: port_type(words)?, is_volatile, chosen_address_bits });
     } else if words.eat(&module.objects.next_key().to_string()) {
         let data = object(words, module.interface.ports.len(), counts)?;
         module.objects.push(data);

@@ -117,7 +117,9 @@ fn write_interface(out: &mut Formatter, interface: &Interface) -> Result {
             PortKind::Array(Some(length)) => format!("elements({length})"),
             kind => PORT_KINDS.iter().filter(|(_, known)| *known == kind).map(|(word, _)| *word).collect(),
         };
-        writeln!(out, "port {} {kind} {}", port.name, show_type(&port.ty))?;
+        let volatile = if port.is_volatile { " volatile" } else { "" };
+        let address = port.chosen_address_bits.map(|bits| format!(" address({bits})")).unwrap_or_default();
+        writeln!(out, "port {} {kind}{volatile}{address} {}", port.name, show_type(&port.ty))?;
     }
     interface.result.iter().try_for_each(|ty| writeln!(out, "result {}", show_type(ty)))
 }
