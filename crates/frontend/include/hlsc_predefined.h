@@ -8,61 +8,22 @@
 #undef __GNUC_MINOR__
 #undef __GNUC_PATCHLEVEL__
 #define __GNUC__ 12
-#define __GNUC_MINOR__ 0
+#define __GNUC_MINOR__ 2
 #define __GNUC_PATCHLEVEL__ 0
 #define __GNUC_STDC_INLINE__ 1
 #define __VERSION__ "hlsc"
 #define __STDC_NO_ATOMICS__ 1
-#define __STDC_NO_COMPLEX__ 1
+#define __GNUC_EXECUTION_CHARSET_NAME "UTF-8"
+#define __GNUC_WIDE_EXECUTION_CHARSET_NAME "UTF-32LE"
+#define __USER_LABEL_PREFIX__
+#define __REGISTER_PREFIX__
 
-#define __LP64__ 1
-#define _LP64 1
-#define __ORDER_LITTLE_ENDIAN__ 1234
-#define __ORDER_BIG_ENDIAN__ 4321
-#define __BYTE_ORDER__ __ORDER_LITTLE_ENDIAN__
-#define __BIGGEST_ALIGNMENT__ 16
-#define __CHAR_BIT__ 8
-#define __SIZEOF_SHORT__ 2
-#define __SIZEOF_INT__ 4
-#define __SIZEOF_LONG__ 8
-#define __SIZEOF_LONG_LONG__ 8
-#define __SIZEOF_INT128__ 16
-#define __SIZEOF_POINTER__ 8
-#define __SIZEOF_SIZE_T__ 8
-#define __SIZEOF_FLOAT__ 4
-#define __SIZEOF_DOUBLE__ 8
-#define __SIZEOF_LONG_DOUBLE__ 16
-#define __SCHAR_MAX__ 0x7f
-#define __SHRT_MAX__ 0x7fff
-#define __INT_MAX__ 0x7fffffff
-#define __LONG_MAX__ 0x7fffffffffffffffL
-#define __LONG_LONG_MAX__ 0x7fffffffffffffffLL
-#define __SIZE_MAX__ 0xffffffffffffffffUL
-#define __FLT_MANT_DIG__ 24
-#define __FLT_MAX__ 0x1.fffffep127F
-#define __FLT_MIN__ 0x1p-126F
-#define __FLT_EPSILON__ 0x1p-23F
-#define __DBL_MANT_DIG__ 53
-#define __DBL_MAX__ 0x1.fffffffffffffp1023
-#define __DBL_MIN__ 0x1p-1022
-#define __DBL_EPSILON__ 0x1p-52
-#define __SIZE_TYPE__ unsigned long
-#define __PTRDIFF_TYPE__ long
-#define __WCHAR_TYPE__ int
-#define __INTPTR_TYPE__ long
-#define __UINTPTR_TYPE__ unsigned long
-#define __INT8_TYPE__ signed char
-#define __INT16_TYPE__ short
-#define __INT32_TYPE__ int
-#define __INT64_TYPE__ long
-#define __UINT8_TYPE__ unsigned char
-#define __UINT16_TYPE__ unsigned short
-#define __UINT32_TYPE__ unsigned
-#define __UINT64_TYPE__ unsigned long
+#include <hlsc_types.h>
 
 #define __asm asm
 #define __asm__ asm
 #define __attribute __attribute__
+#define __complex _Complex
 #define __complex__ _Complex
 #define __const const
 #define __const__ const
@@ -96,6 +57,13 @@
 #define __builtin_islessequal(x, y) ((x) <= (y))
 #define __builtin_islessgreater(x, y) ({ double __x = (x), __y = (y); (__x < __y) | (__x > __y); })
 #define __builtin_isunordered(x, y) (__builtin_isnan(x) | __builtin_isnan(y))
+
+/* The parser lacks these two operators. The checker takes them back from the cast. */
+typedef int __hlsc_real_part, __hlsc_imaginary_part;
+#define __real__ *(__hlsc_real_part)
+#define __imag__ *(__hlsc_imaginary_part)
+#define __real __real__
+#define __imag __imag__
 
 typedef __int128 __int128_t;
 typedef unsigned __int128 __uint128_t;

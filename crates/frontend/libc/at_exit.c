@@ -1,4 +1,5 @@
 /* The functions that run when `main` returns or `exit` is called. */
+#include <hlsc_checking.h>
 #include <stdlib.h>
 
 /* What C guarantees. */
@@ -9,6 +10,8 @@ static unsigned char count;
 
 int atexit(void (*handler)(void))
 {
+    if (CHECKING && count == MOST_HANDLERS)
+        NOT_MODELLED();
     if (count == MOST_HANDLERS)
         return -1;
     handlers[count++] = handler;

@@ -48,3 +48,9 @@ int __hlsc_ffs64(uint64_t x) { return x ? __hlsc_ctz64(x) + 1 : 0; }
 int __hlsc_clrsb32(uint32_t x) { return __hlsc_clz32((x ^ x << 1) | 1); }
 int __hlsc_clrsb64(uint64_t x) { return __hlsc_clz64((x ^ x << 1) | 1); }
 int ffs(int x) { return __hlsc_ffs32(x); }
+
+/* The system's <arpa/inet.h> declares these. */
+uint16_t htons(uint16_t x) { return __builtin_bswap16(x); }
+uint16_t ntohs(uint16_t x) { return __builtin_bswap16(x); }
+uint32_t htonl(uint32_t x) { return __builtin_bswap32(x); }
+uint32_t ntohl(uint32_t x) { return __builtin_bswap32(x); }

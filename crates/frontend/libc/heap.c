@@ -1,5 +1,6 @@
 /* Allocation and exit. The compiler turns direct calls of malloc, calloc, free, abort and exit into instructions,
  * also those below; the functions exist so that their addresses can be taken. */
+#include <hlsc_checking.h>
 #include <stdlib.h>
 
 void *malloc(size_t size)
@@ -43,7 +44,7 @@ void *aligned_alloc(size_t alignment, size_t size)
         return aligned_alloc(256, size);
     if (alignment <= 4096)
         return aligned_alloc(4096, size);
-    abort();
+    NOT_MODELLED();
 }
 
 void *realloc(void *old, size_t size)

@@ -1,5 +1,6 @@
 /* The conversions of `printf`, on the `put` of the including file. Each returns how many characters it made.
  * The compiler calls them directly for a constant format. A negative precision stands for none. */
+#include <hlsc_checking.h>
 #include <hlsc_decimal.h>
 #include <hlsc_real.h>
 #include <hlsc_specifier.h>
@@ -292,7 +293,7 @@ static int formatted(const char *format, va_list arguments)
                                   : NAME(real)(value, letter, flags, width, precision);
         } else {
             /* `%n` ends here too: with it, any string that is printed might be written to. */
-            __builtin_trap();
+            NOT_MODELLED();
         }
     }
     return count;

@@ -1,5 +1,6 @@
 /* Sorting and searching. Like glibc's, the sort keeps equal elements in their order. It merges in place by rotations,
  * in O(n log^2 n) swaps, with no recursion and no buffer. */
+#include <hlsc_checking.h>
 #include <stdlib.h>
 
 typedef int comparison(const void *, const void *);
@@ -12,6 +13,8 @@ typedef void exchange(void *, void *, size_t);
 void __hlsc_sort(char *base, size_t elements, size_t size, comparison *compare, exchange *swap)
 {
 #define AT(index) (base + (unsigned)((index) * size))
+    if (CHECKING && elements > 1)
+        TOUCH(base, elements * size);
     unsigned count = elements, middles[DEEPEST], ends[DEEPEST];
     for (unsigned run = 1; run < count; run *= 2) {
         unsigned low = 0, depth = 0;

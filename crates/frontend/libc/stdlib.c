@@ -1,7 +1,6 @@
-/* Integer arithmetic and conversions, and the empty environment. */
+/* Integer arithmetic and conversions. */
 #include <ctype.h>
 #include <inttypes.h>
-#include <locale.h>
 #include <stdlib.h>
 
 int abs(int x) { return x < 0 ? -x : x; }
@@ -26,10 +25,3 @@ long atol(const char *text)
 
 int atoi(const char *text) { return atol(text); }
 long long atoll(const char *text) { return atol(text); }
-
-char *getenv(const char *name) { return NULL; }
-
-char *setlocale(int category, const char *name)
-{
-    return name == NULL || name[0] == 0 || (name[0] == 'C' && name[1] == 0) ? "C" : NULL;
-}

@@ -1,5 +1,6 @@
 /* Strings and blocks of bytes. Where the compiler knows the type behind a block, it works on whole elements instead. */
 #include <ctype.h>
+#include <hlsc_checking.h>
 #include <stdlib.h>
 #include <string.h>
 #include <wchar.h>
@@ -127,6 +128,7 @@ char *strrchr(const char *text, int c)
 
 char *strstr(const char *text, const char *wanted)
 {
+    TOUCH_TEXT(wanted);
     for (;; text++) {
         unsigned i = 0;
         while (wanted[i] && text[i] == wanted[i])
@@ -140,6 +142,7 @@ char *strstr(const char *text, const char *wanted)
 
 static size_t span(const char *text, const char *set, int inside)
 {
+    TOUCH_TEXT(set);
     unsigned length = 0;
     while (text[length] && (strchr(set, text[length]) != NULL) == inside)
         length++;

@@ -197,7 +197,10 @@ impl Expr {
     /// Converts a scalar's value as a cast does.
     pub fn convert(self, ty: &Type) -> Expr {
         let (from, to, span) = (self.ty.width(), ty.width(), self.span);
-        if self.ty.matches(ty) && self.bit_field().is_none() && self.precision() >= from || ty.is_aggregate() {
+        let involves_complex = self.ty.is_complex() || ty.is_complex();
+        if involves_complex && self.ty.is_number() && ty.is_number() && !self.ty.matches(ty) {
+            return self.convert_complex(ty);
+        } else if self.ty.matches(ty) && self.bit_field().is_none() && self.precision() >= from || ty.is_aggregate() {
             return Expr { ty: ty.unqualified(), ..self };
         } else if ty.is_bool() {
             return self.truth().resize(ty);
@@ -351,6 +354,7 @@ impl Expr {
         match self.kind {
             ExprKind::Compare(..) | ExprKind::Not(_) | ExprKind::And(_) | ExprKind::Or(_) => self,
             ExprKind::Resize(inner) if inner.ty.is_integer() && self.ty.width() > inner.ty.width() => inner.truth(),
+            _ if self.ty.is_complex() => self.complex_truth(),
             _ if self.ty.is_float() => self.magnitude().compare_with(Cmp::Ne, 0),
             _ if self.static_address().is_some_and(|(_, offset)| offset == 0) => Expr::int(1, self.span),
             _ => self.compare_with(Cmp::Ne, 0),

@@ -11,22 +11,23 @@ macro_rules! embed {
 
 /// Where two headers declare a name, a message recommends the first.
 pub const HEADERS: &[(&str, &str)] = embed!("include":
-    "stddef.h" "stdint.h" "stdlib.h" "stdio.h" "string.h" "alloca.h" "assert.h" "ctype.h" "errno.h" "float.h" "hlsc.h"
-    "hlsc_predefined.h" "inttypes.h" "iso646.h" "limits.h" "locale.h" "malloc.h" "math.h" "memory.h" "setjmp.h"
-    "signal.h"
-    "stdalign.h" "stdarg.h" "stdbool.h" "stdnoreturn.h" "strings.h" "sys/time.h" "sys/types.h" "time.h" "uchar.h"
-    "unistd.h" "wchar.h" "pthread.h" "threads.h" "sched.h" "sys/cdefs.h"
+    "stddef.h" "stdint.h" "stdlib.h" "stdio.h" "string.h" "alloca.h" "assert.h" "complex.h" "ctype.h" "errno.h"
+    "float.h" "hlsc.h" "hlsc_native.h" "hlsc_predefined.h" "hlsc_types.h" "inttypes.h" "iso646.h" "limits.h" "locale.h"
+    "malloc.h" "math.h" "memory.h" "setjmp.h" "signal.h" "stdalign.h" "stdarg.h" "stdbool.h" "stdnoreturn.h" "strings.h"
+    "sys/time.h" "sys/types.h" "time.h" "uchar.h" "unistd.h" "wchar.h" "pthread.h" "semaphore.h" "threads.h" "sched.h"
+    "sys/cdefs.h"
 );
 
 /// The headers that only the library's own files see.
 pub const PRIVATE_HEADERS: &[(&str, &str)] = embed!("libc":
-    "hlsc_decimal.h" "hlsc_float.h" "hlsc_format.h" "hlsc_real.h" "hlsc_scan.h" "hlsc_specifier.h" "hlsc_wide.h"
+    "hlsc_checking.h" "hlsc_decimal.h" "hlsc_float.h" "hlsc_format.h" "hlsc_real.h" "hlsc_scan.h" "hlsc_specifier.h"
+    "hlsc_wide.h"
 );
 
 const FILES: &[File] = embed!("libc":
-    "at_exit.c" "bits.c" "ctype.c" "decimal.c" "double.c" "errno.c" "files.c" "float.c" "heap.c" "math_exact.c"
-    "math_exponential.c" "math_trigonometry.c" "print.c" "print_to_string.c" "random.c" "scan.c" "scan_string.c"
-    "sort.c" "stdlib.c" "string.c" "threads.c" "wide.c"
+    "at_exit.c" "bits.c" "complex.c" "ctype.c" "decimal.c" "double.c" "environment.c" "errno.c" "files.c" "float.c"
+    "heap.c" "math_exact.c" "math_exponential.c" "math_trigonometry.c" "print.c" "print_to_string.c" "random.c" "scan.c"
+    "scan_string.c" "sort.c" "stdlib.c" "string.c" "threads.c" "waiting.c" "wide.c"
 );
 
 /// A name and a text.
@@ -37,6 +38,11 @@ fn introduced(line: &str) -> Option<&str> {
     let head = line.split(['(', '=', ';', '[']).next()?.trim_end();
     let is_margin = line.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') && !line.starts_with("static");
     head.rsplit_once([' ', '*']).map(|(_, name)| name).filter(|_| is_margin)
+}
+
+/// The functions that a header declares.
+pub fn functions_of(header: &str) -> impl Iterator<Item = &str> {
+    header.lines().filter(|line| line.ends_with(");") && !line.starts_with("typedef")).filter_map(introduced)
 }
 
 /// The file that defines `name`.
@@ -86,10 +92,10 @@ pub fn header_declaring_type(name: &str) -> Option<&'static str> {
     })
 }
 
-/// The error for a function or variable that nothing defines.
-pub fn explain_missing(name: &str, is_function: bool, span: Span) -> Error {
+/// The error for a function or variable that nothing defines. `is_in_header` says that the user did not declare it.
+pub fn explain_missing(name: &str, is_function: bool, is_in_header: bool, span: Span) -> Error {
     let is_among = |names: &str| names.split(' ').any(|listed| listed == name);
-    let (cause, help) = if is_among("setjmp longjmp sigsetjmp siglongjmp") {
+    let (cause, help) = if is_among("setjmp _setjmp longjmp __sigsetjmp sigsetjmp siglongjmp") {
         ("jumps between functions, which a circuit cannot do", "return an error code instead")
     } else if is_among(
         "fopen freopen fdopen tmpfile tmpnam remove rename fseek ftell rewind fgetpos fsetpos \
@@ -100,10 +106,16 @@ pub fn explain_missing(name: &str, is_function: bool, span: Span) -> Error {
         "system time clock gettimeofday clock_gettime localtime gmtime sleep usleep signal raise fork getpid mmap",
     ) {
         ("needs an operating system, which a circuit does not have", "put the call under `#ifndef __HLSC__`")
-    } else if ["pthread_", "thrd_"].iter().any(|prefix| name.starts_with(prefix)) {
-        ("is not supported here", "call `pthread_create` directly, join each thread, and use mutexes and conditions")
+    } else if ["pthread_", "thrd_", "sem_"].iter().any(|prefix| name.starts_with(prefix)) {
+        ("is not supported here", "call `pthread_create` directly, join each thread, and wait without a time limit")
     } else if header_declaring(name).is_some() {
         ("is not in hlsc's C library", "define it in one of your files")
+    } else if is_in_header {
+        (
+            "is in the system's libraries, which a circuit does not have",
+            "define it in one of your files, or keep it out \
+          of what the top function reaches",
+        )
     } else if is_function {
         ("is called but has no body", "define it, or add the file that defines it to the command")
     } else {

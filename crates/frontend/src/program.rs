@@ -1,10 +1,10 @@
 //! All translation units of a program, linked by their external names.
 
 use crate::error::Messages;
-use crate::source::{self, Input, Preprocessor};
+use crate::source::{self, Dialect, Input, Preprocessor};
 use crate::tree::{Cleanup, CleanupId, Data, Definition, Global, GlobalId, Label, Local, LocalId, Temp};
 use crate::types::{Length, Type};
-use crate::{check, library};
+use crate::{Purpose, check, library};
 use ir::{Diagnostic, Name, PrimaryMap, Span};
 use std::collections::{HashMap, HashSet};
 use std::ffi::OsString;
@@ -15,6 +15,7 @@ use std::rc::Rc;
 const REPLACEABLE: [&str; 4] = ["malloc", "calloc", "realloc", "free"];
 
 pub struct Program {
+    pub purpose: Purpose,
     pub messages: Messages,
     pub globals: PrimaryMap<GlobalId, Global>,
     pub locals: PrimaryMap<LocalId, Local>,
@@ -34,12 +35,14 @@ pub struct Program {
 }
 
 impl Program {
-    pub fn new() -> Result<Self, Diagnostic> {
+    pub fn new(purpose: Purpose) -> Result<Self, Diagnostic> {
         Ok(Program {
+            purpose,
             messages: Messages::default(),
             globals: PrimaryMap::new(),
             locals: PrimaryMap::new(),
-            temps: PrimaryMap::new(),
+            // The first is `Temp::for_conversions`.
+            temps: [()].into_iter().collect(),
             labels: PrimaryMap::new(),
             cleanups: PrimaryMap::new(),
             externals: HashMap::new(),
@@ -51,8 +54,8 @@ impl Program {
         })
     }
 
-    pub fn add_file(&mut self, path: &Path, options: &[OsString]) {
-        self.add_unit(Input::User(path, options));
+    pub fn add_file(&mut self, path: &Path, options: &[OsString], dialect: Dialect) {
+        self.add_unit(Input::User(path, options, dialect));
     }
 
     fn add_unit(&mut self, input: Input) {
@@ -65,7 +68,7 @@ impl Program {
     pub fn library_definition(&mut self, name: &str) -> Option<GlobalId> {
         let (file, text) = library::file_defining(name)?;
         if self.linked.insert(file) {
-            self.add_unit(Input::Library(file, text));
+            self.add_unit(Input::Library(file, text, self.purpose));
         }
         self.externals.get(&(name.into(), true)).copied().filter(|&id| self.globals[id].is_defined())
     }

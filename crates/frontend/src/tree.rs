@@ -30,6 +30,8 @@ pub enum ExprKind {
 
     /// The bits of an integer, a pointer or a float.
     Constant(u128),
+    /// The real and the imaginary part.
+    Complex(Box<[Expr; 2]>),
     /// The value of an object.
     Load(Box<Expr>),
     AddressOf(Box<Expr>),
@@ -90,6 +92,8 @@ pub enum Intrinsic {
     Halt(Fault),
     /// An operation on a thread or a mutex, with the arguments that the IR gives it.
     Synchronise(ir::Op),
+    /// `(string)`.
+    ReadText,
     /// The address of the first variable argument.
     VariableArguments,
 }
@@ -148,6 +152,8 @@ pub struct Local {
     pub known: Option<u128>,
     /// What its declaration asks for.
     pub aligned: Option<u64>,
+    /// How often the code names it, other than to cast it to `void`.
+    pub uses: u32,
 }
 
 impl Local {

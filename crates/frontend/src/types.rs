@@ -69,11 +69,12 @@ pub struct Signature {
     pub prototyped: bool,
 }
 
-/// A struct or a union.
+/// A struct, a union or a complex type.
 pub struct Record {
     /// The tag, or else the first typedef name.
     pub name: OnceCell<Name>,
     pub is_union: bool,
+    pub is_complex: bool,
     /// Empty while the type is incomplete.
     pub layout: OnceCell<Layout>,
 }
@@ -260,6 +261,12 @@ impl Type {
         }
     }
 
+    pub fn has_volatile_part(&self) -> bool {
+        let element = self.innermost();
+        let fields = element.record().map_or(&[][..], |record| record.fields());
+        element.qualifiers.volatile || fields.iter().any(|field| field.ty.has_volatile_part())
+    }
+
     pub fn is_variable_length(&self) -> bool {
         matches!(&self.kind, Kind::Array(element, length)
             if matches!(length, Length::Variable(_)) || element.is_variable_length())
@@ -335,6 +342,7 @@ impl Type {
             (Kind::Array(a, x), Kind::Array(b, y)) => {
                 a.is_compatible(b) && !matches!((x, y), (Length::Fixed(x), Length::Fixed(y)) if x != y)
             }
+            _ if self.is_complex() && other.is_complex() => self.part_type().matches(other.part_type()),
             (Kind::Record(a), Kind::Record(b)) => Rc::ptr_eq(a, b),
             (Kind::Function(a), Kind::Function(b)) => {
                 let same_params = || {
@@ -391,6 +399,7 @@ impl Type {
                 format!("{sign}{}", names[*rank as usize])
             }
             (Kind::Float(precision), _) => ["float", "double", "long double"][*precision as usize].to_owned(),
+            (Kind::Record(record), _) if record.is_complex => format!("{} _Complex", self.part_type()),
             (Kind::Record(record), _) => {
                 let keyword = if record.is_union { "union" } else { "struct" };
                 format!("{keyword} {}", record.name.get().map_or("<anonymous>", |name| name))

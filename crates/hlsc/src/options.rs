@@ -56,7 +56,12 @@ pub struct Options {
 
 impl Options {
     pub(crate) fn for_frontend(&self) -> frontend::Options {
-        frontend::Options { files: self.files.clone(), top: self.top.clone(), preprocessor: self.preprocessor.clone() }
+        frontend::Options {
+            files: self.files.clone(),
+            top: self.top.clone(),
+            preprocessor: self.preprocessor.clone(),
+            purpose: frontend::Purpose::Circuit,
+        }
     }
 
     pub(crate) fn workers(&self) -> u32 {

@@ -56,7 +56,7 @@ struct Analysis {
 fn analyze(options: &Options, observe: Observer) -> Result<Analysis, Error> {
     let frontend::Output { mut module, mut warnings } = frontend::compile(&options.for_frontend()).map_err(Error)?;
     observe(Stage::Frontend, &module);
-    warnings.extend(shape::check::find_fault(module.clone()).map(|fault| fault.warning(&module.sources)));
+    warnings.extend(shape::check::review(module.clone())?);
     let race;
     (module.threads, race) = shape::check::classify_threads(&module);
     warnings.extend(race);

@@ -98,7 +98,7 @@ impl Case {
 
     fn translate(&self) -> Result<Module, Finding> {
         let preprocessor = self.flags.iter().map(Into::into).collect();
-        let options = frontend::Options { files: vec![self.file.clone()], top: None, preprocessor };
+        let options = frontend::Options { files: vec![self.file.clone()], preprocessor, ..Default::default() };
         Ok(frontend::compile(&options).map_err(|errors| blame("frontend")(&errors[0]))?.module)
     }
 

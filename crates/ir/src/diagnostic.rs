@@ -2,6 +2,7 @@
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use std::fmt;
+use std::path::PathBuf;
 
 /// A position in the user's text. Line 0 stands for code that has no source.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -16,17 +17,19 @@ pub struct Span {
 /// One file that the preprocessor read.
 #[derive(Clone, Debug)]
 pub struct SourceFile {
+    pub path: PathBuf,
+    /// The path as a message shows it.
     pub name: String,
     pub text: String,
-    /// Whether the file belongs to hlsc's own headers or C library.
+    /// Whether the file is a header of the system, or belongs to hlsc's own headers or C library.
     pub builtin: bool,
     line_starts: Vec<usize>,
 }
 
 impl SourceFile {
-    pub fn new(name: String, text: String, builtin: bool) -> Self {
+    pub fn new(path: PathBuf, text: String, builtin: bool) -> Self {
         let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        SourceFile { name, text, builtin, line_starts }
+        SourceFile { name: path.display().to_string(), path, text, builtin, line_starts }
     }
 }
 

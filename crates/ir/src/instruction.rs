@@ -71,6 +71,10 @@ pub enum Fault {
     NoEngine,
     ExitInThread,
     Unreachable,
+    /// An index of an array parameter that does not fit the port's address.
+    AddressTooWide,
+    /// Only for a check: the system's C library would go on here, in a way that is not known.
+    NotModelled,
 }
 
 impl Fault {
@@ -85,6 +89,8 @@ impl Fault {
         Fault::NoEngine,
         Fault::ExitInThread,
         Fault::Unreachable,
+        Fault::AddressTooWide,
+        Fault::NotModelled,
     ];
 
     pub fn describe(self) -> &'static str {
@@ -99,6 +105,8 @@ impl Fault {
             Fault::NoEngine => "no engine is left for a new thread",
             Fault::ExitInThread => "a thread called exit",
             Fault::Unreachable => "unreachable code was reached",
+            Fault::AddressTooWide => "an index does not fit the address of its array port",
+            Fault::NotModelled => "the C library is used in a way that hlsc does not model",
         }
     }
 }
@@ -143,6 +151,8 @@ pub enum Op {
     Free,
     /// `(pointer)`: how many bytes a block from `Malloc` has room for. At least as many as were asked for.
     BlockSize,
+    /// `(string)`: reads it up to its terminator. Only a module for a check has it.
+    ReadText,
     Call(Func),
     /// `(function pointer, arguments...)`.
     CallIndirect,

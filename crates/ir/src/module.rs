@@ -85,6 +85,8 @@ pub struct Initializer {
     pub constant: bool,
     /// Whether it was declared `volatile`, which asks that its value not be worked out at compile time.
     pub volatile: bool,
+    /// Whether other files could name it.
+    pub external: bool,
 }
 
 /// The signature of the top function, as ports.

@@ -102,9 +102,9 @@ fn widths_fit(function: &Function, value: Value) -> bool {
             }
             (Op::Load, [POINTER]) => whole_bytes(width),
             (Op::Store, &[POINTER, stored]) => whole_bytes(stored) && width == 0,
-            (Op::Free | Op::Receive, [POINTER]) | (Op::Send, [POINTER, ..]) | (Op::Check(_) | Op::Pop(_), [1]) => {
-                width == 0
-            }
+            (Op::Free | Op::ReadText | Op::Receive, [POINTER])
+            | (Op::Send, [POINTER, ..])
+            | (Op::Check(_) | Op::Pop(_), [1]) => width == 0,
             (Op::Poll(_), []) | (Op::TryLock, [POINTER]) => width == 1,
             (Op::Fresh(_) | Op::Release(_) | Op::Pop(_) | Op::Enter | Op::Leave, []) => width == 0,
             (Op::NextRound | Op::FirstRound, []) => width == 0,

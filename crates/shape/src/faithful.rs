@@ -5,10 +5,12 @@
 //! and ends of lifetimes, cross it as [`Opaque`] instructions, which it must keep and of which it knows nothing.
 //!
 //! In the result, a `Get` yields an uninitialised value, a `Release` ends the lifetime of a local, and a `Set` names
-//! the variables that are in scope where the program may exit. The operations on a mutex stay whole, and each follows
+//! the variables that are in scope where the program may exit. After a call, a `Set` of nothing takes that back.
+//! The operations on a mutex stay whole, and each follows
 //! a load of it. Short loops of threads are unrolled, and each `Ticket` has a second argument: the address of an object
 //! that stands for its thread.
 
+use crate::text_reads::expand_text_reads;
 use ir::{Block, Func, Function, Module, Object, ObjectData, ObjectKind, Op, SecondaryMap, Terminator, Value, Var};
 use opt::call_graph::CallGraph;
 use std::collections::{BTreeMap, BTreeSet};
@@ -18,6 +20,7 @@ const MUTEX_BITS: u32 = 16;
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Opaque {
     Load,
+    ReadText,
     Store,
     Free,
     Uninitialised,
@@ -31,9 +34,9 @@ enum Opaque {
 }
 
 impl Opaque {
-    const ALL: [Opaque; 10] = {
+    const ALL: [Opaque; 11] = {
         use Opaque::*;
-        [Load, Store, Free, Uninitialised, Release, Scope, Returned, Lock, TryLock, Unlock]
+        [Load, ReadText, Store, Free, Uninitialised, Release, Scope, Returned, Lock, TryLock, Unlock]
     };
 
     fn op(self) -> Op {
@@ -60,6 +63,7 @@ pub fn optimize_faithfully(mut module: Module) -> Module {
     let mut module = opt::optimize(module);
     opt::separate_threads(&mut module);
     module.functions.values_mut().for_each(reveal);
+    expand_text_reads(&mut module);
     name_threads(&mut module);
     module
 }
@@ -147,10 +151,11 @@ fn conceal(
         }
         for value in insts {
             code.code.span = code.code.function[value].span;
-            if names_scope && may_exit(&code.code.function[value].op) {
-                code.name_scope();
-            }
+            let has_scope = names_scope && may_exit(&code.code.function[value].op) && code.name_scope();
             code.instruction(value);
+            if has_scope {
+                code.code.emit(Opaque::Scope.op(), &[], 0);
+            }
         }
         code.code.span = end;
         code.terminator(block, names_scope);
@@ -172,17 +177,22 @@ impl Concealer<'_> {
     fn begin_lifetime(&mut self, local: Object) {
         if let Some(&var) = self.variables.get(&local) {
             let garbage = self.code.emit(Opaque::Uninitialised.op(), &[], self.code.function.variables[var].width);
+            self.code.function[garbage].name = self.code.function.variables[var].name.clone();
             self.code.set(var, garbage);
         } else {
             self.code.emit(Op::Fresh(local), &[], 0);
         }
     }
 
-    fn name_scope(&mut self) {
+    /// Returns whether there is any variable that could hold a pointer.
+    fn name_scope(&mut self) -> bool {
         let mut pointers: Vec<Var> = self.variables.values().copied().collect();
         pointers.retain(|&var| self.code.function.variables[var].width == ir::POINTER);
         let values: Vec<Value> = pointers.into_iter().map(|var| self.code.get(var)).collect();
-        self.code.emit(Opaque::Scope.op(), &values, 0);
+        if !values.is_empty() {
+            self.code.emit(Opaque::Scope.op(), &values, 0);
+        }
+        !values.is_empty()
     }
 
     fn operand(&mut self, value: Value) -> Value {
@@ -210,6 +220,7 @@ impl Concealer<'_> {
             (Op::Load, Some(var)) => (Op::Get(var), ir::Args::new()),
             (Op::Store, Some(var)) => (Op::Set(var), args[1..2].into()),
             (Op::Load, _) => (Opaque::Load.op(), args),
+            (Op::ReadText, _) => (Opaque::ReadText.op(), args),
             (Op::Store, _) => (Opaque::Store.op(), args),
             (Op::Free, _) => (Opaque::Free.op(), args),
             (Op::Lock, _) => (Opaque::Lock.op(), args),
@@ -228,7 +239,7 @@ impl Concealer<'_> {
         let mut terminator = self.code.function[block].terminator.clone();
         terminator.args_mut().iter_mut().for_each(|arg| *arg = self.operand(*arg));
         match terminator {
-            Terminator::Exit(_) if names_scope => self.name_scope(),
+            Terminator::Exit(_) if names_scope => _ = self.name_scope(),
             Terminator::Return(_) => {
                 for local in self.code.function.locals.clone() {
                     let address = self.code.function.address(local);
@@ -248,6 +259,7 @@ fn reveal(function: &mut Function) {
         let address = function[value].args.first().map(|&arg| function[arg].op.clone());
         function[value].op = match (Opaque::of(&function[value].op), address) {
             (Some(Opaque::Load), _) => Op::Load,
+            (Some(Opaque::ReadText), _) => Op::ReadText,
             (Some(Opaque::Store), _) => Op::Store,
             (Some(Opaque::Free), _) => Op::Free,
             (Some(Opaque::Lock), _) => Op::Lock,

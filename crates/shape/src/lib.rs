@@ -34,6 +34,7 @@ pub mod sketch;
 mod symbolic;
 mod symbolic_bounds;
 mod tags;
+mod text_reads;
 
 pub use audit::Audit;
 pub use bounds::{Assumptions, Bound, Evidence, Pool};

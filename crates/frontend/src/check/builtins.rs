@@ -70,6 +70,11 @@ impl Checker<'_> {
             }
             ("arguments", []) if self.flow.variadic => variable_arguments(span),
             ("passes_reals", []) => Expr::int(self.program.passes_reals.into(), span),
+            ("read_text", [text]) => {
+                let text = self.argument(text, &Type::VOID.pointer())?;
+                Expr::intrinsic(Intrinsic::ReadText, vec![text], Type::VOID, span)
+            }
+            ("not_modelled", []) => halt(Fault::NotModelled, span),
             ("assertion_failed", []) => halt(Fault::Assertion, span),
             ("alignof", [operand]) => {
                 let named = match &operand.node {
@@ -141,6 +146,14 @@ impl Checker<'_> {
             ("choose_expr", [condition, if_true, if_false]) => {
                 let chosen = if self.integer_constant(condition)? != 0 { if_true } else { if_false };
                 self.expression(chosen)?
+            }
+            ("complex", [real, imaginary]) => {
+                let real = self.value(real)?;
+                if !real.ty.is_float() {
+                    return fail(span, "`__builtin_complex` needs two floating-point numbers", "cast them");
+                }
+                let imaginary = self.argument(imaginary, &real.ty)?;
+                Expr::complex(real, imaginary)
             }
             ("trap", []) => halt(Fault::Abort, span),
             ("unreachable", []) => halt(Fault::Unreachable, span),

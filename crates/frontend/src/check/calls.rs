@@ -19,6 +19,7 @@ impl Checker<'_> {
             None => self.value(&call.callee)?,
             Some(name) => match self.builtin(&name, &call.arguments, span)? {
                 Some(result) => return Ok(result),
+                None if let Some(refusal) = self.unknown_builtin(&name, span) => return Ok(refusal),
                 None => self.implicit_function(name, span)?,
             },
         };
@@ -27,15 +28,28 @@ impl Checker<'_> {
         Ok(self.in_static_initializer.then(|| self.constant_call(&call)).flatten().unwrap_or(call))
     }
 
+    /// A harness may use any builtin, so one that hlsc lacks is refused only where the top function reaches it.
+    fn unknown_builtin(&mut self, written: &str, span: Span) -> Option<Expr> {
+        let is_atomic = ["__atomic_", "__sync_", "__c11_atomic_"].iter().any(|prefix| written.starts_with(prefix));
+        if !is_atomic {
+            let name = written.strip_prefix("__builtin_")?;
+            if matches!(self.scopes[0].symbols.get(name), Some(Symbol::Global(..)))
+                || self.program.library_definition(name).is_some()
+            {
+                return None;
+            }
+        }
+        let help = if is_atomic { "use a mutex in place of atomic operations" } else { "write it in plain C" };
+        let error = Error::new(span, format!("the builtin `{written}` is not supported")).help(help);
+        Some(Expr::new(ExprKind::Refused(Box::new(error)), Type::LONG, span))
+    }
+
     /// A function that was not declared has the type of the library's, or else returns `int`.
     fn implicit_function(&mut self, written: Name, span: Span) -> Result<Expr> {
         let name: Name = written.strip_prefix("__builtin_").unwrap_or(&written).into();
         let ty = match (self.scopes[0].symbols.get(&name).cloned(), self.program.library_definition(&name)) {
             (Some(Symbol::Global(_, ty)), _) => ty,
             (_, Some(id)) => self.program.globals[id].ty.clone(),
-            _ if name != written => {
-                return fail(span, format!("the builtin `{written}` is not supported"), "write it in plain C");
-            }
             _ => {
                 Type::function(Signature { result: Type::INT, params: Vec::new(), variadic: false, prototyped: false })
             }

@@ -19,11 +19,18 @@ impl Checker<'_> {
     }
 
     pub(super) fn constant(&mut self, constant: &Constant, span: Span) -> Result<Expr> {
+        let value = self.real_constant(constant, span)?;
         match constant {
             Constant::Integer(Integer { suffix: IntegerSuffix { imaginary: true, .. }, .. })
             | Constant::Float(Float { suffix: FloatSuffix { imaginary: true, .. }, .. }) => {
-                fail(span, "complex numbers are not supported", "use a struct of a real and an imaginary part")
+                Ok(Expr::complex(Expr::constant(0, value.ty.clone(), span), value))
             }
+            _ => Ok(value),
+        }
+    }
+
+    fn real_constant(&mut self, constant: &Constant, span: Span) -> Result<Expr> {
+        match constant {
             Constant::Integer(literal) => integer(literal, span),
             Constant::Character(token) => character(self.unit.literal(token), span),
             Constant::Float(literal) => {

@@ -149,10 +149,14 @@ impl Checker<'_> {
     fn identifier(&mut self, identifier: &Node<Identifier>) -> Result<Expr> {
         let (name, span) = (self.unit.name(identifier), self.span(identifier));
         match self.lookup(&name).cloned() {
-            Some(Symbol::Local(local)) => match self.program.locals[local].ty.clone() {
-                ty if ty.is_variable_length() => Ok(Expr::local(local, Type::VOID.pointer(), span).load().deref_as(ty)),
-                ty => Ok(Expr::local(local, ty, span)),
-            },
+            Some(Symbol::Local(local)) => {
+                self.program.locals[local].uses += 1;
+                let ty = self.program.locals[local].ty.clone();
+                if ty.is_variable_length() {
+                    return Ok(Expr::local(local, Type::VOID.pointer(), span).load().deref_as(ty));
+                }
+                Ok(Expr::local(local, ty, span))
+            }
             Some(Symbol::Global(id, ty)) => {
                 self.program.globals[id].referenced |= self.flow.function != Some(id);
                 Ok(Expr::new(ExprKind::Global(id), ty, span))
@@ -176,7 +180,7 @@ impl Checker<'_> {
 
     pub(super) fn member_path(&self, ty: &Type, name: &Node<Identifier>) -> Result<Vec<usize>> {
         let (span, name) = (self.span(name), self.unit.name(name));
-        let Some(record) = ty.record() else {
+        let Some(record) = ty.record().filter(|record| !record.is_complex) else {
             let help = if ty.is_pointer() { "use `->` on a pointer" } else { "only a struct or a union has members" };
             return fail(span, format!("`{ty}` has no member `{name}`"), help);
         };
@@ -273,7 +277,14 @@ impl Checker<'_> {
     fn cast(&mut self, value: Expr, ty: &Type, span: Span) -> Result<Expr> {
         let from = &value.ty;
         let mixes_float_and_pointer = from.is_float() && ty.is_pointer() || from.is_pointer() && ty.is_float();
-        if ty.is_void() || from.is_scalar() && ty.is_scalar() && !mixes_float_and_pointer || from.matches(ty) {
+        if ty.is_void()
+            && let ExprKind::Load(place) = &value.kind
+            && let ExprKind::Local(local) = place.kind
+        {
+            self.program.locals[local].uses = self.program.locals[local].uses.saturating_sub(1);
+        }
+        let converts = from.is_number() && ty.is_number() || from.is_scalar() && ty.is_scalar();
+        if ty.is_void() || converts && !mixes_float_and_pointer || from.matches(ty) {
             return Ok(value.convert(ty));
         }
         let union = ty.record().filter(|record| record.is_union);
@@ -293,7 +304,7 @@ impl Checker<'_> {
         let is_null = value.bits() == Some(0) && !from.is_float();
         let is_generic = |ty: &Type| ty.pointee().is_some_and(Type::is_void);
         match (from.pointee(), ty.pointee()) {
-            _ if from.is_arithmetic() && ty.is_arithmetic() || ty.record().is_some() && from.matches(ty) => {}
+            _ if from.is_number() && ty.is_number() || ty.record().is_some() && from.matches(ty) => {}
             _ if ty.is_pointer() && is_null || from.is_pointer() && ty.is_bool() => {}
             (Some(_), Some(_)) if is_generic(from) || is_generic(ty) => {}
             _ if (from.stream().is_some() || ty.stream().is_some()) && !from.matches(ty) => {
@@ -311,7 +322,7 @@ impl Checker<'_> {
 }
 
 pub fn require_scalar(value: &Expr) -> Result<()> {
-    match value.ty.is_scalar() {
+    match value.ty.is_scalar() || value.ty.is_complex() {
         true => Ok(()),
         false => fail(value.span, format!("expected a number or a pointer, found `{}`", value.ty), "test a scalar"),
     }

@@ -32,7 +32,7 @@ impl Target {
                 let offset = self.offset.checked_add(index.checked_mul(element.size())?).filter(|at| *at < 1 << 60)?;
                 Some(Target { ty: Type::clone(element), offset, bits: None, member: self.member.clone() })
             }
-            Kind::Record(record) => record.fields().get(index as usize).map(|field| Target {
+            Kind::Record(record) if !record.is_complex => record.fields().get(index as usize).map(|field| Target {
                 ty: field.ty.clone(),
                 offset: self.offset + field.offset,
                 bits: field.bits,
@@ -228,7 +228,10 @@ impl Checker<'_> {
             };
             if let Some(text) = self.text_for(&target.ty, &value) {
                 return add_text(&target, &text, value.span, parts).map(drop);
-            } else if target.ty.is_scalar() || target.ty.record().is_some() && target.ty.matches(&value.ty) {
+            } else if target.ty.is_scalar()
+                || target.ty.is_complex()
+                || target.ty.record().is_some() && target.ty.matches(&value.ty)
+            {
                 return self.add_value(&target, value, parts);
             }
             // The braces around this aggregate are left out.
@@ -299,6 +302,11 @@ impl Checker<'_> {
 
     fn write_part(&self, part: &Init, data: &mut Data) -> Option<()> {
         let Init { offset, bits, value, .. } = part;
+        if let Some([real, imaginary]) = value.constant_parts() {
+            self.write_part(&Init { value: real.clone(), ..part.clone() }, data)?;
+            let offset = offset + real.ty.size();
+            return self.write_part(&Init { value: imaginary.clone(), offset, ..part.clone() }, data);
+        }
         let size = match bits {
             Some(bits) => bits.unit_bytes as usize,
             None if value.ty.is_scalar() => value.ty.width() as usize / 8,

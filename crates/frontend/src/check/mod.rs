@@ -5,6 +5,7 @@
 mod attributes;
 mod builtins;
 mod calls;
+mod complex;
 mod constant_calls;
 mod constants;
 mod declarations;
@@ -122,7 +123,7 @@ impl Checker<'_> {
     }
 
     fn add_local(&mut self, name: Name, ty: Type, span: Span) -> LocalId {
-        self.program.locals.push(Local { name, ty, span, known: None, aligned: None })
+        self.program.locals.push(Local { name, ty, span, known: None, aligned: None, uses: 0 })
     }
 
     fn temp(&mut self) -> Temp {

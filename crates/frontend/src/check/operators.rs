@@ -1,6 +1,7 @@
 //! Unary, binary, assignment and conditional operators.
 
 use super::Checker;
+use super::complex::{common_part_type, part_operator};
 use super::expressions::{require_scalar, require_size};
 use crate::error::{Result, fail};
 use crate::source::SAME_AS_CONDITION;
@@ -14,6 +15,9 @@ impl Checker<'_> {
     pub(super) fn unary(&mut self, unary: &UnaryOperatorExpression) -> Result<Expr> {
         use UnaryOperator::*;
         let (operator, span) = (&unary.operator.node, self.span(&unary.operator));
+        if let Some((part, operand)) = part_operator(&unary.operand) {
+            return self.complex_part(part, operand);
+        }
         let operand = self.expression(&unary.operand)?;
         let one = Expr::int(1, span);
         let value = match operator {
@@ -37,6 +41,7 @@ impl Checker<'_> {
             (Indirection, Some(ty)) => self.dereference(value, ty),
             (Indirection, None) => fail(span, format!("cannot dereference `{}`", value.ty), "`*` needs a pointer"),
             (Negate, _) => require_scalar(&value).map(|()| value.truth().not()),
+            _ if value.ty.is_complex() => Ok(self.complex_unary(operator, value)),
             (Plus, _) if value.ty.is_arithmetic() => Ok(value.promote().wrap(precision)),
             (Minus, _) if value.ty.is_arithmetic() => Ok(value.promote().negate().wrap(precision)),
             (Complement, _) if value.ty.is_integer() => {
@@ -109,6 +114,9 @@ impl Checker<'_> {
         use Operator::*;
         let span = a.span;
         let (x, y) = (a.ty.clone(), b.ty.clone());
+        if x.is_number() && y.is_number() && (x.is_complex() || y.is_complex()) {
+            return self.complex_binary(a, operator, b);
+        }
         let integers = x.is_integer() && y.is_integer();
         let numbers = x.is_arithmetic() && y.is_arithmetic();
         let compares = matches!(operator, Less | Greater | LessOrEqual | GreaterOrEqual | Equals | NotEquals);
@@ -218,6 +226,7 @@ fn merged_type(a: &Expr, b: &Expr, span: Span) -> Result<Type> {
     let is_null = |value: &Expr| value.bits() == Some(0) && value.ty.matches(&Type::VOID.pointer());
     Ok(match (a.ty.pointee(), b.ty.pointee()) {
         _ if a.ty.is_arithmetic() && b.ty.is_arithmetic() => common_type(a, b),
+        _ if a.ty.is_number() && b.ty.is_number() => Type::complex(&common_part_type(a, b)),
         _ if a.ty.is_void() || b.ty.is_void() => Type::VOID,
         (Some(_), _) if is_null(b) || b.ty.is_integer() => a.ty.clone(),
         (_, Some(_)) if is_null(a) || a.ty.is_integer() => b.ty.clone(),

@@ -109,7 +109,7 @@ impl Checker<'_> {
             None if result.inferred => Type::INT,
             None => basic_type(keywords, span)?,
         };
-        if ty.matches(&Type::LONG_DOUBLE) {
+        if ty.part_type().matches(&Type::LONG_DOUBLE) {
             self.note_long_double(span);
         }
         result.ty = ty.qualified(qualifiers);
@@ -161,7 +161,8 @@ impl Checker<'_> {
         }
         let name = tag.clone().map_or_else(OnceCell::new, OnceCell::from);
         let is_union = syntax.kind.node == StructKind::Union;
-        let ty = Type::new(Kind::Record(Rc::new(Record { name, is_union, layout: OnceCell::new() })));
+        let ty =
+            Type::new(Kind::Record(Rc::new(Record { name, is_union, is_complex: false, layout: OnceCell::new() })));
         self.scope().tags.extend(tag.map(|tag| (tag, ty.clone())));
         ty
     }
@@ -322,6 +323,14 @@ fn keyword(specifier: &TypeSpecifier) -> &'static str {
 
 fn basic_type(mut keywords: Vec<&str>, span: Span) -> Result<Type> {
     let written = keywords.join(" ");
+    if let Some(position) = keywords.iter().position(|&word| word == "_Complex") {
+        keywords.remove(position);
+        let part = if keywords.is_empty() { Type::DOUBLE } else { basic_type(keywords, span)? };
+        if !part.is_arithmetic() || part.is_bool() {
+            return fail(span, format!("`{written}` is no type"), "remove the keyword that does not belong");
+        }
+        return Ok(Type::complex(&part));
+    }
     let signs: Vec<_> = keywords.extract_if(.., |word| word.ends_with("signed")).collect();
     keywords.sort_unstable();
     let rank = match (&keywords[..], &signs[..]) {
@@ -331,9 +340,6 @@ fn basic_type(mut keywords: Vec<&str>, span: Span) -> Result<Type> {
         (["float"], []) => return Ok(Type::FLOAT),
         (["double"], []) => return Ok(Type::DOUBLE),
         (["double", "long"], []) => return Ok(Type::LONG_DOUBLE),
-        (["_Complex", ..], _) => {
-            return fail(span, "complex types are not supported", "use a struct of a real and an imaginary part");
-        }
         (["_Float"], _) => return fail(span, "this floating type is not supported", "use `float` or `double`"),
         (["char"], [_]) => Rank::Char,
         (["short"] | ["int", "short"], [] | [_]) => Rank::Short,

@@ -20,9 +20,11 @@ pub fn named_function(callee: &Expr) -> Option<GlobalId> {
 impl Lowering<'_, '_> {
     pub(super) fn call(&mut self, callee: &Expr, arguments: &[Expr], ty: &Type) -> Value {
         if let Some(id) = named_function(callee) {
-            return self.with_library_locked(id, arguments, |this, arguments| {
+            let result = self.with_library_locked(id, arguments, |this, arguments| {
                 this.known_call(id, arguments, ty).unwrap_or_else(|| this.call_directly(id, arguments, ty))
             });
+            self.note_math_error(id, result, ty);
+            return result;
         }
         let signature = callee.ty.pointee().and_then(Type::signature).expect("the checker found a function");
         let pointer = self.value(callee);
@@ -33,7 +35,7 @@ impl Lowering<'_, '_> {
     /// The definition has the last word on types, as the call may have seen no prototype, or another file's.
     pub(super) fn call_directly(&mut self, id: GlobalId, arguments: &[Expr], ty: &Type) -> Value {
         let span = self.code.span;
-        let Some(id) = self.linker.resolve(id, span) else { return self.no_value(ty) };
+        let Some(id) = self.linker.resolve(id, self.site(), span) else { return self.no_value(ty) };
         let fits = |a: &Type, b: &Type| {
             a.is_scalar() && b.is_scalar() || a.is_aggregate() && b.is_aggregate() && a.size() == b.size()
         };
@@ -107,7 +109,7 @@ impl Lowering<'_, '_> {
         match self.linker.program.library_definition(name).and_then(|id| self.linker.function(id)) {
             Some((func, _)) => self.code.emit(Op::Call(func), arguments, ty.width()),
             None => {
-                self.report(crate::library::explain_missing(name, true, self.code.span));
+                self.report(crate::library::explain_missing(name, true, false, self.code.span));
                 self.no_value(ty)
             }
         }

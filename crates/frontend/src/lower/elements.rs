@@ -135,6 +135,14 @@ impl Lowering<'_, '_> {
 
     /// Like the library's, it gives the difference of the first bytes that differ.
     fn compare_elements(&mut self, a: Value, b: Value, elements: &Elements) -> Value {
+        if self.is_checking() {
+            // The system's may read past the first difference.
+            self.each_leaf(&[a, b], elements, &mut |this, leaf| {
+                for &address in leaf.addresses {
+                    this.load(address, leaf.width, leaf.member.clone());
+                }
+            });
+        }
         let (result, end) = (self.code.function.add_variable(32, None), self.new_block());
         self.each_leaf(&[a, b], elements, &mut |this, leaf| {
             let [x, y] = [0, 1].map(|side| this.load(leaf.addresses[side], leaf.width, leaf.member.clone()));

@@ -38,6 +38,13 @@ impl Lowering<'_, '_> {
     pub(super) fn discard(&mut self, expression: &Expr) {
         match &expression.kind {
             ExprKind::Resize(inner) => self.discard(inner),
+            ExprKind::Call(callee, arguments) if self.is_checking() => {
+                let outer = std::mem::replace(&mut self.code.span, expression.span);
+                if !self.only_read_operands(callee, arguments) {
+                    self.value(expression);
+                }
+                self.code.span = outer;
+            }
             ExprKind::Call(callee, arguments) if self.writes_to_stderr(callee, arguments) => {
                 let has_effect = |argument: &&Expr| argument.static_address().is_none();
                 arguments.iter().rev().filter(has_effect).for_each(|argument| self.discard(argument));
@@ -84,6 +91,15 @@ impl Lowering<'_, '_> {
             | ExprKind::Member(..)
             | ExprKind::Literal(..) => self.place(expression).address,
             ExprKind::Constant(bits) => self.code.constant(ty.width(), *bits),
+            ExprKind::Complex(parts) => {
+                let values = self.pair(parts);
+                let copy = self.temporary("complex", ty.size());
+                for (value, offset) in values.into_iter().zip([0, ty.size() / 2]) {
+                    let address = self.code.offset(copy, offset as i64);
+                    self.store(address, value, None);
+                }
+                copy
+            }
             ExprKind::Load(place) => {
                 let place = self.place(place);
                 self.read(&place, ty)
@@ -130,7 +146,12 @@ impl Lowering<'_, '_> {
             }
             ExprKind::Update { operands, old, yields_old } => {
                 let place = self.place(&operands[0]);
-                let before = self.read(&place, ty);
+                let mut before = self.read(&place, ty);
+                if ty.is_aggregate() {
+                    let copy = self.temporary("complex", ty.size());
+                    self.copy(copy, before, ty);
+                    before = copy;
+                }
                 self.temps.insert(*old, before);
                 let after = self.value(&operands[1]);
                 let after = self.write(&place, after, ty);
@@ -158,7 +179,7 @@ impl Lowering<'_, '_> {
                 value
             }
             ExprKind::Refused(error) => {
-                self.report((**error).clone());
+                self.refuse((**error).clone());
                 self.no_value(ty)
             }
         }
@@ -178,7 +199,7 @@ impl Lowering<'_, '_> {
     pub(super) fn place(&mut self, expression: &Expr) -> Place {
         let address = match &expression.kind {
             ExprKind::Local(local) => self.local(*local),
-            ExprKind::Global(id) => match self.linker.object(*id, expression.span) {
+            ExprKind::Global(id) => match self.object(*id, expression.span) {
                 Some(object) => self.code.function.address(object),
                 None => self.code.function.undef(POINTER),
             },
@@ -276,6 +297,7 @@ impl Lowering<'_, '_> {
         match intrinsic {
             Intrinsic::Malloc(name, alignment) => self.aligned_malloc(name.clone(), values[0], false, *alignment),
             Intrinsic::Free => self.code.emit(Op::Free, values, 0),
+            Intrinsic::ReadText => self.code.emit(Op::ReadText, values, 0),
             Intrinsic::BlockSize => self.code.emit(Op::BlockSize, values, POINTER),
             Intrinsic::Alloca => {
                 let block = self.malloc("alloca".into(), values[0], false);

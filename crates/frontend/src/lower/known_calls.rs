@@ -55,6 +55,7 @@ impl Lowering<'_, '_> {
         if self.linker.program.uses_library("atexit") {
             self.runtime("__hlsc_run_exit_handlers", &[], &Type::VOID);
         }
+        self.touch_file_buffers();
     }
 
     /// `None`, with nothing emitted, if the call must be a real one.

@@ -1,12 +1,14 @@
 //! Translates the functions and statics that the top function reaches into an IR module.
 
 mod calls;
+mod checking;
 mod elements;
 mod expressions;
 mod format;
 mod known_calls;
 mod memory;
 mod ports;
+mod reach;
 mod statements;
 mod threads;
 
@@ -15,9 +17,10 @@ use crate::library;
 use crate::program::Program;
 use crate::source::MAX_OBJECT_BYTES;
 use crate::tree::{Body, Definition, GlobalId, Label, LocalId, Temp};
-use crate::types::{Qualifiers, Type};
+use crate::types::Type;
 use ir::{Block, Builder, Direction, Func, Function, Initializer, Module, Name, Object, ObjectData, ObjectKind, Op};
 use ir::{PrimaryMap, Span, Value};
+use reach::Site;
 use std::collections::{HashMap, VecDeque};
 use std::rc::Rc;
 
@@ -33,6 +36,8 @@ struct Linker<'a> {
     stdin: Option<Object>,
     stdout: Option<Object>,
     threads: threads::Notes,
+    /// The errors that count only if the program can get to their place.
+    refusals: Vec<(Site, Error)>,
 }
 
 /// Translates one function.
@@ -59,6 +64,7 @@ pub fn module(program: &mut Program, top: GlobalId) -> Module {
         stdin: None,
         stdout: None,
         threads: threads::Notes::default(),
+        refusals: Vec::new(),
     };
     let wrapper = linker.declare_function(top);
     let mut interface = linker.build(wrapper, |lowering| lowering.wrap(top));
@@ -72,6 +78,7 @@ pub fn module(program: &mut Program, top: GlobalId) -> Module {
             Definition::Missing | Definition::Tentative => {}
         }
     }
+    linker.report_reached_refusals(wrapper);
     linker.add_consoles(&mut interface);
     let threads = linker.finish_threads();
     let sources = linker.program.messages.sources.clone();
@@ -100,13 +107,14 @@ impl<'p> Linker<'p> {
         result
     }
 
-    /// The definition of `id`, or `None` after reporting that there is none.
-    fn resolve(&mut self, id: GlobalId, span: Span) -> Option<GlobalId> {
+    /// The definition of `id`, or `None` after noting that there is none.
+    fn resolve(&mut self, id: GlobalId, site: Site, span: Span) -> Option<GlobalId> {
         let definition = self.program.definition(id);
         if definition.is_none() {
             let global = &self.program.globals[id];
-            let error = library::explain_missing(&global.name, global.ty.signature().is_some(), span);
-            self.program.messages.error(error);
+            let is_in_header = !self.program.messages.sources.is_users(global.span);
+            let error = library::explain_missing(&global.name, global.ty.signature().is_some(), is_in_header, span);
+            self.refusals.push((site, error));
         }
         definition
     }
@@ -137,15 +145,16 @@ impl<'p> Linker<'p> {
         data.alignment = (bytes > data.size.max(1)).then_some(bytes);
     }
 
-    fn object(&mut self, id: GlobalId, span: Span) -> Option<Object> {
-        let id = self.resolve(id, span)?;
+    fn object(&mut self, id: GlobalId, site: Site, span: Span) -> Option<Object> {
+        let id = self.resolve(id, site, span)?;
         if let Some(&object) = self.addresses.get(&id) {
             return Some(object);
         }
         let func = self.function(id);
         let global = &self.program.globals[id];
-        let Qualifiers { constant, volatile, .. } = global.ty.innermost().qualifiers;
-        let zeros = Initializer { constant: constant || global.is_text, volatile, ..Initializer::default() };
+        let volatile = global.ty.has_volatile_part();
+        let constant = global.ty.innermost().qualifiers.constant || global.is_text;
+        let zeros = Initializer { constant, volatile, external: global.external, ..Initializer::default() };
         let (kind, size) = match (func, &global.definition) {
             (Some((func, _)), _) => (ObjectKind::Function(func), 0),
             (None, Definition::Data(data)) => {
@@ -166,8 +175,9 @@ impl<'p> Linker<'p> {
 
     fn link_pointers(&mut self, id: GlobalId, pointers: &[(u64, GlobalId)]) {
         let span = self.program.globals[id].span;
+        let site = Site::Initializer(self.addresses[&id]);
         let linked =
-            pointers.iter().filter_map(|&(offset, target)| Some((offset, self.object(target, span)?))).collect();
+            pointers.iter().filter_map(|&(offset, target)| Some((offset, self.object(target, site, span)?))).collect();
         if let ObjectKind::Static(initializer) = &mut self.objects[self.addresses[&id]].kind {
             initializer.pointers = linked;
         }
@@ -186,6 +196,19 @@ impl<'p> Linker<'p> {
 impl Lowering<'_, '_> {
     fn report(&mut self, error: Error) {
         self.linker.program.messages.error(error);
+    }
+
+    fn site(&self) -> Site {
+        Site::Block(self.func, self.code.block)
+    }
+
+    /// Reports valid C that no circuit can do, unless the program cannot get here.
+    fn refuse(&mut self, error: Error) {
+        self.linker.refusals.push((self.site(), error));
+    }
+
+    fn object(&mut self, id: GlobalId, span: Span) -> Option<Object> {
+        self.linker.object(id, self.site(), span)
     }
 
     /// Stands for the value of a `void` expression, or of one that had an error.

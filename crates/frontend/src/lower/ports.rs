@@ -81,10 +81,13 @@ fn port_type(ty: &Type, span: Span) -> Result<PortType> {
     if ty.has_pointers() {
         let help = "an address means nothing outside the circuit; pass the data itself, or an index";
         return fail(span, format!("a port cannot carry `{ty}`, which is or holds a pointer"), help);
-    } else if !ty.is_complete() || ty.size() == 0 || ty.size() > MAX_PORT_BYTES {
-        let help = format!("a port carries a number or a struct of 1 to {MAX_PORT_BYTES} bytes");
-        return fail(span, format!("a port cannot carry `{ty}`"), help);
-    } else if ty.matches(&Type::LONG_DOUBLE) {
+    } else if !ty.is_complete() || ty.size() == 0 {
+        let cause = if ty.is_complete() { "which is empty" } else { "which is incomplete" };
+        return fail(span, format!("a port cannot carry `{ty}`, {cause}"), "define its members before the function");
+    } else if ty.size() > MAX_PORT_BYTES {
+        let message = format!("`{ty}` has {} bytes, and one value on a port has at most {MAX_PORT_BYTES}", ty.size());
+        return fail(span, message, "pass its large arrays as parameters of their own, or through a stream");
+    } else if ty.part_type().matches(&Type::LONG_DOUBLE) {
         return fail(span, "a port cannot carry `long double`", "use `double`");
     }
     Ok(PortType { bytes: ty.size() as u32, scalars: Flat::of(ty).scalars, is_aggregate: ty.is_aggregate() })
@@ -102,15 +105,6 @@ fn classify(declared: &Type) -> (PortKind, Type) {
         (Kind::Pointer(target), _) if target.is_void() => (PortKind::Array(None), Type::integer_of(1, false)),
         (Kind::Pointer(target), _) => (PortKind::Array(None), target.innermost().unqualified()),
         _ => (PortKind::Value, declared.unqualified()),
-    }
-}
-
-fn has_volatile_part(ty: &Type) -> bool {
-    let element = ty.innermost();
-    match &element.kind {
-        _ if element.qualifiers.volatile => true,
-        Kind::Record(record) => record.fields().iter().any(|field| has_volatile_part(&field.ty)),
-        _ => false,
     }
 }
 
@@ -134,13 +128,16 @@ impl Lowering<'_, '_> {
         let takes_command_line = interface.name == "main"
             && body.params.get(1).is_some_and(|argv| argv.passed.pointee().is_some_and(Type::is_pointer));
         let mut arguments = Vec::new();
-        for (index, param) in body.params.iter().enumerate() {
-            match takes_command_line {
-                true => arguments.push(self.command_line(index, span)),
-                false => match self.port(param, &mut interface) {
+        if takes_command_line && self.is_checking() {
+            arguments = self.any_command_line(&body);
+        } else if takes_command_line {
+            arguments = (0..body.params.len()).map(|index| self.command_line(index, span)).collect();
+        } else {
+            for param in &body.params {
+                match self.port(param, &mut interface) {
                     Ok(argument) => arguments.push(argument),
                     Err(error) => self.report(error),
-                },
+                }
             }
         }
         let result = self.call_directly(top, &arguments, &body.result);
@@ -168,8 +165,7 @@ impl Lowering<'_, '_> {
             return Expr::int(1, span);
         }
         let name = self.linker.program.string(b"main\0".to_vec(), Type::CHAR, span);
-        let pointers =
-            self.linker.object(name, span).filter(|_| index == 1).map(|name| (0, name)).into_iter().collect();
+        let pointers = self.object(name, span).filter(|_| index == 1).map(|name| (0, name)).into_iter().collect();
         let kind = ObjectKind::Static(Initializer { bytes: vec![0; 16], pointers, ..Initializer::default() });
         let list = self.linker.add_object("argv".into(), kind, 16, span);
         let address = self.code.function.address(list);
@@ -193,7 +189,8 @@ impl Lowering<'_, '_> {
         };
         let is_taken = interface.ports.iter().any(|port| port.name == *name);
         let name = if is_taken { format!("{name}{}", interface.ports.len()) } else { name.to_string() };
-        let is_volatile = matches!(kind, PortKind::Array(_)) && param.passed.pointee().is_some_and(has_volatile_part);
+        let is_volatile =
+            matches!(kind, PortKind::Array(_)) && param.passed.pointee().is_some_and(Type::has_volatile_part);
         interface.ports.push(Port { is_volatile, ..Port::new(name, kind, ty) });
         Ok(argument)
     }

@@ -97,7 +97,7 @@ impl Lowering<'_, '_> {
 
     fn library_lock(&mut self, name: &str) -> Option<Value> {
         let id = self.linker.program.library_definition(name)?;
-        let object = self.linker.object(id, self.code.span)?;
+        let object = self.object(id, self.code.span)?;
         self.linker.threads.library_locks.insert(object);
         Some(self.code.function.address(object))
     }

@@ -33,6 +33,14 @@ pub struct Token<'a> {
     pub span: Span,
 }
 
+/// The tokens of `words`, which spaces separate.
+pub fn made<'a>(words: &'a str, span: Span) -> impl Iterator<Item = Token<'a>> {
+    words.split(' ').map(move |text| {
+        let kind = if text.starts_with(is_word_character) { TokenKind::Word } else { TokenKind::Punctuator };
+        Token { text, kind, span }
+    })
+}
+
 /// Follows a source line beside its expansion. The preprocessor keeps no columns but the first.
 struct Columns<'a> {
     rest: &'a str,
@@ -84,7 +92,9 @@ pub fn tokens<'a>(input: &'a Preprocessed, messages: &mut Messages) -> Result<Ve
     let mut columns = (at, Columns { rest: "", column: 0 });
     for line in input.text.lines() {
         if let Some((number, quoted)) = line_marker(line) {
-            (at.file, is_guess) = input.files.get(quoted).copied().unwrap_or_default();
+            let file = input.files.get(quoted).copied().unwrap_or_default();
+            is_guess = file.is_guess;
+            at.file = file.index;
             at.line = number;
             continue;
         } else if let Some(directive) = line.strip_prefix('#') {

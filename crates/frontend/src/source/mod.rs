@@ -1,14 +1,19 @@
 //! From a file to its syntax tree: the preprocessor, then tokens, then `lang-c` on a text made from those tokens.
 
+mod attributes;
 mod encoding;
+mod headers;
 mod lexer;
 mod limits;
 mod literal;
+mod outline;
 mod overlay;
 mod preprocess;
 mod rewrite;
 mod syntax_error;
+mod system_headers;
 
+pub use headers::Dialect;
 pub use limits::MAX_OBJECT_BYTES;
 pub use literal::{Encoding, Literal};
 pub use preprocess::{Input, Preprocessor};
@@ -20,6 +25,8 @@ use lang_c::ast::{Identifier, TranslationUnit};
 use lang_c::driver::{Config, parse_preprocessed};
 use lang_c::span::Node;
 use lexer::{Token, TokenKind};
+use std::collections::HashMap;
+use system_headers::Author;
 
 /// The parser knows only ASCII names, so the others are numbered behind this prefix.
 const NUMBERED_NAME: &str = "__hlsc_name_";
@@ -58,7 +65,11 @@ impl Unit {
 /// `None` after reporting an error.
 pub fn read(preprocessor: &Preprocessor, input: Input, messages: &mut Messages) -> Option<Unit> {
     let output = preprocessor.run(input, messages)?;
-    let unit = lexer::tokens(&output, messages).and_then(|tokens| {
+    let unit = lexer::tokens(&output, messages).and_then(|mut tokens| {
+        if matches!(input, Input::User(_, _, Dialect::Native)) {
+            let authors: HashMap<u32, Author> = output.files.values().map(|file| (file.index, file.author)).collect();
+            tokens = system_headers::select(tokens, |token| authors.get(&token.span.file).copied().unwrap_or_default());
+        }
         limits::check_nesting(&tokens)?;
         parse(&rewrite::rewrite(&tokens, messages))
     });

@@ -1,11 +1,13 @@
 //! Runs the system's `cc -E` with hlsc's own headers, under limits on its time, memory and output.
 
 use super::encoding::{self, Decoded};
+use super::headers::{Dialect, Headers};
 use super::limits::{MAX_FILE_BYTES, MAX_PREPROCESSED_BYTES, PREPROCESSOR_MEMORY_KIB, PREPROCESSOR_SECONDS};
 use super::literal::unescape_bytes;
 use super::overlay::Overlay;
+use super::system_headers::Author;
+use crate::Purpose;
 use crate::error::Messages;
-use crate::library;
 use ir::{Diagnostic, Severity, SourceFile, Span};
 use rustix::process::{Pid, Signal, kill_process_group};
 use std::collections::BTreeMap;
@@ -13,12 +15,11 @@ use std::ffi::{OsStr, OsString};
 use std::io::{self, Read};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::CommandExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 use std::{fs, thread};
-use tempfile::TempDir;
 
 const CXX_EXTENSIONS: [&str; 6] = ["cpp", "cc", "cxx", "c++", "hpp", "hh"];
 
@@ -29,15 +30,24 @@ const FIXED_TIME: [&str; 3] =
 #[derive(Clone, Copy)]
 pub enum Input<'a> {
     /// With the preprocessor's options.
-    User(&'a Path, &'a [OsString]),
+    User(&'a Path, &'a [OsString], Dialect),
     /// The name and the text.
-    Library(&'a str, &'a str),
+    Library(&'a str, &'a str, Purpose),
 }
 
 pub struct Preprocessed {
     pub text: String,
-    /// By the quoted name in a line marker: the index of the source, and whether its encoding was guessed.
-    pub files: BTreeMap<String, (u32, bool)>,
+    /// By the quoted name in a line marker.
+    pub files: BTreeMap<String, MarkedFile>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct MarkedFile {
+    /// Among the sources.
+    pub index: u32,
+    pub author: Author,
+    /// Whether its encoding was guessed.
+    pub is_guess: bool,
 }
 
 struct Finished {
@@ -47,8 +57,8 @@ struct Finished {
 }
 
 pub struct Preprocessor {
-    /// Holds the headers, and the overlays.
-    folder: TempDir,
+    /// Their folder holds the overlays too.
+    headers: Headers,
 }
 
 fn system_error(error: io::Error) -> Diagnostic {
@@ -58,19 +68,7 @@ fn system_error(error: io::Error) -> Diagnostic {
 
 impl Preprocessor {
     pub fn new() -> Result<Self, Diagnostic> {
-        let create = || {
-            let folder = tempfile::tempdir()?;
-            fs::create_dir_all(folder.path().join("include/sys"))?;
-            for (name, text) in library::HEADERS.iter().chain(library::PRIVATE_HEADERS) {
-                fs::write(folder.path().join("include").join(name), text)?;
-            }
-            Ok(Preprocessor { folder })
-        };
-        create().map_err(system_error)
-    }
-
-    fn headers(&self) -> PathBuf {
-        self.folder.path().join("include")
+        Ok(Preprocessor { headers: Headers::new().map_err(system_error)? })
     }
 
     /// `None` after reporting an error.
@@ -82,36 +80,44 @@ impl Preprocessor {
     }
 
     fn try_run(&self, input: Input, messages: &mut Messages) -> Result<Option<Preprocessed>, Diagnostic> {
-        let scratch = tempfile::tempdir_in(&self.folder).map_err(system_error)?;
+        let scratch = tempfile::tempdir_in(&self.headers.root).map_err(system_error)?;
         let mut overlay = Overlay::new(scratch.path().join("root"));
-        let (path, options) = match input {
-            Input::User(path, options) => {
+        let (path, options, dialect) = match input {
+            Input::User(path, options, dialect) => {
                 let decoded = read_users(path)?;
                 if decoded.needs_copy {
                     overlay.replace(path, &decoded.text).map_err(system_error)?;
                 }
-                (path.to_owned(), options)
+                (path.to_owned(), options.to_vec(), dialect)
             }
-            Input::Library(name, text) => {
-                fs::write(self.headers().join(name), text).map_err(system_error)?;
-                (self.headers().join(name), &[][..])
+            Input::Library(name, text, purpose) => {
+                let path = self.headers.folder(Dialect::Portable).join(name);
+                fs::write(&path, text).map_err(system_error)?;
+                let checking = format!("-DCHECKING={}", u8::from(purpose == Purpose::Check));
+                (path, vec![checking.into()], Dialect::Portable)
             }
         };
         let deadline = Instant::now() + Duration::from_secs(PREPROCESSOR_SECONDS);
         loop {
-            let command = self.command(&path, options, &overlay).map_err(system_error)?;
+            let command = self.command(&path, &options, dialect, &overlay).map_err(system_error)?;
             let finished = finish(command, deadline, &path)?;
             // Each run shows which headers it read. If one needs a copy, the run was in vain.
             let (mut files, mut is_stale) = (BTreeMap::new(), false);
-            for quoted in marked_files(&finished.stdout) {
+            for (quoted, is_system_header) in marked_files(&finished.stdout) {
                 let file = overlay.original(Path::new(OsStr::from_bytes(&unescape_bytes(quoted))));
-                let decoded = read(&file).ok();
+                let mut marked = MarkedFile::default();
+                if self.headers.name_of(&file).is_some() {
+                    marked.author = Author::Hlsc;
+                } else if is_system_header {
+                    marked.author = Author::System;
+                }
+                let decoded = if marked.author == Author::User { read(&file).ok() } else { None };
                 if let Some(Decoded { text, needs_copy: true, .. }) = &decoded {
                     is_stale |= overlay.replace(&file, text).map_err(system_error)?;
                 }
-                let is_guess = decoded.as_ref().is_some_and(|decoded| decoded.is_guess);
-                let index = self.source_index(&file, decoded, messages);
-                files.insert(String::from_utf8_lossy(quoted).into_owned(), (index, is_guess));
+                marked.is_guess = decoded.as_ref().is_some_and(|decoded| decoded.is_guess);
+                marked.index = self.source_index(&file, marked.author, decoded, messages);
+                files.insert(String::from_utf8_lossy(quoted).into_owned(), marked);
             }
             if is_stale {
                 continue;
@@ -125,13 +131,18 @@ impl Preprocessor {
         }
     }
 
-    fn command(&self, path: &Path, options: &[OsString], overlay: &Overlay) -> io::Result<Command> {
+    fn command(&self, path: &Path, options: &[OsString], dialect: Dialect, overlay: &Overlay) -> io::Result<Command> {
         let mut command = Command::new("/bin/sh");
         let limits =
             format!("ulimit -v {PREPROCESSOR_MEMORY_KIB}; ulimit -t {}; ulimit -c 0", PREPROCESSOR_SECONDS + 2);
         command.arg("-c").arg(format!("{{ {limits}; }} 2>/dev/null; exec \"$@\"")).arg("sh").args(compiler());
-        command.args(["-E", "-x", "c", "-std=gnu11", "-nostdinc", "-undef", "-fsigned-char", "-isystem"]);
-        command.arg(self.headers()).arg("-include").arg(self.headers().join("hlsc_predefined.h"));
+        command.args(["-E", "-x", "c", "-std=gnu11", "-undef", "-fsigned-char"]);
+        let headers = self.headers.folder(dialect);
+        command.arg("-isystem").arg(&headers).arg("-include").arg(headers.join("hlsc_predefined.h"));
+        match dialect {
+            Dialect::Native => command.arg("-include").arg(headers.join("hlsc_native.h")),
+            Dialect::Portable => command.arg("-nostdinc"),
+        };
         if std::env::var_os("SOURCE_DATE_EPOCH").is_none() {
             command.arg("-Wno-builtin-macro-redefined").args(FIXED_TIME);
         }
@@ -153,16 +164,20 @@ impl Preprocessor {
         Ok(command)
     }
 
-    fn source_index(&self, file: &Path, decoded: Option<Decoded>, messages: &mut Messages) -> u32 {
-        let (name, builtin) = match file.strip_prefix(self.headers()) {
-            Ok(own) => (format!("<hlsc>/{}", own.display()), true),
-            Err(_) => (file.display().to_string(), file.as_os_str().as_bytes().starts_with(b"<") && !file.is_file()),
-        };
+    fn source_index(&self, file: &Path, author: Author, decoded: Option<Decoded>, messages: &mut Messages) -> u32 {
+        let own = self.headers.name_of(file);
+        let path = own.map_or_else(|| file.to_owned(), |name| Path::new("<hlsc>").join(name));
         let files = &mut messages.sources.files;
-        files.iter().position(|known| known.name == name).unwrap_or_else(|| {
-            files.push(SourceFile::new(name, decoded.map(|decoded| decoded.text).unwrap_or_default(), builtin));
-            files.len() - 1
-        }) as u32
+        if let Some(index) = files.iter().position(|known| known.path == path) {
+            return index as u32;
+        }
+        let text = match own {
+            Some(name) => fs::read_to_string(self.headers.folder(Dialect::Portable).join(name)).unwrap_or_default(),
+            None => decoded.map(|decoded| decoded.text).unwrap_or_default(),
+        };
+        let is_made_up = path.as_os_str().as_bytes().starts_with(b"<") && !path.is_file();
+        files.push(SourceFile::new(path, text, author != Author::User || is_made_up));
+        files.len() as u32 - 1
     }
 
     /// Turns lines such as `a.c:3:10: error: ...` into diagnostics, and tells whether there was an error.
@@ -180,7 +195,7 @@ impl Preprocessor {
             let mut diagnostic = Diagnostic::new(severity, message);
             if let Some(&line) = numbers.first() {
                 let file = overlay.original(Path::new(file));
-                let file = self.source_index(&file, read(&file).ok(), messages);
+                let file = self.source_index(&file, Author::User, read(&file).ok(), messages);
                 let span = Span { file, line, column: numbers.get(1).copied().unwrap_or(0) };
                 if severity == Severity::Warning && !messages.sources.is_users(span) {
                     continue;
@@ -200,9 +215,8 @@ fn advice(message: &str) -> Option<&'static str> {
     let as_clang_says = || message.strip_prefix('\'')?.split_once("' file not found").map(|(header, _)| header);
     if let Some(header) = message.strip_suffix(": No such file or directory").or_else(as_clang_says) {
         Some(match header {
-            "complex.h" | "tgmath.h" => "complex types are not supported; use a struct of two numbers",
             _ if !header.contains('.') => "this looks like a C++ header, but hlsc compiles only C",
-            _ => "name its folder with `-I`; the headers of an operating system have no meaning in a circuit",
+            _ => "check its name, or name its folder with `-I`",
         })
     } else if message.contains("nested") {
         Some("a file includes itself; give it an include guard")
@@ -244,14 +258,22 @@ fn read_users(path: &Path) -> Result<Decoded, Diagnostic> {
     Ok(decoded)
 }
 
-/// The names in the line markers, still escaped, each once and in order.
-fn marked_files(output: &[u8]) -> Vec<&[u8]> {
+/// The names in the line markers, still escaped, each once and in order; and whether each is a system header.
+fn marked_files(output: &[u8]) -> Vec<(&[u8], bool)> {
     let mut seen = std::collections::HashSet::new();
-    let name = |line| {
-        let line: &[u8] = <[u8]>::strip_prefix(line, b"# ")?;
-        line.get(line.iter().position(|&byte| byte == b'"')? + 1..line.iter().rposition(|&byte| byte == b'"')?)
-    };
-    output.split(|&byte| byte == b'\n').filter_map(name).filter(|name| seen.insert(*name)).collect()
+    let mut files = Vec::new();
+    for line in output.split(|&byte| byte == b'\n').filter(|line| line.starts_with(b"# ")) {
+        let opening = line.iter().position(|&byte| byte == b'"');
+        let closing = line.iter().rposition(|&byte| byte == b'"');
+        if let (Some(opening), Some(closing)) = (opening, closing)
+            && opening < closing
+            && seen.insert(&line[opening + 1..closing])
+        {
+            // Flag 1 enters a file, and 3 marks a system header.
+            files.push((&line[opening + 1..closing], line[closing + 1..].starts_with(b" 1 3")));
+        }
+    }
+    files
 }
 
 fn runaway(path: &Path, what: String) -> Diagnostic {

@@ -1,6 +1,8 @@
 //! Rewrites the C that `lang-c` cannot parse into C that it can, token by token.
 
-use super::lexer::{Token, TokenKind};
+use super::attributes;
+use super::lexer::{Token, TokenKind, made};
+use super::outline::{declaration_length, declarator_names, group_length, is_among, is_keyword, is_modifier, is_name};
 use crate::error::{Error, Messages};
 use ir::Span;
 use std::collections::HashSet;
@@ -10,24 +12,12 @@ pub const EMPTY_LIST: &str = "__hlsc_empty";
 /// Fills the gap of `a ?: b`.
 pub const SAME_AS_CONDITION: &str = "__hlsc_same";
 
-/// The attributes that change what a program means. The checker obeys or refuses them.
-const MEANINGFUL_ATTRIBUTES: &str = "packed aligned hlsc_alignas mode weak cleanup alias weakref ifunc constructor \
-    destructor vector_size transparent_union scalar_storage_order ms_struct";
-/// The words that may stand before a type, or before a name whose type is an implicit `int`.
-const MODIFIERS: &str = "auto const extern inline register restrict static typedef volatile _Noreturn _Thread_local";
-const OTHER_KEYWORDS: &str = "break case char continue default do double else enum float for goto if int long return \
-    short signed sizeof struct switch union unsigned void while asm typeof _Atomic _Bool _Complex _Generic \
-    _Static_assert _Float32 _Float32x _Float64 _Float64x _Float128 __attribute__ __auto_type __int128";
 const HLS_PRAGMAS: &str =
     "hls ap design unroll nounroll ii ivdep loop_coalesce max_concurrency pipeline legup accel sds";
 
-fn is_among(word: &str, list: &str) -> bool {
-    list.split(' ').any(|listed| listed == word)
-}
-
-pub fn is_keyword(word: &str) -> bool {
-    is_among(word, MODIFIERS) || is_among(word, OTHER_KEYWORDS)
-}
+/// These have no effect on what a program computes.
+const IDLE_PRAGMAS: &str = "gcc clang stdc omp acc once message warning region endregion mark scop endscop loopbound \
+    entrypoint marker flowrestriction push_macro pop_macro";
 
 /// Two keywords that the parser lacks are spelled as two that it has and GCC does not.
 pub fn spelling(word: &str) -> &str {
@@ -56,9 +46,7 @@ struct Rewriter<'a, 't> {
     at_statement_start: bool,
     /// Within a `case` label at the start of a statement: how many `?` still wait for their `:`.
     in_label: Option<u32>,
-    /// The depth of the `typedef` that is being read.
-    in_typedef: Option<usize>,
-    /// Every name that stands in a `typedef`. It may hold too many.
+    /// The names of the typedefs so far, in any scope.
     type_names: HashSet<&'a str>,
     /// The token before the parenthesis that was closed last.
     before_parentheses: Option<Token<'a>>,
@@ -67,14 +55,13 @@ struct Rewriter<'a, 't> {
 }
 
 pub fn rewrite<'a>(tokens: &[Token<'a>], messages: &mut Messages) -> Vec<Token<'a>> {
-    let input = drop_idle_attributes(tokens);
+    let input = attributes::keep_meaningful(tokens, messages);
     let mut rewriter = Rewriter {
         input: &input,
         output: Vec::new(),
         open: Vec::new(),
         at_statement_start: true,
         in_label: None,
-        in_typedef: None,
         type_names: HashSet::from(["__builtin_va_list"]),
         before_parentheses: None,
         packs: vec!["0"],
@@ -89,59 +76,13 @@ pub fn rewrite<'a>(tokens: &[Token<'a>], messages: &mut Messages) -> Vec<Token<'
     rewriter.output
 }
 
-/// The length of the bracketed group that `tokens` begins with.
-fn group_length(tokens: &[Token]) -> usize {
-    let mut depth = 0;
-    let closes = |token: &Token| {
-        depth += i32::from(matches!(token.text, "(" | "[" | "{")) - i32::from(matches!(token.text, ")" | "]" | "}"));
-        depth <= 0
-    };
-    tokens.iter().position(closes).map_or(tokens.len(), |at| at + 1)
-}
-
-fn made<'a>(words: &'a str, span: Span) -> impl Iterator<Item = Token<'a>> {
-    words.split(' ').map(move |text| {
-        let kind = if text.starts_with(['_', 'i']) { TokenKind::Word } else { TokenKind::Punctuator };
-        Token { text, kind, span }
-    })
-}
-
-/// Keeps the meaningful attributes, each in an `__attribute__` of its own.
-fn drop_idle_attributes<'a>(mut tokens: &[Token<'a>]) -> Vec<Token<'a>> {
-    let mut kept = Vec::new();
-    while let [first, rest @ ..] = tokens {
-        let group = match (first.text, rest) {
-            ("__attribute__", [a, b, ..]) if a.text == "(" && b.text == "(" => rest,
-            ("[", [next, ..]) if next.text == "[" => tokens,
-            _ => {
-                kept.push(*first);
-                tokens = rest;
-                continue;
-            }
-        };
-        let length = group_length(group);
-        let mut list = group.get(2..length.saturating_sub(2)).unwrap_or_default();
-        while let [name, rest @ ..] = list {
-            let arguments = if rest.first().is_some_and(|next| next.text == "(") { group_length(rest) } else { 0 };
-            if is_among(name.text.trim_matches('_'), MEANINGFUL_ATTRIBUTES) {
-                kept.extend(made("__attribute__ ( (", name.span));
-                kept.extend(&list[..=arguments]);
-                kept.extend(made(") )", name.span));
-            }
-            list = &rest[arguments..];
-        }
-        tokens = &group[length..];
-    }
-    kept
-}
-
 impl<'a> Rewriter<'a, '_> {
     fn peek(&self, ahead: usize) -> &'a str {
         self.input.get(ahead).map_or("", |token| token.text)
     }
 
     fn is_name(&self, ahead: usize) -> bool {
-        self.input.get(ahead).is_some_and(|token| token.kind == TokenKind::Word && !is_keyword(token.text))
+        self.input.get(ahead).is_some_and(is_name)
     }
 
     fn skip(&mut self, count: usize) {
@@ -176,6 +117,14 @@ impl<'a> Rewriter<'a, '_> {
         } else if is_among(&first, HLS_PRAGMAS) || first.starts_with("hls_") {
             let note = Error::new(token.span, "pragmas of other synthesis tools are ignored");
             messages.note(note.help("hlsc needs none: it pipelines loops and splits memories by itself"));
+        } else if is_among(&first, "scalar_storage_order ms_struct redefine_extname") {
+            let error = Error::new(token.span, format!("`#pragma {first}` is not supported"));
+            if messages.sources.is_users(token.span) {
+                messages.error(error.help("remove it, and say in plain C what it does"));
+            }
+        } else if !first.is_empty() && !is_among(&first, IDLE_PRAGMAS) {
+            let note = Error::new(token.span, format!("`#pragma {first:.40}` is unknown, and is ignored"));
+            messages.note(note.help("check its spelling, or remove it"));
         }
     }
 
@@ -207,7 +156,7 @@ impl<'a> Rewriter<'a, '_> {
     }
 
     fn supply_int(&mut self, in_block: bool, span: Span) {
-        let modifiers = self.input.iter().take_while(|token| is_among(token.text, MODIFIERS)).count();
+        let modifiers = self.input.iter().take_while(|token| is_modifier(token.text)).count();
         let declares = self.peek(modifiers) == "*"
             || self.is_name(modifiers)
                 && !self.type_names.contains(self.peek(modifiers))
@@ -220,12 +169,6 @@ impl<'a> Rewriter<'a, '_> {
 
     fn step(&mut self, token: Token<'a>) {
         let span = token.span;
-        if self.in_typedef.is_some()
-            && token.kind == TokenKind::Word
-            && !matches!(self.open.last(), Some(Bracket::Body(_)))
-        {
-            self.type_names.insert(token.text);
-        }
         match token.text {
             "struct" | "union" | "enum" => return self.tag(),
             "asm" => return self.assembly(span),
@@ -241,12 +184,20 @@ impl<'a> Rewriter<'a, '_> {
                 self.insert("( sizeof", span);
                 self.open.push(Bracket::TypeOf);
             }
-            "typedef" => self.in_typedef = Some(self.open.len()),
+            "typedef" => self.type_names.extend(declarator_names(&self.input[..declaration_length(self.input)])),
+            // The parser tries an expression first, and `for (T *p; ...` would be a product.
+            "(" if self.last() == "for"
+                && self.type_names.contains(self.peek(1))
+                && matches!(self.peek(2), "*" | "(") =>
+            {
+                self.open.push(Bracket::Round(self.output.last().copied()));
+                self.copy(1);
+                return self.insert("auto", span);
+            }
             "(" | "[" => self.open.push(Bracket::Round(self.output.last().copied())),
             "{" => return self.open_brace(span),
             ")" | "]" | "}" => return self.close(),
             ";" => {
-                self.in_typedef.take_if(|depth| *depth == self.open.len());
                 self.at_statement_start = matches!(self.open.last(), None | Some(Bracket::Block));
                 if matches!(self.open.last(), Some(Bracket::Body(_))) && matches!(self.last(), ";" | "{") {
                     return self.skip(1);

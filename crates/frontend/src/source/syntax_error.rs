@@ -1,7 +1,7 @@
 //! Turns the parser's list of expected tokens into a message with a likely cause.
 
 use super::lexer::{Token, TokenKind};
-use super::rewrite::is_keyword;
+use super::outline::{is_keyword, is_modifier, is_name};
 use crate::error::Error;
 use crate::library;
 use ir::Span;
@@ -87,6 +87,8 @@ impl Stop<'_> {
         let name = match self.previous {
             _ if !is_name(self.found) => return None,
             Some(previous) if is_name(previous) && !self.starts_line() => previous,
+            Some(previous) if is_modifier(previous.text) && has_declarator => self.found,
+            Some(previous) if matches!(previous.text, "(" | ",") && has_declarator => self.found,
             _ if self.follows_an_end() && has_declarator => self.found,
             _ => return None,
         };
@@ -117,10 +119,6 @@ impl Stop<'_> {
             _ => format!("is `{}` missing before it?", closers.join("` or `")),
         })
     }
-}
-
-fn is_name(token: &Token) -> bool {
-    token.kind == TokenKind::Word && !is_keyword(token.text)
 }
 
 fn missing_semicolon(after: &Token) -> Error {

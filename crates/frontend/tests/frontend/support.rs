@@ -17,7 +17,7 @@ pub fn try_compile(options: &Options) -> Result<hlsc_frontend::Output, String> {
 
 pub fn options(files: &[&Path], flags: &[&str]) -> Options {
     let (files, preprocessor) = (files.iter().map(Into::into).collect(), flags.iter().map(Into::into).collect());
-    Options { files, preprocessor, top: None }
+    Options { files, preprocessor, ..Options::default() }
 }
 
 pub fn compile_with(options: &Options) -> Module {

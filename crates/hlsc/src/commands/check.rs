@@ -33,7 +33,8 @@ pub struct Check {
 
 impl Check {
     pub fn run(self, matches: &ArgMatches) -> Result<ExitCode, Error> {
-        let Subject { module, warnings, is_library, functions } = Subject::load(&self.source.options(matches))?;
+        let Subject { module, warnings, is_library, functions } =
+            Subject::load(&self.source.options(matches), frontend::Purpose::Check)?;
         warnings.iter().for_each(complain);
         let of_function = |&func| {
             let verdict = check_function(&module, func, &specify(&module, func));

@@ -3,7 +3,8 @@
 use super::output::{Outputs, is_stdout};
 use clap::Args;
 use ir::{Diagnostic, Sources};
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]
@@ -21,10 +22,11 @@ pub fn respell(arguments: impl Iterator<Item = OsString>) -> impl Iterator<Item 
     let mut are_options = true;
     arguments.map(move |argument| {
         are_options &= argument != "--";
-        match argument.to_str().filter(|_| are_options) {
-            Some("-MD" | "-MMD" | "-MP") => "--MD".into(),
-            Some("-MF") => "--MF".into(),
-            Some(joined) if let Some(file) = joined.strip_prefix("-MF") => format!("--MF={file}").into(),
+        match argument.as_bytes() {
+            _ if !are_options => argument,
+            b"-MD" | b"-MMD" | b"-MP" => "--MD".into(),
+            b"-MF" => "--MF".into(),
+            [b'-', b'M', b'F', file @ ..] => OsStr::from_bytes(&[b"--MF=", file].concat()).to_owned(),
             _ => argument,
         }
     })
@@ -39,21 +41,31 @@ impl Dependencies {
             return Err(Diagnostic::error("a rule for Make needs a file as its target").help("name one with `-o FILE`"));
         }
         // A `#line` directive can name a file that does not exist.
-        let files = sources.files.iter().filter(|file| !file.builtin && Path::new(&file.name).is_file());
-        let names = files.map(|file| escape(&file.name)).collect::<Result<Vec<_>, _>>()?;
-        let mut rules = format!("{}: {}\n", escape(&target.to_string_lossy())?, names.join(" \\\n  "));
+        let files = sources.files.iter().filter(|file| !file.builtin && file.path.is_file());
+        let names = files.map(|file| escape(&file.path)).collect::<Result<Vec<_>, _>>()?;
+        let mut rules = [&escape(target)?[..], b": ", &names.join(&b" \\\n  "[..]), b"\n"].concat();
         // With a rule of its own, a header that is later deleted does not stop Make.
-        rules.extend(names.iter().skip(1).map(|name| format!("{name}:\n")));
+        for name in names.iter().skip(1) {
+            rules.extend(name);
+            rules.extend(b":\n");
+        }
         outputs.add(&path, rules)
     }
 }
 
-fn escape(name: &str) -> Result<String, Diagnostic> {
-    if name.contains(|c: char| c.is_control() || matches!(c, ';' | '=' | '|' | '%' | '\\')) {
-        return Err(Diagnostic::error(format!("Make cannot spell the name {name:?}"))
-            .help("rename the file, or leave out `-MD`"));
+/// Make reads bytes, so the name need not be UTF-8.
+fn escape(path: &Path) -> Result<Vec<u8>, Diagnostic> {
+    let mut escaped = Vec::new();
+    for &byte in path.as_os_str().as_bytes() {
+        if byte.is_ascii_control() || b";=|%\\".contains(&byte) {
+            let error = Diagnostic::error(format!("Make cannot spell the name {path:?}"));
+            return Err(error.help("rename the file, or leave out `-MD`"));
+        } else if byte == b'$' {
+            escaped.push(b'$');
+        } else if b" #:*?[".contains(&byte) {
+            escaped.push(b'\\');
+        }
+        escaped.push(byte);
     }
-    Ok([' ', '#', ':', '*', '?', '[']
-        .iter()
-        .fold(name.replace('$', "$$"), |name, &c| name.replace(c, &format!("\\{c}"))))
+    Ok(escaped)
 }

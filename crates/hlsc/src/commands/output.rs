@@ -48,7 +48,7 @@ pub struct Outputs {
 
 impl Outputs {
     pub fn new<'a>(sources: &'a Sources, other_inputs: impl IntoIterator<Item = &'a PathBuf>) -> Self {
-        let sources = sources.files.iter().filter(|file| !file.builtin).map(|file| Path::new(&file.name));
+        let sources = sources.files.iter().filter(|file| !file.builtin).map(|file| file.path.as_path());
         let inputs = sources.chain(other_inputs.into_iter().map(PathBuf::as_path));
         Outputs { taken: inputs.filter_map(|path| path.canonicalize().ok()).collect(), staged: Vec::new() }
     }

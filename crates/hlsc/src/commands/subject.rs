@@ -1,6 +1,7 @@
 //! What `check` and `analyze` work on: a program with a top function, or a library that has none.
 
 use crate::{Error, Options};
+use frontend::Purpose;
 use ir::{Diagnostic, Func, Module};
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -30,9 +31,9 @@ pub struct Subject {
 }
 
 impl Subject {
-    pub fn load(options: &Options) -> Result<Self, Error> {
+    pub fn load(options: &Options, purpose: Purpose) -> Result<Self, Error> {
         let scratch = Scratch(tempfile::tempdir().map_err(unwritable)?);
-        let mut source = options.for_frontend();
+        let mut source = frontend::Options { purpose, ..options.for_frontend() };
         let mut outcome = frontend::compile(&source);
         if outcome.as_ref().is_err_and(|errors| errors.iter().any(|error| error.message.contains("__VERIFIER_"))) {
             source.preprocessor.extend(["-include".into(), scratch.write("verifier.h", VERIFIER)?.into()]);
@@ -45,7 +46,7 @@ impl Subject {
         };
         // Their names would differ from run to run.
         for file in module.sources.files.iter_mut() {
-            if let Ok(name) = Path::new(&file.name).strip_prefix(scratch.0.path()) {
+            if let Ok(name) = file.path.strip_prefix(scratch.0.path()) {
                 (file.name, file.builtin) = (name.display().to_string(), true);
             }
         }

@@ -57,7 +57,7 @@ impl Samples {
         let mut this = Samples { programs: Vec::new(), ir: Vec::new(), stimuli: Vec::new(), reports };
         for file in files {
             this.programs.push(std::fs::read(&file)?);
-            let options = frontend::Options { files: vec![file.clone()], top: None, preprocessor: Vec::new() };
+            let options = frontend::Options { files: vec![file.clone()], ..Default::default() };
             let Ok(frontend::Output { module, .. }) = frontend::compile(&options) else { continue };
             let line = |port: &ir::Port| format!("{}: 1 -2 0x1f 'a' 1.5 {{3, 4}} \"text\\n\" # note\n", port.name);
             let invented = || module.interface.ports.iter().map(line).collect::<String>().into_bytes();

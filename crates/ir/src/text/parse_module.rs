@@ -111,5 +111,5 @@ fn content(words: &mut Words, counts: Counts) -> Result<Initializer> {
         pointers.push((words.number()?, target));
     }
     let bytes = words.all(|words| words.read("a byte in hexadecimal", |word| u8::from_str_radix(word, 16).ok()))?;
-    Ok(Initializer { bytes, pointers, constant, volatile })
+    Ok(Initializer { bytes, pointers, constant, volatile, external: false })
 }

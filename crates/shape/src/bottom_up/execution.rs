@@ -9,10 +9,15 @@ use crate::check::Flaw;
 use ir::{Cmp, Function, Module, ObjectKind, Op, Value, eval};
 use logic::iterated::{Field, Item, NodeId, Origin};
 
+const SEVERAL: u8 = 2;
+
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Path {
     /// Whether it assumes that two inputs are one node, or that an input is null though no test asked.
     pub is_special: bool,
+    /// How often it has assumed that two inputs are one node though no test asked, up to [`SEVERAL`]. Only such an
+    /// assumption excuses a fault.
+    pub shared_nodes: u8,
     pub formula: Formula,
 }
 
@@ -21,14 +26,13 @@ pub struct Path {
 pub enum Failure {
     /// The input is not one that the function can be called with.
     Precondition,
-    /// The function is at fault, unless the path is special.
+    /// The function is at fault.
     Fault(Flaw),
     /// The formulas cannot express what happens.
     Beyond(&'static str),
 }
 
-/// A path that goes on, or one that has failed and whether it was special.
-pub type Step = Result<Path, (Failure, bool)>;
+pub type Step = Result<Path, Failure>;
 
 pub struct Executor<'a> {
     pub module: &'a Module,
@@ -40,7 +44,7 @@ pub struct Executor<'a> {
 
 impl Path {
     fn with(&self, formula: Formula) -> Path {
-        Path { formula, is_special: self.is_special }
+        Path { formula, ..*self }
     }
 
     fn giving(mut self, value: Value, item: Item) -> Path {
@@ -48,8 +52,15 @@ impl Path {
         self
     }
 
-    fn fail<T>(&self, failure: Failure) -> Result<T, (Failure, bool)> {
-        Err((failure, self.is_special))
+    pub fn blame(&self, failure: Failure) -> Failure {
+        match failure {
+            Failure::Fault(_) if self.shared_nodes > 0 => Failure::Precondition,
+            _ => failure,
+        }
+    }
+
+    fn fail<T>(&self, failure: Failure) -> Result<T, Failure> {
+        Err(self.blame(failure))
     }
 }
 
@@ -68,10 +79,17 @@ impl Executor<'_> {
         if !self.abduces {
             return vec![path];
         }
-        let nodes = path.formula.resolutions(open, !self.is_separate).into_iter().enumerate();
-        let nodes = nodes.map(|(index, case)| (case, index > 0));
-        let cases = nodes.chain(null.map(|is_special| (path.formula.clone().assuming(open, Item::Null), is_special)));
-        cases.map(|(formula, is_special)| Path { formula, is_special: is_special || path.is_special }).collect()
+        let mut paths = Vec::new();
+        // The first case is a new node.
+        for (index, formula) in path.formula.resolutions(open, !self.is_separate).into_iter().enumerate() {
+            let shared_nodes = (path.shared_nodes + u8::from(index > 0)).min(SEVERAL);
+            paths.push(Path { formula, is_special: path.is_special || index > 0, shared_nodes });
+        }
+        if let Some(is_special) = null {
+            let formula = path.formula.clone().assuming(open, Item::Null);
+            paths.push(Path { formula, is_special: is_special || path.is_special, ..path });
+        }
+        paths
     }
 
     pub fn execute(&self, mut path: Path, value: Value) -> Vec<Step> {
@@ -245,8 +263,12 @@ impl Executor<'_> {
             }
         }
         let mut steps = Vec::new();
-        for path in paths {
+        for mut path in paths {
             let [a, b] = items(&path).map(|item| if item.is_null() { Item::Number(0) } else { item });
+            // A function that asks whether two inputs are one node expects that they may be.
+            if matches!(a, Item::At(..)) && a == b && path.shared_nodes < SEVERAL {
+                path.shared_nodes = 0;
+            }
             let is_node = |item| matches!(item, Item::At(..) | Item::Number(0));
             let known = match (a, b) {
                 (Item::Garbage, _) | (_, Item::Garbage) if width == ir::POINTER => {

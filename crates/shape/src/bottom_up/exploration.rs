@@ -17,7 +17,7 @@ pub struct Outcomes {
     pub returns: BTreeMap<Formula, bool>,
     /// Whether any path has failed.
     pub has_failed: bool,
-    /// The first fault on a path that is not special.
+    /// The first fault that no sharing of nodes excuses.
     pub fault: Option<(Flaw, Span)>,
     /// Why some paths were not followed to their end.
     pub obstacle: Option<Obstacle>,
@@ -41,7 +41,7 @@ pub fn explore(executor: &Executor, flow: &Flow, start: Formula, steps: &mut usi
     for (index, &param) in function.params.iter().enumerate() {
         formula.variables.insert(Name::Value(param), formula.get(Name::Entry(index)));
     }
-    let pending = [(0, function.entry, Path { formula, is_special: false })].into();
+    let pending = [(0, function.entry, Path { formula, is_special: false, shared_nodes: 0 })].into();
     let mut this =
         Exploration { executor, flow, most_nodes, seen: BTreeSet::new(), pending, outcomes: Outcomes::default() };
     while let Some((_, block, path)) = if executor.abduces { this.pending.pop_first() } else { this.pending.pop_last() }
@@ -50,7 +50,7 @@ pub fn explore(executor: &Executor, flow: &Flow, start: Formula, steps: &mut usi
         for &inst in &function[block].insts[function.phis(block).len()..] {
             let cost: usize = paths.iter().map(|path| 1 + path.formula.nodes.len()).sum();
             let Some(left) = steps.checked_sub(cost) else {
-                this.fail((Failure::Beyond("its inputs have too many cases"), false), function.span);
+                this.fail(Failure::Beyond("its inputs have too many cases"), function.span);
                 return this.outcomes;
             };
             *steps = left;
@@ -73,14 +73,14 @@ fn allocated(formula: &Formula) -> usize {
 }
 
 impl Exploration<'_> {
-    fn fail(&mut self, (failure, is_special): (Failure, bool), span: Span) {
+    fn fail(&mut self, failure: Failure, span: Span) {
         self.outcomes.has_failed = true;
         match failure {
-            Failure::Fault(flaw) if !is_special => _ = self.outcomes.fault.get_or_insert((flaw, span)),
+            Failure::Fault(flaw) => _ = self.outcomes.fault.get_or_insert((flaw, span)),
             Failure::Beyond(reason) => {
                 self.outcomes.obstacle.get_or_insert(Obstacle { objects: Vec::new(), span, reason });
             }
-            _ => {}
+            Failure::Precondition => {}
         }
     }
 
@@ -101,11 +101,10 @@ impl Exploration<'_> {
                     *self.outcomes.returns.entry(path.formula).or_insert(true) &= path.is_special;
                 }
             }
-            Terminator::Halt(ir::Fault::BadCall) => {
-                self.fail((Failure::Beyond("it calls through a pointer"), false), data.span)
-            }
+            Terminator::Halt(ir::Fault::BadCall) => self.fail(Failure::Beyond("it calls through a pointer"), data.span),
+            Terminator::Halt(fault @ ir::Fault::NotModelled) => self.fail(Failure::Beyond(fault.describe()), data.span),
             Terminator::Exit(_) if allocated(&path.formula) > 0 => {
-                self.fail((Failure::Beyond("it may exit with a block that is lost"), false), data.span)
+                self.fail(Failure::Beyond("it may exit with a block that is lost"), data.span)
             }
             Terminator::Exit(_) | Terminator::Halt(_) => {}
         }
@@ -118,7 +117,7 @@ impl Exploration<'_> {
         if is_lossy {
             let leaks = allocated(&path.formula) < before;
             let failure = if leaks { Failure::Fault(Flaw::Leak) } else { Failure::Beyond("a pointer is not followed") };
-            self.fail((failure, path.is_special), span);
+            self.fail(path.blame(failure), span);
         }
         !is_lossy
     }
@@ -136,7 +135,7 @@ impl Exploration<'_> {
         let size = path.formula.nodes.len();
         if is_header && size > self.most_nodes {
             let failure = Failure::Beyond("what the loop does to its nodes has no single pattern");
-            return self.fail((failure, false), function[to].span);
+            return self.fail(failure, function[to].span);
         }
         let is_join = self.flow.cfg.predecessors[to].len() > 1;
         if !is_join || self.normalize(&mut path, function[to].span) && self.seen.insert((to, path.clone())) {

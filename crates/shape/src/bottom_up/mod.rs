@@ -86,7 +86,7 @@ pub struct Specification {
     pub gap: Option<Obstacle>,
     /// Whether that leaves out the inputs in which two pointers lead to one node.
     pub is_separate: bool,
-    /// A fault that needs no special input.
+    /// A fault that needs no shared node, other than one that the function tests for.
     pub fault: Option<(Flaw, Span)>,
     names: MemberNames,
 }

@@ -37,9 +37,11 @@ impl Flaw {
             Flaw::UninitialisedPointer => {
                 ["uninitialised-pointer", "use of an uninitialised pointer", "set the pointer on every path to here"]
             }
-            Flaw::WildPointer => {
-                ["wild-pointer", "access through a number that is no address", "derive the pointer from an object"]
-            }
+            Flaw::WildPointer => [
+                "wild-pointer",
+                "access through a number that is no address",
+                "derive the pointer from an object; a circuit has no fixed addresses",
+            ],
             Flaw::OutOfBounds => ["out-of-bounds", "access out of bounds", "keep the index within the object"],
             Flaw::WriteToConstant => ["write-to-constant", "write to a constant", "write to a copy"],
             Flaw::BadCall => ["bad-call", "call through an invalid function pointer", "set the pointer before this"],
@@ -62,6 +64,8 @@ pub struct Fault {
     pub died: Option<Span>,
     /// For a race: the access of the other thread, and whether it writes.
     pub rival: Option<(Span, bool)>,
+    /// For an access out of bounds: where it begins, from the start of the object.
+    pub offset: Option<i64>,
     /// The last lines that ran, in order.
     pub path: Vec<Span>,
     /// The numbers that each input supplied.
@@ -93,13 +97,6 @@ impl Fault {
             )
         };
         self.inputs.iter().map(line).collect()
-    }
-
-    /// The fault alone, for a compile that goes on.
-    pub fn warning(&self, sources: &Sources) -> Diagnostic {
-        let [_, message, help] = self.flaw.texts();
-        let help = format!("{help}; `hlsc check` shows the path and the input");
-        Diagnostic::new(Severity::Warning, message).at(sources.locate(self.span)).help(help)
     }
 
     /// The fault, then a note for each related place, for the path and for the inputs.

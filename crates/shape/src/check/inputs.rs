@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 /// The lengths of input that the attempts take in turn, so that a short one is found first.
 const LENGTHS: [usize; 4] = [24, 96, 400, 2000];
-const PATTERNS: u64 = 8;
+pub const PATTERNS: u64 = 8;
 
 #[derive(Clone)]
 pub struct Inputs {

@@ -106,6 +106,10 @@ impl Picture {
             for frame in &context.frames {
                 this.counts([frame.func.index(), frame.block.index(), frame.next]);
                 frame.shadowed.iter().for_each(|&block| this.block(block));
+                this.counts([frame.scopes.iter().flatten().count()]);
+                for &block in frame.scopes.iter().flatten() {
+                    this.block(Some(block));
+                }
                 let live =
                     program.flows[frame.func].liveness.before(&module.functions[frame.func], frame.block, frame.next);
                 live.into_iter().for_each(|value| this.datum(frame.values[value.index()]));

@@ -10,6 +10,12 @@ const START: u64 = 1 << 31;
 const MOST_BYTES: u64 = 1 << 24;
 const MOST_BLOCKS: usize = 1 << 21;
 
+/// How far outside its block a pointer may lie and still plainly lead to it, as one to an array that counts from 1 does.
+const MARGIN: u128 = 1 << 16;
+
+/// Stands for a variable that was read before it was set.
+pub type Unset = std::num::NonZeroU16;
+
 ir::index_type!(/** One lifetime of an object, or one result of `malloc`. */ BlockId, "block");
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -19,6 +25,8 @@ pub struct Datum {
     pub block: Option<BlockId>,
     /// Whether it stems from something uninitialised.
     pub is_garbage: bool,
+    /// The variable whose missing value it surely depends on.
+    pub unset: Option<Unset>,
 }
 
 impl Datum {
@@ -28,7 +36,7 @@ impl Datum {
 
     pub fn address(block: BlockId) -> Self {
         let bits = ((u64::from(block.as_u32()) + 1) << 32) + START;
-        Datum { bits: bits.into(), block: Some(block), is_garbage: false }
+        Datum { bits: bits.into(), block: Some(block), ..Datum::default() }
     }
 }
 
@@ -38,12 +46,15 @@ enum Content {
     Open,
     Garbage,
     Written,
+    /// Written as a part of a whole pointer. Without the other parts it leads nowhere.
+    Pointer,
 }
 
 #[derive(Clone, Copy)]
 struct Byte {
     bits: u8,
     content: Content,
+    unset: Option<Unset>,
     block: Option<BlockId>,
 }
 
@@ -70,7 +81,7 @@ impl Memory {
             return None;
         }
         self.held += size;
-        let bytes = vec![Byte { bits: 0, content: Content::Open, block: None }; size as usize];
+        let bytes = vec![Byte { bits: 0, content: Content::Open, unset: None, block: None }; size as usize];
         Some(self.blocks.push(Block { object, is_heap, born, died: None, bytes }))
     }
 
@@ -83,7 +94,7 @@ impl Memory {
         self.held + 4 * self.blocks.len() as u64
     }
 
-    /// All that a block holds, piece by piece, each with its size, in which the top bit says that it is still open.
+    /// All that a block holds, piece by piece, each with its size, in whose upper half is its kind of content.
     pub(super) fn contents(&self, block: BlockId) -> impl Iterator<Item = (u8, Datum)> {
         let mut rest = &self.blocks[block].bytes[..];
         std::iter::from_fn(move || {
@@ -91,8 +102,8 @@ impl Memory {
             let is_alike = |byte: &Byte| (byte.block, byte.content) == (first.block, first.content);
             let size = if rest.get(..8).is_some_and(|word| word.iter().all(is_alike)) { 8 } else { 1 };
             let bits = rest.split_off(..size)?.iter().rev().fold(0, |bits, byte| bits << 8 | u128::from(byte.bits));
-            let datum = Datum { bits, block: first.block, is_garbage: first.content == Content::Garbage };
-            Some((if first.content == Content::Open { 0x80 } else { 0 } | size as u8, datum))
+            let datum = Datum { bits, block: first.block, is_garbage: first.content == Content::Garbage, unset: None };
+            Some(((first.content as u8) << 4 | size as u8, datum))
         })
     }
 
@@ -106,7 +117,8 @@ impl Memory {
     pub fn fill(&mut self, block: BlockId, bytes: Option<&[u8]>) {
         let content = if bytes.is_some() { Content::Written } else { Content::Open };
         for (index, byte) in self.blocks[block].bytes.iter_mut().enumerate() {
-            *byte = Byte { bits: bytes.and_then(|it| it.get(index)).copied().unwrap_or(0), content, block: None };
+            let bits = bytes.and_then(|it| it.get(index)).copied().unwrap_or(0);
+            *byte = Byte { bits, content, unset: None, block: None };
         }
     }
 
@@ -128,37 +140,82 @@ impl Memory {
     }
 
     /// `choose` gives the value of the bytes that are still open.
-    pub fn load(&mut self, (block, offset): (BlockId, usize), size: usize, choose: impl FnOnce() -> u128) -> Datum {
+    pub fn load(&mut self, (block, offset): (BlockId, usize), size: usize, choose: impl FnOnce() -> Datum) -> Datum {
         let bytes = &mut self.blocks[block].bytes[offset..offset + size];
-        let chosen = if bytes.iter().any(|byte| byte.content == Content::Open) { choose() } else { 0 };
+        let chosen = if bytes.iter().any(|byte| byte.content == Content::Open) { choose() } else { Datum::default() };
         let mut datum = Datum::default();
         for (index, byte) in bytes.iter_mut().enumerate() {
             if byte.content == Content::Open {
-                (byte.bits, byte.content) = ((chosen >> (8 * index)) as u8, Content::Garbage);
+                let bits = (chosen.bits >> (8 * index)) as u8;
+                *byte = Byte { bits, content: Content::Garbage, unset: chosen.unset, block: None };
             }
             datum.bits |= u128::from(byte.bits) << (8 * index);
             datum.block = datum.block.or(byte.block);
             datum.is_garbage |= byte.content == Content::Garbage;
         }
+        // A union or a struct may be moved as a word of which only a part is in use.
+        if bytes.iter().all(|byte| byte.unset.is_some()) {
+            datum.unset = bytes[0].unset;
+        }
         datum
     }
 
+    /// Whether these bytes mix what is left of a pointer to a live block with something else.
+    pub(super) fn has_broken_pointer(&self, (block, offset): (BlockId, usize), size: usize) -> bool {
+        let bytes = &self.blocks[block].bytes[offset..offset + size];
+        let is_live = |byte: &Byte| byte.block.is_some_and(|target| self.blocks[target].died.is_none());
+        bytes.iter().any(|byte| byte.block != bytes[0].block) && bytes.iter().any(is_live)
+    }
+
     pub fn store(&mut self, (block, offset): (BlockId, usize), size: usize, datum: Datum) {
-        let content = if datum.is_garbage { Content::Garbage } else { Content::Written };
+        let content = match datum.block {
+            Some(target) if size == 8 && !datum.is_garbage && self.is_near(datum.bits, target) => Content::Pointer,
+            _ if datum.is_garbage => Content::Garbage,
+            _ => Content::Written,
+        };
         for (index, byte) in self.blocks[block].bytes[offset..offset + size].iter_mut().enumerate() {
-            *byte = Byte { bits: (datum.bits >> (8 * index)) as u8, content, block: datum.block };
+            *byte = Byte { bits: (datum.bits >> (8 * index)) as u8, content, unset: datum.unset, block: datum.block };
         }
     }
 
+    pub(super) fn is_near(&self, address: u128, block: BlockId) -> bool {
+        let start = Datum::address(block).bits;
+        (start - MARGIN..=start + u128::from(self.size(block)) + MARGIN).contains(&address)
+    }
+
+    /// The block that the first eight of these bytes point to.
+    fn whole_pointer(&self, bytes: &[Byte]) -> Option<BlockId> {
+        let target = bytes.first()?.block?;
+        let word = bytes.get(..8)?;
+        let address = word.iter().rev().fold(0, |bits, byte| bits << 8 | u128::from(byte.bits));
+        (word.iter().all(|byte| byte.block == Some(target)) && self.is_near(address, target)).then_some(target)
+    }
+
     /// The oldest live heap block that neither `roots` nor the blocks that `is_root` accepts lead to.
-    pub fn lost(&self, mut roots: Vec<BlockId>, is_root: impl Fn(&Block) -> bool) -> Option<BlockId> {
+    pub fn lost(&self, mut roots: Vec<BlockId>, is_root: impl Fn(&Block) -> bool, links: Links) -> Option<BlockId> {
         roots.extend(self.blocks.iter().filter(|(_, block)| is_root(block)).map(|(id, _)| id));
         let mut reached: ir::SecondaryMap<BlockId, bool> = ir::SecondaryMap::new();
         while let Some(block) = roots.pop() {
-            if !std::mem::replace(&mut reached[block], true) {
-                roots.extend(self.blocks[block].bytes.iter().filter_map(|byte| byte.block));
+            if std::mem::replace(&mut reached[block], true) {
+                continue;
+            }
+            let bytes = &self.blocks[block].bytes;
+            for (index, byte) in bytes.iter().enumerate() {
+                roots.extend(self.whole_pointer(&bytes[index..]));
+                if links == Links::Possible && byte.content != Content::Pointer {
+                    roots.extend(byte.block);
+                }
             }
         }
         self.blocks.iter().find(|&(id, block)| block.is_heap && block.died.is_none() && !reached[id]).map(|(id, _)| id)
     }
+}
+
+/// What counts as leading to a block.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Links {
+    /// A whole pointer.
+    Certain,
+    /// Also a number that was computed from one, since the program may compute the pointer back.
+    Possible,
 }

@@ -9,6 +9,7 @@ mod inputs;
 mod interleavings;
 mod library;
 mod memory;
+mod review;
 mod run;
 mod schedule;
 mod threads;
@@ -17,6 +18,7 @@ pub use fault::{Fault, Flaw};
 pub use inputs::Inputs;
 pub use library::{TreePrecondition, check_function, tree_precondition};
 pub use memory::{BlockId, Datum};
+pub use review::review;
 pub use run::{End, Run};
 pub use threads::classify_threads;
 
@@ -84,11 +86,15 @@ pub fn find_fault(module: Module) -> Option<Fault> {
     }
 }
 
+fn calls_in_a_run(module: &Module) -> usize {
+    if crate::program::runs_once(module) { 1 } else { CALLS }
+}
+
 /// Runs the program on one input after another, until that settles the verdict or the fuel is used up. The
 /// first run may be the only one there is, so it gets all the fuel; the others share a quarter as much.
 fn search(module: &Module, mut fuel: u64, counts: impl Fn(&Fault) -> bool) -> Option<Verdict> {
     let constants = inputs::telling_constants(module);
-    let calls = if crate::program::runs_once(module) { 1 } else { CALLS };
+    let calls = calls_in_a_run(module);
     let statics: u64 = module.objects.values().map(|data| data.size).sum();
     for attempt in 0..ATTEMPTS {
         let share = if attempt == 0 { fuel } else { fuel / 8 };

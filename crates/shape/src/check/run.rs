@@ -4,11 +4,11 @@
 
 use super::history::History;
 use super::inputs::Inputs;
-use super::memory::{Block, BlockId, Datum, Memory};
+use super::memory::{Block, BlockId, Datum, Links, Memory, Unset};
 use super::schedule::{Activity, Pause, Schedule};
 use super::{Fault, Flaw};
+use ir::{BinOp, Name, eval, eval::mask};
 use ir::{Cmp, EntityRef, Func, Inst, Module, Object, ObjectKind, Op, PortKind, SecondaryMap, Span, Terminator, Value};
-use ir::{eval, eval::mask};
 use std::collections::VecDeque;
 
 /// The deepest recursion that is followed.
@@ -37,6 +37,8 @@ pub(super) struct Frame {
     pub values: Vec<Datum>,
     /// What the function's locals stood for before this activation.
     pub shadowed: Vec<Option<BlockId>>,
+    /// What the variables point to, of this function and of each one that is running inlined in it.
+    pub scopes: Vec<Vec<BlockId>>,
 }
 
 /// What each thread has of its own.
@@ -62,6 +64,10 @@ pub struct Run<'a> {
     /// Whether no input, no uninitialised value and no choice of addresses has had an influence so far.
     pub is_only_run: bool,
     pub(super) ignores_leaks: bool,
+    /// The names of the variables that were read before they were set.
+    unset_names: Vec<Name>,
+    /// The first place where one of them has decided a branch or an output.
+    unset_use: Option<(Unset, Span)>,
 }
 
 impl<'a> Run<'a> {
@@ -86,13 +92,36 @@ impl<'a> Run<'a> {
             memory.fill(blocks[object]?, Some(&initializer.bytes));
             for &(offset, target) in &initializer.pointers {
                 let (place, mut pointer) = ((blocks[object]?, offset as usize), Datum::address(blocks[target]?));
-                pointer.bits = (pointer.bits + memory.load(place, 8, || 0).bits) & mask(ir::POINTER);
+                pointer.bits = (pointer.bits + memory.load(place, 8, Datum::default).bits) & mask(ir::POINTER);
                 memory.store(place, 8, pointer);
             }
         }
         let (own, schedule) = (Context { blocks, ..Context::default() }, Schedule::new(module));
-        let (history, span, ignores_leaks) = Default::default();
-        Some(Run { module, memory, inputs, own, schedule, history, span, fuel, is_only_run: true, ignores_leaks })
+        Some(Run {
+            module,
+            memory,
+            inputs,
+            own,
+            schedule,
+            history: History::default(),
+            span: Span::default(),
+            fuel,
+            is_only_run: true,
+            ignores_leaks: false,
+            unset_names: Vec::new(),
+            unset_use: None,
+        })
+    }
+
+    /// The first variable whose missing value has decided a branch or an output, and where.
+    pub(super) fn unset_use(&self) -> Option<(Name, Span)> {
+        self.unset_use.map(|(unset, span)| (self.unset_names[usize::from(unset.get()) - 1].clone(), span))
+    }
+
+    fn note_use(&mut self, datum: Datum) {
+        if let (None, Some(unset)) = (self.unset_use, datum.unset) {
+            self.unset_use = Some((unset, self.users_span()));
+        }
     }
 
     /// Calls the top function with arguments from the inputs, and looks for leaks wherever it ends.
@@ -126,13 +155,16 @@ impl<'a> Run<'a> {
     /// Fails if a block cannot be reached from `roots`, from a variable, or from a block that `is_held` accepts.
     pub fn check_leaks(&mut self, mut roots: Vec<BlockId>, is_held: impl Fn(&Block) -> bool) -> Result<(), End> {
         let is_root = |block: &Block| !block.is_heap || is_held(block);
+        for (.., context) in self.threads() {
+            roots.extend(context.frames.iter().flat_map(|frame| &frame.scopes).flatten());
+        }
+        self.is_only_run &= self.memory.lost(roots.clone(), is_root, Links::Certain).is_none();
         // The values of a frame may be stale, so a block that only they lead to may or may not be lost.
-        self.is_only_run &= self.memory.lost(roots.clone(), is_root).is_none();
         for (_, activity, context) in self.threads() {
             roots.extend(context.frames.iter().flat_map(|frame| &frame.values).filter_map(|datum| datum.block));
             roots.extend(if let Activity::Finished(result) = activity { result.block } else { None });
         }
-        let Some(block) = self.memory.lost(roots, is_root) else { return Ok(()) };
+        let Some(block) = self.memory.lost(roots, is_root, Links::Possible) else { return Ok(()) };
         self.span = self.memory.blocks[block].born;
         Err(self.fault(Flaw::Leak, Some(block)))
     }
@@ -150,6 +182,7 @@ impl<'a> Run<'a> {
             flaw,
             span: self.users_span(),
             rival: None,
+            offset: None,
             born: block.filter(|block| block.object.is_some()).map(|block| block.born),
             died: block.and_then(|block| block.died),
             path: self.own.path.iter().copied().collect(),
@@ -224,7 +257,7 @@ impl<'a> Run<'a> {
         let mut values = vec![Datum::default(); function.values.len()];
         function.params.iter().zip(args).for_each(|(param, &arg)| values[param.index()] = arg);
         let shadowed = function.locals.iter().map(|&local| self.own.blocks[local].take()).collect();
-        self.own.frames.push(Frame { func, block: function.entry, next: 0, values, shadowed });
+        self.own.frames.push(Frame { func, block: function.entry, next: 0, values, shadowed, scopes: Vec::new() });
         if self.own.frames.len() > MOST_FRAMES { Err(End::CutOff) } else { Ok(()) }
     }
 
@@ -272,11 +305,18 @@ impl<'a> Run<'a> {
             }
             let target = match function[block].terminator {
                 Terminator::Jump(target) => target,
-                Terminator::Branch(on, targets) => targets[usize::from(self.decisive(self.value(on)) == 0)],
+                Terminator::Branch(on, targets) => {
+                    self.note_use(self.value(on));
+                    targets[usize::from(self.decisive(self.value(on)) == 0)]
+                }
+                Terminator::Halt(ir::Fault::NotModelled) => return Err(End::CutOff),
                 Terminator::Halt(ir::Fault::BadCall) => return Err(self.fault(Flaw::BadCall, None)),
                 Terminator::Exit(_) | Terminator::Halt(_) => return Err(End::Stopped),
                 Terminator::Return(ref results) => {
                     let result = results.first().map(|&result| self.value(result)).unwrap_or_default();
+                    if func == self.module.top {
+                        self.note_use(result);
+                    }
                     let shadowed = self.own.frames.pop().into_iter().flat_map(|frame| frame.shadowed);
                     function.locals.iter().zip(shadowed).for_each(|(&local, outer)| self.own.blocks[local] = outer);
                     let Some(caller) = self.own.frames.last_mut() else { return Ok(Activity::Finished(result)) };
@@ -295,7 +335,13 @@ impl<'a> Run<'a> {
 
     pub(super) fn locate(&mut self, pointer: Datum, size: u64) -> Result<(BlockId, usize), End> {
         self.is_only_run &= !pointer.is_garbage;
-        self.memory.locate(pointer, size).map_err(|flaw| self.fault(flaw, pointer.block))
+        self.memory.locate(pointer, size).map_err(|flaw| {
+            let mut end = self.fault(flaw, pointer.block);
+            if let (End::Fault(fault), Some(block), Flaw::OutOfBounds) = (&mut end, pointer.block, flaw) {
+                fault.offset = Some(pointer.bits.wrapping_sub(Datum::address(block).bits) as i64);
+            }
+            end
+        })
     }
 
     fn allocate(&mut self, object: Object, is_heap: bool, size: u64, born: Span) -> Result<BlockId, End> {
@@ -310,11 +356,21 @@ impl<'a> Run<'a> {
             Op::Load => {
                 let place = self.locate(first, (inst.width / 8).into())?;
                 self.touch(place.0, Some((place.1, inst.width as usize / 8)), false)?;
-                let name = match self.memory.blocks[place.0].object.map(|object| &objects[object]) {
-                    Some(data) if matches!(data.kind, ObjectKind::Port(_)) => &data.name,
-                    _ => "uninitialised",
+                let size = inst.width as usize / 8;
+                self.is_only_run &= !self.memory.has_broken_pointer(place, size);
+                let object = self.memory.blocks[place.0].object.map(|object| &objects[object]);
+                let port = object.filter(|data| matches!(data.kind, ObjectKind::Port(_)));
+                let source = port.map_or("uninitialised", |data| &data.name);
+                let choose = || {
+                    let mut chosen = Datum::number(self.inputs.number(source, inst.width));
+                    if let (Some(data), None) = (object, port)
+                        && self.module.sources.is_users(data.span)
+                    {
+                        chosen.unset = number_unset(&mut self.unset_names, inst.name.as_ref().unwrap_or(&data.name));
+                    }
+                    chosen
                 };
-                return Ok(self.memory.load(place, inst.width as usize / 8, || self.inputs.number(name, inst.width)));
+                return Ok(self.memory.load(place, size, choose));
             }
             Op::Store => {
                 let size = function[inst.args[1]].width / 8;
@@ -322,6 +378,9 @@ impl<'a> Run<'a> {
                 let kind = self.memory.blocks[place.0].object.map(|object| &objects[object].kind);
                 if matches!(kind, Some(ObjectKind::Static(initializer)) if initializer.constant) {
                     return Err(self.fault(Flaw::WriteToConstant, first.block));
+                }
+                if matches!(kind, Some(ObjectKind::Port(_))) {
+                    self.note_use(self.value(inst.args[1]));
                 }
                 self.touch(place.0, Some((place.1, size as usize)), true)?;
                 self.memory.store(place, size as usize, self.value(inst.args[1]));
@@ -354,7 +413,8 @@ impl<'a> Run<'a> {
             Op::Ticket => return Ok(first),
             Op::Get(_) => {
                 let bits = self.inputs.number(inst.name.as_deref().unwrap_or("uninitialised"), inst.width);
-                return Ok(Datum { bits, block: None, is_garbage: true });
+                let unset = inst.name.as_ref().and_then(|name| number_unset(&mut self.unset_names, name));
+                return Ok(Datum { bits, block: None, is_garbage: true, unset });
             }
             Op::Receive => {
                 self.is_only_run = false;
@@ -364,10 +424,25 @@ impl<'a> Run<'a> {
                 let stream = first.block.and_then(|block| self.memory.blocks[block].object).ok_or(End::CutOff)?;
                 return Ok(Datum::number(self.inputs.number(&objects[stream].name, inst.width)));
             }
-            Op::Select if self.decisive(first) == 1 => return Ok(self.value(inst.args[1])),
-            Op::Select => return Ok(self.value(inst.args[2])),
+            Op::Select => {
+                let side = if self.decisive(first) == 1 { 1 } else { 2 };
+                let chosen = self.value(inst.args[side]);
+                return Ok(Datum { unset: chosen.unset.or(first.unset), ..chosen });
+            }
             Op::Check(_) if self.decisive(first) == 1 => return Err(End::Stopped),
-            Op::Send | Op::Set(_) | Op::Check(_) => {}
+            Op::Check(_) => {}
+            Op::Send => {
+                for &word in &inst.args[1..] {
+                    self.note_use(self.value(word));
+                }
+            }
+            Op::Set(_) if inst.args.is_empty() => _ = self.frame().scopes.pop(),
+            Op::Set(_) => {
+                let variables = inst.args.iter().map(|&arg| self.value(arg));
+                let scope = variables.filter_map(|it| it.block.filter(|&block| self.memory.is_near(it.bits, block)));
+                let scope = scope.collect();
+                self.frame().scopes.push(scope);
+            }
             _ => return self.compute(function, inst, first),
         }
         Ok(Datum::default())
@@ -404,6 +479,19 @@ impl<'a> Run<'a> {
             self.decisive(second);
         }
         let bits = eval::arithmetic(function, inst, |arg| self.value(arg).bits).ok_or(End::CutOff)?;
-        Ok(Datum { bits, block, is_garbage: first.is_garbage || second.is_garbage })
+        // The other operand may mask the missing bits, as where a bit-field is written.
+        let may_mask = matches!(inst.op, Op::Binary(BinOp::And | BinOp::Or))
+            || inst.op == Op::Binary(BinOp::Mul) && (first.bits == 0 || second.bits == 0);
+        let unset = if may_mask { first.unset.and(second.unset) } else { first.unset.or(second.unset) };
+        Ok(Datum { bits, block, is_garbage: first.is_garbage || second.is_garbage, unset })
     }
+}
+
+/// The number that stands for a variable, from 1.
+fn number_unset(names: &mut Vec<Name>, name: &Name) -> Option<Unset> {
+    let index = names.iter().position(|known| known == name).unwrap_or_else(|| {
+        names.push(name.clone());
+        names.len() - 1
+    });
+    Unset::new(u16::try_from(index + 1).ok()?)
 }

@@ -106,6 +106,9 @@ impl Analyzer<'_> {
                     Obstacle { objects: Vec::new(), span, reason: "the function pointer may be invalid" }.into()
                 );
             }
+            Terminator::Halt(Fault::NotModelled) => {
+                return Err(Obstacle { objects: Vec::new(), span, reason: Fault::NotModelled.describe() }.into());
+            }
             Terminator::Exit(_) => {
                 self.findings.exits_early |= func != module.top || self.running_threads(&state.heap).next().is_some()
             }

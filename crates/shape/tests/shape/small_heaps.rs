@@ -135,7 +135,7 @@ fn call(specification: &Specification, links: i64, mut code: usize) -> Option<Ca
         let live = run.memory.blocks.iter().filter(|(_, block)| block.is_heap && block.died.is_none());
         let live: Vec<BlockId> = live.map(|(id, _)| id).collect();
         let mut fields =
-            |id| offsets().map(|(at, size)| (at, run.memory.load((id, at as usize), size, || 0))).collect();
+            |id| offsets().map(|(at, size)| (at, run.memory.load((id, at as usize), size, Datum::default))).collect();
         live.into_iter().map(|id| (id, fields(id))).collect()
     };
     let before = snapshot(&mut run);

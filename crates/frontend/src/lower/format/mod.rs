@@ -80,7 +80,7 @@ impl Lowering<'_, '_> {
         file.is_some_and(|file| self.is_file(file, "__hlsc_stderr_file"))
     }
 
-    fn is_file(&self, pointer: &Expr, name: &str) -> bool {
+    pub(super) fn is_file(&self, pointer: &Expr, name: &str) -> bool {
         pointer.static_address().is_some_and(|(id, _)| *self.linker.program.globals[id].name == *name)
     }
 
@@ -88,8 +88,9 @@ impl Lowering<'_, '_> {
         let (id, offset) = pointer.static_address()?;
         let global = &self.linker.program.globals[id];
         let Definition::Data(data) = &global.definition else { return None };
-        let text = data.bytes.get(offset as usize..)?.iter().copied().take_while(|&byte| byte != 0);
-        (global.is_text || global.ty.innermost().qualifiers.constant).then(|| text.collect())
+        let text: Vec<u8> = data.bytes.get(offset as usize..)?.iter().copied().take_while(|&byte| byte != 0).collect();
+        let is_terminated = offset + (text.len() as u64) < global.ty.size();
+        (is_terminated && (global.is_text || global.ty.innermost().qualifiers.constant)).then_some(text)
     }
 
     fn text_constant(&mut self, text: &[u8]) -> Expr {

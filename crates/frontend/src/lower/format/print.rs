@@ -96,8 +96,25 @@ impl Lowering<'_, '_> {
         }
         if to_string {
             self.format_helper(family, "end", Vec::new());
+        } else if self.is_checking() {
+            count = self.runtime("__hlsc_print_result", &[count], &Type::INT);
         }
         Some(count)
+    }
+
+    /// The indices of the arguments that the format at `position` reads as whole strings. `None` if it is no constant,
+    /// or does more with memory than that.
+    pub(in crate::lower) fn printed_texts(&self, arguments: &[Expr], position: usize) -> Option<Vec<usize>> {
+        let format = self.constant_text(arguments.get(position)?)?;
+        let mut texts = Vec::new();
+        for piece in (Reader { rest: &format, arguments, used: position + 1 }).print_pieces()? {
+            match piece {
+                Piece::Conversion(it) if it.letter == b's' && it.precision != NO_PRECISION => return None,
+                Piece::Conversion(it) if it.letter == b's' => texts.push(it.argument),
+                _ => {}
+            }
+        }
+        Some(texts)
     }
 }
 

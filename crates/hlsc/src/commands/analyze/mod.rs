@@ -27,7 +27,7 @@ pub struct Analyze {
 impl Analyze {
     pub fn run(self, matches: &ArgMatches) -> Result<ExitCode, Error> {
         let options = self.source.options(matches);
-        let subject = Subject::load(&options)?;
+        let subject = Subject::load(&options, frontend::Purpose::Circuit)?;
         subject.warnings.iter().for_each(complain);
         let findings = Findings::new(&subject, &options)?;
         match (self.json, self.dot) {

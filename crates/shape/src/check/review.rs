@@ -1,0 +1,186 @@
+//! What a compile tells of a program before it builds the circuit: what no circuit can do, what would be dropped
+//! unseen, and the faults that a few short runs show.
+
+use super::inputs::{Inputs, PATTERNS, telling_constants};
+use super::run::{End, Run};
+use super::{BRIEF_SEARCH, Fault, Flaw, Verdict, calls_in_a_run, search};
+use crate::{PointsTo, optimize_faithfully};
+use ir::{
+    Diagnostic, Direction, Function, Module, Object, ObjectKind, Op, PortKind, SecondaryMap, Severity, Span, Value,
+};
+
+/// Below it, a constant address is a member of a null pointer's target. No system maps that page.
+const FIRST_PAGE_END: u128 = 4096;
+
+/// The warnings about a module as the frontend gives it, or why it is refused.
+pub fn review(module: Module) -> Result<Vec<Diagnostic>, Diagnostic> {
+    let module = optimize_faithfully(module);
+    let mut review = Review { module: &module, warnings: Vec::new() };
+    let uses = review.accesses()?;
+    review.outputs(&uses);
+    review.globals(&uses);
+    review.runs();
+    Ok(review.warnings)
+}
+
+#[derive(Clone, Copy, Default)]
+struct Use {
+    is_read: bool,
+    is_written: bool,
+}
+
+struct Review<'a> {
+    module: &'a Module,
+    warnings: Vec<Diagnostic>,
+}
+
+fn root_of(function: &Function, mut pointer: Value) -> Value {
+    while function[pointer].op == Op::Offset {
+        pointer = function[pointer].args[0];
+    }
+    pointer
+}
+
+/// Whether the function compares `pointer`, or another load from its place, with null.
+fn tests_for_null(function: &Function, pointer: Value) -> bool {
+    let is_alike = |other: Value| {
+        let [own, theirs] = [&function[pointer], &function[other]];
+        other == pointer || own.op == Op::Load && theirs.op == Op::Load && own.args == theirs.args
+    };
+    let mut comparisons = function.instructions().filter(|&value| matches!(function[value].op, Op::Compare(_)));
+    comparisons.any(|value| function[value].args.iter().any(|&arg| is_alike(arg)))
+}
+
+impl Review<'_> {
+    fn message(&self, severity: Severity, span: Span, text: impl Into<String>, help: &str) -> Diagnostic {
+        Diagnostic::new(severity, text).at(self.module.sources.locate(span)).help(help)
+    }
+
+    fn warn(&mut self, span: Span, text: impl Into<String>, help: &str) {
+        self.warnings.push(self.message(Severity::Warning, span, text, help));
+    }
+
+    fn port_kind(&self, object: Object) -> Option<PortKind> {
+        let ObjectKind::Port(port) = self.module.objects[object].kind else { return None };
+        Some(self.module.interface.ports[port].kind)
+    }
+
+    /// How each object is used. It refuses a fixed address, and a stream that is no port.
+    fn accesses(&self) -> Result<SecondaryMap<Object, Use>, Diagnostic> {
+        let points_to = PointsTo::new(self.module);
+        let mut uses: SecondaryMap<Object, Use> = SecondaryMap::new();
+        for (func, function) in &self.module.functions {
+            for inst in function.instructions().map(|value| &function[value]) {
+                if !matches!(inst.op, Op::Load | Op::Store | Op::Receive | Op::Send) {
+                    continue;
+                }
+                let targets = points_to.of(func, inst.args[0]);
+                let root = function.as_constant(root_of(function, inst.args[0]));
+                if let Some(address @ FIRST_PAGE_END..) = root {
+                    let text =
+                        format!("this uses the fixed address {address:#x}, but a circuit has no fixed addresses");
+                    let help = "make the device a `volatile` array parameter of the top function";
+                    return Err(self.message(Severity::Error, inst.span, text, help));
+                }
+                let is_stream = |object: &Object| self.port_kind(*object).and_then(PortKind::direction).is_some();
+                // A stream that is always null may be an optional one, which the program tests before it uses it.
+                let may_be_optional = targets.is_empty() && tests_for_null(function, inst.args[0]);
+                if matches!(inst.op, Op::Receive | Op::Send) && !targets.keys().any(is_stream) && !may_be_optional {
+                    let text = "this stream is no parameter of the top function, so nothing is at its other end";
+                    let help = "a stream cannot join two functions: pass the values as arguments or in an array, and \
+                                hlsc overlaps the functions by itself";
+                    return Err(self.message(Severity::Error, inst.span, text, help));
+                }
+                for &object in targets.keys() {
+                    uses[object].is_read |= matches!(inst.op, Op::Load | Op::Receive);
+                    uses[object].is_written |= matches!(inst.op, Op::Store | Op::Send);
+                }
+            }
+        }
+        Ok(uses)
+    }
+
+    fn outputs(&mut self, uses: &SecondaryMap<Object, Use>) {
+        let interface = &self.module.interface;
+        let is_output = |object: Object| self.port_kind(object).is_some() && uses[object].is_written;
+        let has_effect = |port: &ir::Port| port.is_volatile || port.kind.direction() == Some(Direction::Out);
+        if interface.result.is_none()
+            && !interface.ports.iter().any(has_effect)
+            && !self.module.objects.keys().any(is_output)
+        {
+            let text =
+                format!("the circuit has no output but `done` and `fault`, so `{}` does nothing", interface.name);
+            let help = "return a value, or write to an array parameter or a stream; a global variable is no port";
+            self.warn(self.module.functions[self.module.top].span, text, help);
+        }
+    }
+
+    /// In software, a device or another file could be at the other end of a global.
+    fn globals(&mut self, uses: &SecondaryMap<Object, Use>) {
+        let is_whole_program = crate::program::runs_once(self.module);
+        for (object, data) in &self.module.objects {
+            let ObjectKind::Static(content) = &data.kind else { continue };
+            let is_exported = content.external && !is_whole_program && !content.constant;
+            let Use { is_read, is_written } = uses[object];
+            if !self.module.sources.is_users(data.span) || is_read == is_written {
+                continue;
+            }
+            let name = &data.name;
+            if is_read && (content.volatile || is_exported && content.bytes.is_empty()) {
+                let text = format!("nothing in the circuit writes `{name}`, so it keeps its initial value");
+                let help =
+                    "a global is no port, even if it is `volatile`; make an input a parameter of the top function";
+                self.warn(data.span, text, help);
+            } else if is_written && !is_whole_program && (content.volatile || is_exported) {
+                let text = format!("nothing in the circuit reads `{name}`, so what is written to it is dropped");
+                let help =
+                    "a global is no port, even if it is `volatile`; return the value, or write it to a parameter";
+                self.warn(data.span, text, help);
+            }
+        }
+    }
+
+    fn runs(&mut self) {
+        if let Some(Verdict::Unsafe(fault)) = search(self.module, BRIEF_SEARCH, |fault| fault.flaw != Flaw::Race)
+            && let Some(warning) = self.fault_warning(&fault)
+        {
+            self.warnings.push(warning);
+        }
+        let unset_use = self.short_runs().find_map(|(run, _)| run.unset_use());
+        if let Some((name, span)) = unset_use {
+            let help = "the circuit takes any value for it; give it one on every path to here";
+            self.warn(span, format!("`{name}` may be read before it is set, and this depends on it"), help);
+        }
+    }
+
+    /// One run for each pattern of input, with how it ended.
+    fn short_runs(&self) -> impl Iterator<Item = (Run<'_>, Result<(), End>)> {
+        let constants = telling_constants(self.module);
+        let mut has_other_runs = true;
+        (0..PATTERNS).map_while(move |attempt| {
+            if !has_other_runs {
+                return None;
+            }
+            let mut run = Run::new(self.module, Inputs::new(attempt, constants.clone()), BRIEF_SEARCH / PATTERNS)?;
+            let outcome = (0..calls_in_a_run(self.module)).try_for_each(|_| run.call_top());
+            has_other_runs = !run.is_only_run;
+            Some((run, outcome))
+        })
+    }
+
+    fn fault_warning(&self, fault: &Fault) -> Option<Diagnostic> {
+        let is_same = |outcome: Result<(), End>| match outcome {
+            Err(End::Fault(other)) => (other.flaw, other.span, other.offset) == (fault.flaw, fault.span, fault.offset),
+            _ => false,
+        };
+        let is_certain = fault.inputs.is_empty() || self.short_runs().all(|(_, outcome)| is_same(outcome));
+        // Nearly any function that takes an index or a length leaves it to its caller to keep that in range.
+        if fault.flaw == Flaw::OutOfBounds && !is_certain {
+            return None;
+        }
+        let [_, text, help] = fault.flaw.texts();
+        let text = if is_certain { text.to_owned() } else { format!("with some inputs, {text}") };
+        let help = format!("{help}; `hlsc check` shows the path and the input");
+        Some(self.message(Severity::Warning, fault.span, text, &help))
+    }
+}
