@@ -90,7 +90,7 @@ pub enum RamKind {
     /// One word of each element of an array outside the circuit. A `Write` of word 0 is a request: the lowest bit
     /// of its index says whether to store, and the others name the element. One of another word only prepares the
     /// next store. A `Read` gives the last element requested.
-    Port { port: usize, word: usize },
+    Port { port: usize, word: usize, is_volatile: bool },
 }
 
 impl RamData {

@@ -249,8 +249,8 @@ impl<'a> Machine<'a> {
         let index = index & mask(data.address_bits);
         match (&data.kind, stored) {
             (RamKind::Constant(words), _) => Ok(words.get(index as usize).copied().unwrap_or(0)),
-            (&RamKind::Port { port, word }, None) => Ok(self.latches[port][0][word]),
-            (&RamKind::Port { port, word }, Some(stored)) => {
+            (&RamKind::Port { port, word, .. }, None) => Ok(self.latches[port][0][word]),
+            (&RamKind::Port { port, word, .. }, Some(stored)) => {
                 let [reply, request] = &mut self.latches[port];
                 request[word] = stored;
                 match self.ports[port].get_mut(index as usize >> 1).filter(|_| word == 0) {

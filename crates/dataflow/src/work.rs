@@ -197,7 +197,7 @@ impl<'a> Work<'a> {
                 Op::Call(_) => {
                     let behavior = self.behaviors.of(Node::Inst(value));
                     let is_idle = behavior.ending == Ending::Proved && !behavior.may_halt && !behavior.may_exit;
-                    !is_idle || self.uses[value].values().any(|&changes| changes)
+                    !is_idle || behavior.writes_output || self.uses[value].values().any(|&changes| changes)
                 }
                 op => op.has_effect(),
             };

@@ -27,7 +27,7 @@ pub struct Behavior {
     pub writes_output: bool,
     /// An `assert`, an `abort` or a call through a bad pointer.
     pub may_halt: bool,
-    /// A null pointer or a divisor of zero.
+    /// A null pointer, a divisor of zero, or an index that does not fit its port.
     pub may_trap: bool,
     /// A pool or a stack may be full. That stops the circuit, and not the C program.
     pub may_overflow: bool,
@@ -170,7 +170,7 @@ impl Finder<'_> {
         match function[value].op {
             Op::Call(callee) => return self.of_functions[callee],
             Op::Receive => (behavior.reads_input, behavior.uses_stream) = (true, true),
-            Op::Send => (behavior.writes_output, behavior.uses_stream) = (true, true),
+            Op::Send | Op::Volatile => (behavior.writes_output, behavior.uses_stream) = (true, true),
             Op::Check(_) => behavior.may_halt = true,
             Op::Malloc { site, .. } => behavior.may_overflow = self.may_fill[site],
             Op::Binary(op) if op.divides() => {
@@ -178,7 +178,8 @@ impl Finder<'_> {
             }
             Op::Load | Op::Store => {
                 let is_port = |object: &Object| matches!(module.objects[*object].kind, ObjectKind::Port(_));
-                behavior.may_trap = !facts.is_never_null(func, value);
+                behavior.may_trap =
+                    !facts.is_never_null(func, value) || facts.port_indices.unproved.contains(&(func, value));
                 behavior.writes_output =
                     function[value].op == Op::Store && facts.targets(func, value).keys().any(is_port);
             }

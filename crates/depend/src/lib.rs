@@ -82,6 +82,8 @@ impl<'a> Graph<'a> {
         let flow = &facts.program.flows[top];
         if facts.module().threads != ir::Threads::None {
             return Err("a program with threads is cut into those, and no further");
+        } else if facts.module().interface.has_volatile_port() {
+            return Err("the accesses to a volatile port keep their order among all transfers");
         } else if flow.loops.loops.values().any(|data| !data.reducible) {
             return Err("a jump leads into the middle of a loop");
         }

@@ -7,6 +7,7 @@
 //! # Ok::<(), hlsc::Error>(())
 //! ```
 
+mod address_widths;
 mod capacities;
 mod commands;
 mod options;

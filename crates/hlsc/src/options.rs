@@ -49,6 +49,8 @@ pub struct Options {
     pub named_heaps: Vec<(String, u64)>,
     /// `--stack NAME=N`.
     pub named_stacks: Vec<(String, u64)>,
+    /// `--address-width NAME=BITS`: the widths of the addresses of array ports, from 1 to 32.
+    pub address_widths: Vec<(String, u32)>,
     /// Whether `heap` was given even though it may be the default.
     pub(crate) is_heap_given: bool,
     pub(crate) is_stack_given: bool,
@@ -96,6 +98,7 @@ impl Default for Options {
             stack: DEFAULT_STACK,
             named_heaps: Vec::new(),
             named_stacks: Vec::new(),
+            address_widths: Vec::new(),
             is_heap_given: false,
             is_stack_given: false,
         }

@@ -1,6 +1,6 @@
 //! The road from C to a netlist.
 
-use crate::{Architecture, Lanes, Options, capacities};
+use crate::{Architecture, Lanes, Options, address_widths, capacities};
 use ir::Diagnostic;
 use report::Report;
 use shape::Facts;
@@ -55,6 +55,7 @@ struct Analysis {
 
 fn analyze(options: &Options, observe: Observer) -> Result<Analysis, Error> {
     let frontend::Output { mut module, mut warnings } = frontend::compile(&options.for_frontend()).map_err(Error)?;
+    address_widths::apply(options, &mut module.interface)?;
     observe(Stage::Frontend, &module);
     warnings.extend(shape::check::review(module.clone())?);
     let race;

@@ -151,6 +151,9 @@ pub enum Op {
     Free,
     /// `(pointer)`: how many bytes a block from `Malloc` has room for. At least as many as were asked for.
     BlockSize,
+    /// Stands before and after each `volatile` access, and no access may be merged with one on its other side. It
+    /// takes the address until the ports are known, and after a load, what that yields.
+    Volatile,
     /// `(string)`: reads it up to its terminator. Only a module for a check has it.
     ReadText,
     Call(Func),

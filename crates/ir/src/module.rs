@@ -99,6 +99,12 @@ pub struct Interface {
     pub result: Option<PortType>,
 }
 
+impl Interface {
+    pub fn has_volatile_port(&self) -> bool {
+        self.ports.iter().any(|port| port.is_volatile)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Port {
     pub name: String,

@@ -107,7 +107,7 @@ fn widths_fit(function: &Function, value: Value) -> bool {
             | (Op::Check(_) | Op::Pop(_), [1]) => width == 0,
             (Op::Poll(_), []) | (Op::TryLock, [POINTER]) => width == 1,
             (Op::Fresh(_) | Op::Release(_) | Op::Pop(_) | Op::Enter | Op::Leave, []) => width == 0,
-            (Op::NextRound | Op::FirstRound, []) => width == 0,
+            (Op::NextRound | Op::FirstRound, []) | (Op::Volatile, _) => width == 0,
             (Op::Lock | Op::Unlock, [POINTER]) | (Op::Join, [TICKET]) | (Op::Publish, []) => width == 0,
             (Op::Join, &[TICKET, result]) => width == result,
             (Op::Ticket, [_]) => width == TICKET && matches!(function[function[value].args[0]].op, Op::Call(_)),

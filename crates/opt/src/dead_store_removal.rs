@@ -19,7 +19,7 @@ pub fn remove_dead_stores(function: &mut Function, aliasing: &Aliasing) {
                 (Op::Store, Some(at)) => overwritten.extend((overwritten.len() < REMEMBERED).then_some(at)),
                 (_, Some(read)) => overwritten.retain(|&at| !aliasing.may_overlap(function, at, read)),
                 // A callee may read it, or the other side of a stream, if it lies in an array port.
-                (Op::Call(_) | Op::CallIndirect | Op::Receive | Op::Send, _) => overwritten.clear(),
+                (Op::Call(_) | Op::CallIndirect | Op::Receive | Op::Send | Op::Volatile, _) => overwritten.clear(),
                 (op, _) if op.synchronises() => overwritten.clear(),
                 _ => {}
             }

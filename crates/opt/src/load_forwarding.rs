@@ -83,8 +83,8 @@ fn invalidate(contents: &mut Contents, function: &Function, value: Value, aliasi
         Op::Fresh(local) => contents.retain(|(at, _)| named_object(function, at.base) != Some(local)),
         Op::Call(_) | Op::CallIndirect => contents.clear(),
         ref op if op.synchronises() => contents.clear(),
-        // The other side of a stream may change an array port meanwhile.
-        Op::Receive | Op::Send => contents.retain(|&(at, _)| aliasing.is_confined(function, at)),
+        // A device, or the other side of a stream, may change an array port meanwhile.
+        Op::Receive | Op::Send | Op::Volatile => contents.retain(|&(at, _)| aliasing.is_confined(function, at)),
         _ => {}
     }
 }

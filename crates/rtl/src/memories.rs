@@ -46,7 +46,7 @@ impl Rams {
     pub fn new(out: &mut Builder, design: &Design) -> Self {
         let mut arrays = BTreeMap::new();
         for data in design.rams.values() {
-            if let RamKind::Port { port, word: 0 } = data.kind {
+            if let RamKind::Port { port, word: 0, .. } = data.kind {
                 arrays.insert(port, ArrayPort::new(out, port, data.address_bits as usize - 1));
             }
         }

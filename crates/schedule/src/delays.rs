@@ -34,6 +34,7 @@ pub struct Delays<'a> {
     tasks: &'a RamTasks,
     task: usize,
     is_large: bool,
+    first_volatile: Option<Ram>,
 }
 
 /// The tasks that use each RAM, and those that write it.
@@ -50,7 +51,9 @@ impl<'a> Delays<'a> {
         let timing = device.timing;
         let budget = ((1e6 / megahertz) as Picoseconds).saturating_sub(timing.register + timing.lut);
         let is_large = tasks[0].values().flatten().any(|&task| task >= MANY_TASKS);
-        let mut this = Delays { device, timing, budget, detours: 0, rams, channels, tasks, task: index, is_large };
+        let first_volatile = rams.keys().find(|&ram| matches!(rams[ram].kind, RamKind::Port { is_volatile: true, .. }));
+        let mut this =
+            Delays { device, timing, budget, detours: 0, rams, channels, tasks, task: index, is_large, first_volatile };
         let has_logic = |&value: &Value| this.of(task, value) > 0 || matches!(task.function[value].op, Op::Phi(_));
         let bits: u32 = task.function.instructions().filter(has_logic).map(|it| task.bits[it].live.count_ones()).sum();
         let doublings = bits.div_ceil(COMPACT_BITS).next_power_of_two().ilog2().min(4);
@@ -82,9 +85,11 @@ impl<'a> Delays<'a> {
         self.timing.lut * (2 + u32::from(self.tasks[1][ram].len() > 1 || self.is_large))
     }
 
-    /// The RAM that stands for the write port of this one: the words of an array outside share theirs.
+    /// The RAM that stands for the write port of this one: the words of an array outside share theirs. So do all
+    /// volatile arrays, since two accesses in one cycle would have no order.
     pub fn write_port(&self, ram: Ram) -> Ram {
         match self.rams[ram].kind {
+            RamKind::Port { is_volatile: true, .. } => self.first_volatile.unwrap_or(ram),
             RamKind::Port { word, .. } => ir::EntityRef::new(ir::EntityRef::index(ram) - word),
             _ => ram,
         }

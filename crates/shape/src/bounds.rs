@@ -20,6 +20,9 @@ const GRANULE: u64 = 16;
 /// The most bytes of a pool that gives slots of one size to blocks of varying size.
 const LARGEST_SLOTTED: u64 = 1 << 14;
 
+/// The most bytes of one pool, or of all instances of one variable.
+pub const LARGEST_REGION: u64 = 1 << 28;
+
 /// The capacities to assume where no bound is found.
 #[derive(Clone, Copy, Debug)]
 pub struct Assumptions {
@@ -205,7 +208,32 @@ pub fn find(program: &Program, shapes: Option<&Shapes>, assumptions: Assumptions
         }
     }
     tighten_by_measuring(program, &mut pools, &mut stacks);
+    // A bound that was found never refuses a program.
+    for pool in &mut pools {
+        let bytes = pool.block_size.unwrap_or(0).max(pool.granule);
+        assume_if_too_large(&mut pool.bound, 0, bytes, assumptions.heap);
+    }
+    for (index, bound) in &mut stacks {
+        let component = &program.calls.components[*index];
+        let locals = component.iter().flat_map(|&func| &program.module.functions[func].locals);
+        let bytes = locals.map(|&local| program.module.objects[local].size.max(program.alignment_of(local))).max();
+        if assume_if_too_large(bound, 1, bytes.unwrap_or(0), assumptions.stack) {
+            arguments.remove(index);
+        }
+    }
     Bounds { pools, stacks, arguments }
+}
+
+/// Its region has `spare` instances more than the bound, each of `bytes`. Returns whether it changed the bound.
+fn assume_if_too_large(bound: &mut Bound, spare: u64, bytes: u64, assumed: u64) -> bool {
+    let stride = bytes.checked_next_power_of_two().unwrap_or(u64::MAX);
+    let is_too_large =
+        bound.evidence != Evidence::Assumed && (bound.count + spare).saturating_mul(stride) > LARGEST_REGION;
+    if is_too_large {
+        let fitting = (LARGEST_REGION / stride).saturating_sub(spare).max(1);
+        *bound = Bound { count: assumed.min(fitting), evidence: Evidence::Assumed };
+    }
+    is_too_large
 }
 
 /// A program without input is run once. That replaces an assumed bound, and also a larger proved one if every later

@@ -9,15 +9,14 @@ use ir::{BinOp, Block, Cmp, Func, Function, Object, ObjectKind, Op, POINTER, Ter
 use opt::intervals::{self, Interval, WIDEST};
 use std::collections::BTreeMap;
 
-/// How many values are looked at for one allocation.
+/// How many values are looked at for one question.
 const FUEL: usize = 400;
 /// No longer step of a 32-bit index can wrap around between two accesses to one object.
 const LONGEST_STEP: i128 = 1 << 16;
 
 /// The most bytes that each site is asked for, where that varies and has a bound.
 pub fn largest_blocks(program: &Program) -> BTreeMap<Object, u64> {
-    let mut sizes =
-        Sizes { program, largest: BTreeMap::new(), dominators: BTreeMap::new(), assumed: BTreeMap::new(), fuel: 0 };
+    let mut sizes = Sizes::new(program);
     // The second time round finds the copies of copies.
     for _ in 0..2 {
         for (func, function) in &program.module.functions {
@@ -27,8 +26,7 @@ pub fn largest_blocks(program: &Program) -> BTreeMap<Object, u64> {
                     if program.size_of(site).is_some() || sizes.largest.contains_key(&site) {
                         continue;
                     }
-                    sizes.fuel = FUEL;
-                    let range = sizes.range(Point { func, block, before: Some(inst) }, function[inst].args[0]);
+                    let range = sizes.range_at(Point { func, block, before: Some(inst) }, function[inst].args[0]);
                     if range.low >= 0 && range.high <= u32::MAX.into() {
                         sizes.largest.insert(site, range.high as u64);
                     }
@@ -41,13 +39,13 @@ pub fn largest_blocks(program: &Program) -> BTreeMap<Object, u64> {
 
 /// Just before an instruction, or with none, at the end of a block.
 #[derive(Clone, Copy)]
-struct Point {
-    func: Func,
-    block: Block,
-    before: Option<Value>,
+pub struct Point {
+    pub func: Func,
+    pub block: Block,
+    pub before: Option<Value>,
 }
 
-struct Sizes<'a> {
+pub struct Sizes<'a> {
     program: &'a Program,
     largest: BTreeMap<Object, u64>,
     dominators: BTreeMap<Func, Dominators>,
@@ -56,8 +54,17 @@ struct Sizes<'a> {
     fuel: usize,
 }
 
-impl Sizes<'_> {
+impl<'a> Sizes<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        Sizes { program, largest: BTreeMap::new(), dominators: BTreeMap::new(), assumed: BTreeMap::new(), fuel: 0 }
+    }
+
     /// The values that `value` may have at a point.
+    pub fn range_at(&mut self, at: Point, value: Value) -> Interval {
+        self.fuel = FUEL;
+        self.range(at, value)
+    }
+
     fn range(&mut self, at: Point, value: Value) -> Interval {
         let function = &self.program.module.functions[at.func];
         let all = Interval::all(function[value].width);

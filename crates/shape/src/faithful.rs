@@ -217,6 +217,7 @@ impl Concealer<'_> {
         }
         let (op, args) = match (op, variable) {
             (Op::Fresh(local), _) => return self.begin_lifetime(local),
+            (Op::Volatile, _) => return,
             (Op::Load, Some(var)) => (Op::Get(var), ir::Args::new()),
             (Op::Store, Some(var)) => (Op::Set(var), args[1..2].into()),
             (Op::Load, _) => (Opaque::Load.op(), args),

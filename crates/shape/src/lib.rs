@@ -26,6 +26,7 @@ mod lifetimes;
 mod non_null;
 mod offset;
 mod points_to;
+pub mod port_indices;
 mod print;
 mod program;
 mod ranges;
@@ -37,7 +38,7 @@ mod tags;
 mod text_reads;
 
 pub use audit::Audit;
-pub use bounds::{Assumptions, Bound, Evidence, Pool};
+pub use bounds::{Assumptions, Bound, Evidence, LARGEST_REGION, Pool};
 pub use contents::{Constant, ConstantField};
 pub use faithful::optimize_faithfully;
 pub use formulas::Summary;
@@ -62,6 +63,7 @@ pub struct Facts {
     pub stacks: BTreeMap<usize, Bound>,
     /// Where the shape analysis gave up, and why.
     pub obstacles: Vec<Obstacle>,
+    pub port_indices: port_indices::PortIndices,
     shapes: Option<Shapes>,
     arguments: BTreeMap<usize, Argument>,
     lifetimes: Lifetimes,
@@ -97,7 +99,8 @@ pub fn analyze(module: Module, assumptions: Assumptions) -> Facts {
         narrow_lifetimes(&mut lifetimes, &followed);
         (shapes, obstacles) = (Some(followed), fewer);
     }
-    Facts { program, pools, stacks, obstacles, shapes, arguments, lifetimes, ranges: OnceLock::new() }
+    let port_indices = port_indices::find(&program);
+    Facts { program, pools, stacks, obstacles, port_indices, shapes, arguments, lifetimes, ranges: OnceLock::new() }
 }
 
 /// Returns whether the shapes show some site to be dead where that was not known.

@@ -149,7 +149,8 @@ impl Program {
         self.size_of(site).or(self.largest_blocks.get(&site).copied())
     }
 
-    pub(crate) fn is_inspected(&self, object: Object) -> bool {
+    /// Whether the program looks at the bits of the object's address.
+    pub fn is_inspected(&self, object: Object) -> bool {
         self.inspected.contains(&object)
     }
 

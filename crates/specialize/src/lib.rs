@@ -12,7 +12,9 @@ mod field_splitting;
 mod invariants;
 mod null_checks;
 mod path_splitting;
+mod precomputation;
 mod rebirth;
+mod volatile_ports;
 
 use depend::Conflict;
 use ir::{Func, Module, Object, Threads};
@@ -30,10 +32,11 @@ pub struct Analysis {
 }
 
 /// Optimises and analyses a module as the frontend gives it.
-pub fn analyze(module: Module, workers: u32, assumptions: Assumptions, observe: Observer) -> Analysis {
+pub fn analyze(mut module: Module, workers: u32, assumptions: Assumptions, observe: Observer) -> Analysis {
+    volatile_ports::resolve(&mut module);
     let mut conflicts = Vec::new();
     let mut forked = None;
-    if workers > 1 && module.threads == Threads::None {
+    if workers > 1 && module.threads == Threads::None && !module.interface.has_volatile_port() {
         (forked, conflicts) = fork_calls(module.clone(), workers, assumptions, observe);
     }
     let mut module = forked.unwrap_or_else(|| {
@@ -101,6 +104,7 @@ fn use_points_to(module: &mut Module, observe: Observer) {
         observe("cloning", module);
         opt::clean_up(module, observe);
     }
+    precomputation::precompute(module, observe);
     for _ in 0..MOST_TURNS {
         let points_to = PointsTo::new(module);
         // These two only remove loads, which leaves the points-to sets of the rest true.

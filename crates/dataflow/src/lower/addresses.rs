@@ -7,13 +7,13 @@
 use crate::work::{Region, Work};
 use ir::eval::bits_for;
 use ir::{Diagnostic, Object, ObjectKind, PortKind};
+use shape::{LARGEST_REGION, port_indices};
 use std::collections::{BTreeMap, BTreeSet};
 
-const WINDOW_BITS: u32 = 36;
+pub const WINDOW_BITS: u32 = 36;
 const TAG_BITS: u32 = 27;
 pub const TAGS: u64 = ((1 << TAG_BITS) - 1) << WINDOW_BITS;
 
-const LARGEST_REGION: u64 = 1 << 28;
 /// A region is aligned to this, and a pointer may stray at least this far from it.
 const LEAST_MARGIN: u64 = 64;
 
@@ -50,11 +50,38 @@ pub fn assign(work: &Work) -> Result<BTreeMap<Region, Space>, Diagnostic> {
     let place = |(region, tag): (Region, u64)| {
         let (instances, stride, size) = extent(work, region)?;
         let bytes = instances.max(1).next_power_of_two() * stride;
+        if work.facts.port_indices.straying.contains(&region) {
+            let start = tag + (1 << (WINDOW_BITS - 1));
+            return Ok((region, Space { tag, start, window: WINDOW_BITS, instances, stride, size }));
+        }
         let margin = if strays.contains(&region) || size.is_none() { bytes.max(LEAST_MARGIN) } else { 0 };
         let window = bits_for((2 * margin).max(bytes).into());
         Ok((region, Space { tag, start: tag + margin, window, instances, stride, size }))
     };
-    regions.into_iter().zip(tags()).map(place).collect()
+    let mut spaces = regions.into_iter().zip(tags()).map(place).collect::<Result<_, Diagnostic>>()?;
+    spread_inspected(work, &mut spaces);
+    Ok(spaces)
+}
+
+/// A program that looks at addresses may keep only their low 32 bits, as a hash does. So the regions that it looks at
+/// differ there too, from each other and from null, as long as there is room.
+fn spread_inspected(work: &Work, spaces: &mut BTreeMap<Region, Space>) {
+    let program = &work.facts.program;
+    let inspected = program.module.objects.keys().filter(|&object| program.is_inspected(object));
+    let regions: BTreeSet<Region> = inspected.map(|object| work.region(object)).collect();
+    // A sum in a full window is exact, so such a region needs no more than its own bytes.
+    let room = |space: &Space| if space.window == WINDOW_BITS { 2 * space.stride } else { 1 << space.window };
+    let mut regions: Vec<Region> = regions.into_iter().collect();
+    regions.sort_by_key(|region| room(&spaces[region]));
+    let mut next: u64 = 1;
+    for region in regions {
+        let space = spaces.get_mut(&region).expect("every region has a space");
+        let base = next.next_multiple_of(room(space));
+        next = base + room(space);
+        if next <= 1 << 32 {
+            space.start += base;
+        }
+    }
 }
 
 /// All tags, those with the fewest ones first.
@@ -77,8 +104,8 @@ fn extent(work: &Work, region: Object) -> Result<(u64, u64, Option<u64>), Diagno
         (Some(pool), _) => (pool.bound.count, pool.granule, pool.block_size, "allocate less, or lower `--heap`"),
         (None, &ObjectKind::Port(port)) => {
             let port = &module.interface.ports[port];
-            let elements: u64 = if let PortKind::Array(_) = port.kind { 1 << port.address_bits() } else { 1 };
-            let bytes = elements.saturating_mul(port.ty.bytes.into()).min(1 << (WINDOW_BITS - 2));
+            let is_array = matches!(port.kind, PortKind::Array(_));
+            let bytes = if is_array { port_indices::reach_of(port) } else { port.ty.bytes.into() };
             return Ok((1, bytes.next_power_of_two(), None));
         }
         (None, _) => {

@@ -1,10 +1,12 @@
 //! Loads and stores on an array parameter, whose RAM lies outside the circuit and moves whole elements.
 
-use super::emitter::{Emitter, INDEX};
+use super::accesses::Reach;
+use super::addresses::WINDOW_BITS;
+use super::emitter::Emitter;
 use super::regions::Home;
 use crate::work::Region;
 use ir::eval::mask;
-use ir::{BinOp, Cmp, POINTER, Ram, Value};
+use ir::{BinOp, Cmp, Fault, POINTER, Ram, Value};
 use shape::Offset;
 
 const WORD_BYTES: u64 = 8;
@@ -22,9 +24,38 @@ struct Part {
 impl<'a> Emitter<'a> {
     fn array(&self, region: Region) -> (&'a [Ram], u64) {
         match &self.regions.homes[&region] {
-            Home::Array(words, bytes) => (words, *bytes),
+            Home::Array { words, element_bytes, .. } => (words, *element_bytes),
             _ => unreachable!("only RAMs and arrays are accessed"),
         }
+    }
+
+    /// Faults if an access of `bytes` goes to an array port, and lies outside its addresses.
+    pub fn check_index(&mut self, reach: &Reach, pointer: Value, bytes: u64) {
+        for (&region, offset) in reach {
+            let &Home::Array { reach: limit, .. } = &self.regions.homes[&region] else { continue };
+            let space = &self.regions.spaces[&region];
+            let high = self.binary_with(BinOp::And, pointer, mask(WINDOW_BITS) & !u128::from(space.stride - 1));
+            let mut is_outside = self.compare_with(Cmp::Ne, high, u128::from(space.start) & mask(WINDOW_BITS));
+            let is_aligned = offset.modulus().is_multiple_of(bytes) && offset.remainder() % bytes as i64 == 0;
+            if limit < space.stride || !is_aligned || !limit.is_multiple_of(bytes) {
+                let low = self.binary_with(BinOp::And, pointer, (space.stride - 1).into());
+                let fits = self.compare_with(Cmp::ULt, low, (limit + 1).saturating_sub(bytes).into());
+                let overruns = self.not(fits);
+                is_outside = self.binary(BinOp::Or, is_outside, overruns);
+            }
+            let here = self.is_in(pointer, region, reach.keys().copied());
+            let fails = self.binary(BinOp::And, here, is_outside);
+            self.check(Fault::AddressTooWide, fails);
+        }
+    }
+
+    /// A `sum` that has left the window of `pointer` stops at its edge, far from any address of a port.
+    pub fn saturate(&mut self, pointer: Value, sum: Value, bytes: Value) -> Value {
+        let [before, after] = [pointer, sum].map(|address| self.extract(address, WINDOW_BITS, POINTER - WINDOW_BITS));
+        let stays = self.compare(Cmp::Eq, before, after);
+        let sign = self.binary_with(BinOp::AShr, bytes, (POINTER - 1).into());
+        let edge = self.not(sign);
+        self.select(stays, sum, edge)
     }
 
     fn parts(&mut self, region: Region, offset: Offset, pointer: Value, width: u32) -> Vec<Part> {
@@ -51,7 +82,8 @@ impl<'a> Emitter<'a> {
     }
 
     fn request(&mut self, ram: Ram, element: Value, stored: Option<Value>) {
-        let parts = [self.constant(1, stored.is_some().into()), self.resize(element, INDEX - 1, false)];
+        let element_bits = self.rams[ram].address_bits - 1;
+        let parts = [self.constant(1, stored.is_some().into()), self.resize(element, element_bits, false)];
         let (index, width) = (self.concatenate(&parts), self.rams[ram].width);
         let stored = stored.unwrap_or_else(|| self.function.undef(width));
         self.write(ram, index, stored);

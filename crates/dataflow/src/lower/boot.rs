@@ -2,13 +2,44 @@
 
 use super::emitter::{Emitter, INDEX};
 use super::regions::Regions;
-use crate::{Design, RamKind};
+use crate::{Design, RamData, RamKind};
 use ir::{Builder, Op, Ram};
 use std::collections::{BTreeMap, BTreeSet};
 
 enum Source {
     Same(u128),
     Rom(Ram),
+    /// Zeros, and then the few other words, from a ROM of their indices and a ROM of their values.
+    Sparse {
+        count: usize,
+        indices: Ram,
+        values: Ram,
+    },
+}
+
+/// About what one more loop costs, in bits of a ROM.
+const LOOP_BITS: usize = 1024;
+
+fn add_rom(design: &mut Design, name: String, width: u32, address_bits: u32, words: Vec<u128>) -> Ram {
+    let rom = design.add_ram(name, width, address_bits, 0);
+    design.rams[rom].kind = RamKind::Constant(words);
+    rom
+}
+
+/// The cheaper of the two forms that can hold the initial words of `ram`.
+fn stored_source(design: &mut Design, ram: Ram, words: &[u128]) -> Source {
+    let RamData { width, address_bits, .. } = design.rams[ram];
+    let name = format!("{}_initial", design.rams[ram].name);
+    let count = words.iter().filter(|&&word| word != 0).count();
+    let used_bits = words.iter().fold(0, |all, word| all | word).count_ones() as usize;
+    let sparse_bits = count.next_power_of_two() * (address_bits as usize + used_bits) + LOOP_BITS;
+    if sparse_bits >= used_bits << address_bits {
+        return Source::Rom(add_rom(design, name, width, address_bits, words.to_vec()));
+    }
+    let (indices, values) = (0..).zip(words).filter(|&(_, &word)| word != 0).unzip();
+    let count_bits = count.next_power_of_two().ilog2();
+    let indices = add_rom(design, format!("{name}_index"), INDEX, count_bits, indices);
+    Source::Sparse { count, indices, values: add_rom(design, name, width, count_bits, values) }
 }
 
 /// `rounds` holds the count of rounds of each task but the engines, which come last.
@@ -30,10 +61,7 @@ pub fn add_boot(design: &mut Design, regions: &Regions, initial: &BTreeMap<Ram, 
         if words.iter().all(|&word| word == first) && (first == 0 || words.len() == 1 << data.address_bits) {
             fills[task].push((ram, Source::Same(first)));
         } else {
-            let (name, width, address_bits) = (format!("{}_initial", data.name), data.width, data.address_bits);
-            let rom = design.add_ram(name, width, address_bits, 0);
-            design.rams[rom].kind = RamKind::Constant(words.clone());
-            fills[task].push((ram, Source::Rom(rom)));
+            fills[task].push((ram, stored_source(design, ram, words)));
         }
     }
     for ((task, fills), &round) in design.tasks.iter_mut().zip(fills).zip(rounds) {
@@ -51,9 +79,19 @@ pub fn add_boot(design: &mut Design, regions: &Regions, initial: &BTreeMap<Ram, 
                     let word = match *source {
                         Source::Same(word) => out.constant(design.rams[*ram].width, word),
                         Source::Rom(rom) => out.read(rom, row),
+                        Source::Sparse { .. } => out.constant(design.rams[*ram].width, 0),
                     };
                     out.write(*ram, row, word);
                 }
+            });
+        }
+        for (ram, source) in &fills {
+            let &Source::Sparse { count, indices, values } = source else { continue };
+            let count = out.constant(INDEX, count as u128);
+            out.repeat(count, |out, entry| {
+                let index = out.read(indices, entry);
+                let word = out.read(values, entry);
+                out.write(*ram, index, word);
             });
         }
         out.jump(program);

@@ -35,7 +35,7 @@ impl Emitter<'_> {
     fn locate(&mut self, ram: Ram, index: Value) -> Value {
         let data = &self.rams[ram];
         let own_bits = data.address_bits - data.bank_bits;
-        let index = self.resize(index, INDEX, false);
+        let index = self.resize(index, INDEX.max(own_bits), false);
         let index = self.binary_with(BinOp::And, index, mask(own_bits));
         if data.bank_bits == 0 {
             return index;

@@ -132,6 +132,9 @@ impl Rewriter<'_> {
                     self.out.check(Fault::NullDereference, is_null);
                 }
                 let reach = layout::reach(self.work, self.func, value);
+                if self.work.facts.port_indices.unproved.contains(&(self.func, value)) {
+                    self.out.check_index(&reach, inst.args[0], self.out.function.access_bytes(value));
+                }
                 let locks = &self.out.regions.locks;
                 let is_guarded = !self.notes.is_exclusive && reach.keys().any(|region| locks.guarded.contains(region));
                 return self.out.locked(locks.exclusive.filter(|_| is_guarded), |out| match inst.args[..] {
@@ -170,7 +173,7 @@ impl Rewriter<'_> {
             }
             Op::NextRound => _ = self.out.count(self.out.round, 1),
             Op::FirstRound => self.out.clear(self.out.round),
-            Op::Fresh(_) => {}
+            Op::Fresh(_) | Op::Volatile => {}
             Op::Receive => self.transfer(value, Direction::In),
             Op::Send => self.transfer(value, Direction::Out),
             Op::Field(index) if self.out.function[inst.args[0]].op == Op::Receive => {
@@ -185,7 +188,10 @@ impl Rewriter<'_> {
 
     /// The sum stays in the pointer's window, which tells the analysis of bits that the tag is unchanged.
     fn offset(&mut self, value: Value, pointer: Value, bytes: Value) -> Value {
-        let sum = self.out.binary(BinOp::Add, pointer, bytes);
+        let mut sum = self.out.binary(BinOp::Add, pointer, bytes);
+        if self.work.facts.port_indices.leaps.contains(&(self.func, value)) {
+            sum = self.out.saturate(pointer, sum, bytes);
+        }
         let targets = self.work.facts.program.points_to.of(self.func, value).keys();
         let window = targets.map(|&object| self.out.regions.spaces[&self.work.region(object)].window).max();
         let Some(window) = window.filter(|_| self.out.function.as_constant(pointer).is_none()) else { return sum };

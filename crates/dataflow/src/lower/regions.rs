@@ -15,8 +15,13 @@ use std::collections::BTreeMap;
 #[derive(Clone)]
 pub enum Home {
     Rams(Layout),
-    /// One RAM for each word of an element of this many bytes.
-    Array(Vec<Ram>, u64),
+    Array {
+        /// One RAM for each word of an element.
+        words: Vec<Ram>,
+        element_bytes: u64,
+        /// The bytes that the port's addresses reach.
+        reach: u64,
+    },
     Stream(Channel),
 }
 
@@ -160,8 +165,9 @@ fn port_home(design: &mut Design, index: usize) -> Home {
     let address_bits = port.address_bits();
     let word = |(word, width)| {
         let ram = design.add_ram(port.name.clone(), width, address_bits + 1, 0);
-        design.rams[ram].kind = RamKind::Port { port: index, word };
+        design.rams[ram].kind = RamKind::Port { port: index, word, is_volatile: port.is_volatile };
         ram
     };
-    Home::Array(port.ty.words().into_iter().enumerate().map(word).collect(), port.ty.bytes.into())
+    let words = port.ty.words().into_iter().enumerate().map(word).collect();
+    Home::Array { words, element_bytes: port.ty.bytes.into(), reach: shape::port_indices::reach_of(&port) }
 }

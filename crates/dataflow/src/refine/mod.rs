@@ -3,6 +3,7 @@
 mod balancing;
 mod bit_folding;
 mod bypassing;
+mod guards;
 mod holders;
 mod known;
 mod live;

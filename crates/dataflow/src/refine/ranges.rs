@@ -1,68 +1,18 @@
 //! Finds the range of every value, RAM and message, with the help of the branches that guard each use. Then it
 //! cuts each value to the bits that its range needs.
 
+use super::guards::Guards;
 use super::holders::{Domain, Holder, Solver, solve};
 use crate::Design;
 use hashbrown::HashMap;
-use ir::cfg::{Cfg, Dominators};
+use ir::cfg::Cfg;
 use ir::eval::{bits_for, mask};
-use ir::{BinOp, Block, Builder, Cmp, Function, Op, SecondaryMap, Terminator, Value};
+use ir::{BinOp, Block, Builder, Cmp, Function, Op, Value};
 use opt::intervals::{self, Interval};
 
 /// A range that keeps growing takes the next of these widths.
 const WIDTHS: [u32; 16] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 14, 16, 24, 32];
 const EXACT_CHANGES: u32 = 4;
-
-/// Where a comparison is known to hold.
-#[derive(Clone, Copy)]
-enum Reach {
-    /// On an edge, and below its target if it is the only way there.
-    Edge { from: Block, to: Block, is_only_way: bool },
-    /// After the check with this index in a block.
-    Check(Block, usize),
-}
-
-/// A comparison that holds of a value.
-struct Guard {
-    reach: Reach,
-    cmp: Cmp,
-    is_left: bool,
-    other: Value,
-}
-
-struct Guards {
-    of: HashMap<Value, Vec<Guard>>,
-    dominators: Dominators,
-    places: SecondaryMap<Value, Option<(Block, usize)>>,
-}
-
-impl Guards {
-    fn new(function: &Function) -> Self {
-        let cfg = Cfg::new(function);
-        let mut of: HashMap<Value, Vec<Guard>> = HashMap::new();
-        let mut note = |condition: Value, holds: bool, reach: Reach| {
-            let (&Op::Compare(cmp), &[a, b]) = (&function[condition].op, &function[condition].args[..]) else { return };
-            let (cmp, left, right) = if holds { (cmp, a, b) } else { (cmp.negated_swapped(), b, a) };
-            for (value, is_left, other) in [(left, true, right), (right, false, left)] {
-                if !function[value].op.floats() && function[value].width <= intervals::WIDEST {
-                    of.entry(value).or_default().push(Guard { reach, cmp, is_left, other });
-                }
-            }
-        };
-        for &block in &cfg.order {
-            for (index, &value) in function[block].insts.iter().enumerate() {
-                if let Op::Check(_) = function[value].op {
-                    note(function[value].args[0], false, Reach::Check(block, index));
-                }
-            }
-            let Terminator::Branch(condition, [yes, no]) = function[block].terminator else { continue };
-            for (to, holds) in [(yes, true), (no, false)] {
-                note(condition, holds, Reach::Edge { from: block, to, is_only_way: cfg.predecessors[to].len() == 1 });
-            }
-        }
-        Guards { of, dominators: Dominators::new(&cfg), places: cfg.places(function) }
-    }
-}
 
 struct Ranges(Vec<Guards>);
 
@@ -88,25 +38,17 @@ impl Domain for Ranges {
 
     fn operand(solver: &Solver<Self>, task: usize, inst: Value, index: usize) -> Option<Interval> {
         let (function, guards) = (&solver.design.tasks[task].function, &solver.domain.0[task]);
-        let (value, (block, position)) = (function[inst].args[index], guards.places[inst]?);
-        let from = if let Op::Phi(sources) = &function[inst].op { Some(sources[index]) } else { None };
-        let holds = |guard: &&Guard| match guard.reach {
-            Reach::Edge { from: source, to, is_only_way } => {
-                (Some(source), to) == (from, block)
-                    || is_only_way && guards.dominators.dominates(to, from.unwrap_or(block))
+        let value = function[inst].args[index];
+        guards.at_use(function, inst, index).try_fold(solver.of(task, value)?, |range, guard| {
+            match solver.of(task, guard.other) {
+                Some(other) => range.where_holds(guard.cmp, guard.is_left, other),
+                None => Some(range),
             }
-            Reach::Check(home, check) if from.is_none() && home == block => check < position,
-            Reach::Check(home, _) => guards.dominators.dominates(home, from.unwrap_or(block)),
-        };
-        let mut all = guards.of.get(&value).into_iter().flatten().filter(holds);
-        all.try_fold(solver.of(task, value)?, |range, guard| match solver.of(task, guard.other) {
-            Some(other) => range.where_holds(guard.cmp, guard.is_left, other),
-            None => Some(range),
         })
     }
 
     fn witnesses(&self, task: usize, operand: Value) -> Vec<Value> {
-        self.0[task].of.get(&operand).into_iter().flatten().map(|guard| guard.other).collect()
+        self.0[task].variables_compared_with(operand).to_vec()
     }
 
     fn arithmetic(function: &Function, inst: Value, operands: &[Interval]) -> Interval {

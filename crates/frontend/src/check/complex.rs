@@ -69,7 +69,11 @@ impl Checker<'_> {
             BinaryOperator::Equals => return Ok(self.are_equal(a.convert(&ty), b.convert(&ty))),
             BinaryOperator::NotEquals => return Ok(self.are_equal(a.convert(&ty), b.convert(&ty)).not()),
             _ => {
-                return fail(a.span, format!("this operator does not apply to `{ty}`"), "apply it to `creal` or `cabs`");
+                return fail(
+                    a.span,
+                    format!("this operator does not apply to `{ty}`"),
+                    "apply it to `creal` or `cabs`",
+                );
             }
         };
         let first = self.temp();

@@ -203,7 +203,13 @@ impl Lowering<'_, '_> {
                 Some(object) => self.code.function.address(object),
                 None => self.code.function.undef(POINTER),
             },
-            ExprKind::Deref(pointer) => self.value(pointer),
+            ExprKind::Deref(pointer) => {
+                let address = self.value(pointer);
+                if expression.ty.has_volatile_part() {
+                    self.volatile_addresses.insert(address);
+                }
+                address
+            }
             ExprKind::Member(base, field) => {
                 let base = self.place(base).address;
                 let address = self.code.offset(base, field.offset as i64);

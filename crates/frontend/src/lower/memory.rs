@@ -33,14 +33,33 @@ pub struct Walk<'v, L> {
 
 impl Lowering<'_, '_> {
     pub(super) fn load(&mut self, address: Value, width: u32, member: Option<Name>) -> Value {
+        self.mark_if_volatile(&[address]);
         let value = self.code.emit(Op::Load, &[address], width);
         self.code.function[value].name = member;
+        self.mark_if_volatile(&[address, value]);
         value
     }
 
     pub(super) fn store(&mut self, address: Value, value: Value, member: Option<Name>) {
+        self.mark_if_volatile(&[address]);
         let store = self.code.emit(Op::Store, &[address, value], 0);
         self.code.function[store].name = member;
+        self.mark_if_volatile(&[address]);
+    }
+
+    /// The first operand is the address of an access.
+    fn mark_if_volatile(&mut self, operands: &[Value]) {
+        let mut address = operands[0];
+        while !self.volatile_addresses.contains(&address) {
+            if self.code.function[address].op != Op::Offset {
+                return;
+            }
+            address = self.code.function[address].args[0];
+        }
+        // No port has an address that the code can name.
+        if !self.code.function[address].op.floats() {
+            self.code.emit(Op::Volatile, operands, 0);
+        }
     }
 
     pub(super) fn read(&mut self, place: &Place, ty: &Type) -> Value {

@@ -21,7 +21,7 @@ use crate::types::Type;
 use ir::{Block, Builder, Direction, Func, Function, Initializer, Module, Name, Object, ObjectData, ObjectKind, Op};
 use ir::{PrimaryMap, Span, Value};
 use reach::Site;
-use std::collections::{HashMap, VecDeque};
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::rc::Rc;
 
 /// Hands out a function or an object for each global when it is first named.
@@ -49,6 +49,8 @@ struct Lowering<'a, 'p> {
     locals: HashMap<LocalId, Value>,
     temps: HashMap<Temp, Value>,
     labels: HashMap<Label, Block>,
+    /// The addresses of the places that are `volatile`, or have such a part.
+    volatile_addresses: HashSet<Value>,
     frame: statements::Frame,
 }
 
@@ -101,6 +103,7 @@ impl<'p> Linker<'p> {
             locals: HashMap::new(),
             temps: HashMap::new(),
             labels: HashMap::new(),
+            volatile_addresses: HashSet::new(),
             frame: statements::Frame::default(),
         });
         self.functions[func] = function;

@@ -140,6 +140,9 @@ impl Lowering<'_, '_> {
                 }
             }
         }
+        if arguments.len() < body.params.len() {
+            return interface;
+        }
         let result = self.call_directly(top, &arguments, &body.result);
         if interface.name == "main" {
             self.run_exit_handlers();

@@ -88,6 +88,7 @@ fn is_word_character(c: char) -> bool {
 pub fn tokens<'a>(input: &'a Preprocessed, messages: &mut Messages) -> Result<Vec<Token<'a>>> {
     let (mut tokens, mut lines) = (Vec::new(), HashMap::new());
     let (mut at, mut is_guess, mut first_guessed) = (Span::default(), false, None);
+    let mut counted = 0;
     // A macro from a system header splits a line in several, with line markers between.
     let mut columns = (at, Columns { rest: "", column: 0 });
     for line in input.text.lines() {
@@ -113,7 +114,9 @@ pub fn tokens<'a>(input: &'a Preprocessed, messages: &mut Messages) -> Result<Ve
                 let written = &rest[..length];
                 let span = Span { column: columns.1.find(written, kind.unwrap_or(TokenKind::Punctuator)), ..at };
                 let Some(kind) = kind else { return Err(stray(written, span)) };
-                if tokens.len() == MAX_TOKENS {
+                // The comma after a value is free, so that a table may have as many values as a file has tokens.
+                counted += usize::from(written != "," || tokens.last().is_none_or(|last: &Token| last.text == ","));
+                if counted > MAX_TOKENS {
                     let message = format!("this file expands to more than the limit of {MAX_TOKENS} tokens");
                     return fail(span, message, "split it, or pass its data through a port");
                 } else if is_guess && !written.is_ascii() && kind != TokenKind::Word {

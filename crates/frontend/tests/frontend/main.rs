@@ -8,3 +8,4 @@ mod linkage;
 mod ports;
 mod programs;
 mod support;
+mod warnings;

@@ -53,6 +53,14 @@ fn programs_match_native_code() {
     c_files("tests/programs").iter().for_each(|file| compare(file, &[]));
 }
 
+/// These would take too long as circuits.
+#[test]
+fn long_programs_match_native_code() {
+    for file in c_files("tests/long_programs") {
+        compare(&file, &[]);
+    }
+}
+
 #[test]
 fn examples_translate_and_match_native_code() {
     let files = c_files("../../examples");

@@ -2,6 +2,7 @@
 
 use super::output::{complain, has_extension};
 use super::progress;
+use crate::address_widths::WIDEST_ADDRESS;
 use crate::pipeline::{self, Observer};
 use crate::{Architecture, Circuit, Error, Lanes, Options};
 use clap::builder::{NonEmptyStringValueParser, PathBufValueParser, PossibleValuesParser, TypedValueParser};
@@ -118,12 +119,22 @@ pub struct Build {
     /// The clock to schedule for
     #[arg(long, value_name = "MHZ", default_value_t = Options::default().clock, value_parser = megahertz)]
     clock: f64,
+    /// The width of the address of an array port [default: what its length needs, or 24]
+    #[arg(long, value_name = "NAME=BITS", value_parser = address_width)]
+    address_width: Vec<(String, u32)>,
     /// Print only warnings and errors
     #[arg(short, long)]
     pub quiet: bool,
     /// Print each step with its time, and each command that is run
     #[arg(short, long, conflicts_with = "quiet")]
     verbose: bool,
+}
+
+fn address_width(text: &str) -> Result<(String, u32), String> {
+    match text.split_once('=').map(|(name, bits)| (name, bits.parse())) {
+        Some((name, Ok(bits @ 1..=WIDEST_ADDRESS))) => Ok((name.to_owned(), bits)),
+        _ => Err(format!("give the name of an array parameter, `=`, and a number from 1 to {WIDEST_ADDRESS}")),
+    }
 }
 
 fn lanes(text: &str) -> Result<Lanes, String> {
@@ -174,6 +185,7 @@ impl Build {
             workers: self.workers,
             device: self.device.clone(),
             clock: self.clock,
+            address_widths: self.address_width.clone(),
             ..self.source.options(matches)
         }
     }

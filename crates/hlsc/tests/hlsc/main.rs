@@ -2,7 +2,9 @@
 
 mod analysis;
 mod arithmetic;
+mod array_ports;
 mod command;
+mod constants;
 mod effects;
 mod examples;
 mod idioms;
@@ -10,4 +12,5 @@ mod independence;
 mod programs;
 mod promises;
 mod support;
+mod warnings;
 mod workers;

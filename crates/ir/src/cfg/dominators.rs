@@ -65,4 +65,9 @@ impl Dominators {
         let (first, count) = self.subtree[a];
         (first..first + count).contains(&self.subtree[b].0)
     }
+
+    /// The position of a block in a walk of the tree that meets each block before those that it dominates.
+    pub fn preorder(&self, block: Block) -> impl Ord + use<> {
+        self.subtree[block].0
+    }
 }

@@ -331,7 +331,7 @@ impl<'a> Machine<'a> {
                 0
             }
             Op::Check(fault) if first == 1 => return Err(Stop::Fault(fault)),
-            Op::Check(_) | Op::Fresh(_) | Op::Release(_) | Op::NextRound | Op::FirstRound => 0,
+            Op::Check(_) | Op::Fresh(_) | Op::Release(_) | Op::NextRound | Op::FirstRound | Op::Volatile => 0,
             Op::Read(_) | Op::Write(_) | Op::Poll(_) | Op::Pop(_) | Op::Publish | Op::Push(_) => {
                 unreachable!("only tasks have RAMs and channels")
             }

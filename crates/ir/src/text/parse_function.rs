@@ -150,7 +150,7 @@ impl FunctionReader {
             name => ([Add, Sub, Mul, UDiv, SDiv, URem, SRem, And, Or, Xor, Shl, LShr, AShr].map(Binary).into_iter())
                 .chain([Eq, Ne, ULt, ULe, SLt, SLe].map(Compare))
                 .chain([Phi(Vec::new()), ZExt, SExt, Trunc, Select, Offset, Distance, Load, Store, Free, BlockSize])
-                .chain([ReadText])
+                .chain([ReadText, Volatile])
                 .chain([
                     CallIndirect,
                     Receive,

@@ -128,7 +128,7 @@ impl TaskBuilder<'_> {
 
     fn read(&mut self, value: Value, guard: Guard, ram: Ram, index: &[Bit]) -> Word {
         let data = &self.design.rams[ram];
-        if let RamKind::Port { port, word } = data.kind {
+        if let RamKind::Port { port, word, .. } = data.kind {
             return self.rams.arrays[&port].reply[64 * word..][..data.width as usize].to_vec();
         }
         self.note_access(ram, guard, index);

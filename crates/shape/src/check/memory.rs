@@ -66,6 +66,8 @@ pub struct Block {
     pub born: Span,
     pub died: Option<Span>,
     bytes: Vec<Byte>,
+    /// Whether anything that stems from an address was ever stored in it.
+    has_links: bool,
 }
 
 #[derive(Clone, Default)]
@@ -82,7 +84,7 @@ impl Memory {
         }
         self.held += size;
         let bytes = vec![Byte { bits: 0, content: Content::Open, unset: None, block: None }; size as usize];
-        Some(self.blocks.push(Block { object, is_heap, born, died: None, bytes }))
+        Some(self.blocks.push(Block { object, is_heap, born, died: None, bytes, has_links: false }))
     }
 
     pub fn size(&self, block: BlockId) -> u64 {
@@ -173,6 +175,7 @@ impl Memory {
             _ if datum.is_garbage => Content::Garbage,
             _ => Content::Written,
         };
+        self.blocks[block].has_links |= datum.block.is_some();
         for (index, byte) in self.blocks[block].bytes[offset..offset + size].iter_mut().enumerate() {
             *byte = Byte { bits: (datum.bits >> (8 * index)) as u8, content, unset: datum.unset, block: datum.block };
         }
@@ -196,7 +199,7 @@ impl Memory {
         roots.extend(self.blocks.iter().filter(|(_, block)| is_root(block)).map(|(id, _)| id));
         let mut reached: ir::SecondaryMap<BlockId, bool> = ir::SecondaryMap::new();
         while let Some(block) = roots.pop() {
-            if std::mem::replace(&mut reached[block], true) {
+            if std::mem::replace(&mut reached[block], true) || !self.blocks[block].has_links {
                 continue;
             }
             let bytes = &self.blocks[block].bytes;

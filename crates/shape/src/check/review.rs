@@ -8,15 +8,20 @@ use crate::{PointsTo, optimize_faithfully};
 use ir::{
     Diagnostic, Direction, Function, Module, Object, ObjectKind, Op, PortKind, SecondaryMap, Severity, Span, Value,
 };
+use std::collections::BTreeSet;
 
 /// Below it, a constant address is a member of a null pointer's target. No system maps that page.
 const FIRST_PAGE_END: u128 = 4096;
+/// The bytes of variables that the short runs together may load.
+const LOADED_BYTES: u64 = 1 << 22;
 
 /// The warnings about a module as the frontend gives it, or why it is refused.
 pub fn review(module: Module) -> Result<Vec<Diagnostic>, Diagnostic> {
     let module = optimize_faithfully(module);
     let mut review = Review { module: &module, warnings: Vec::new() };
-    let uses = review.accesses()?;
+    let points_to = PointsTo::new(&module);
+    let uses = review.accesses(&points_to)?;
+    review.partial_writes(&points_to);
     review.outputs(&uses);
     review.globals(&uses);
     review.runs();
@@ -27,6 +32,12 @@ pub fn review(module: Module) -> Result<Vec<Diagnostic>, Diagnostic> {
 struct Use {
     is_read: bool,
     is_written: bool,
+}
+
+/// What one short run has shown.
+struct Sample {
+    fault: Option<Box<Fault>>,
+    unset_use: Option<(ir::Name, Span)>,
 }
 
 struct Review<'a> {
@@ -66,8 +77,7 @@ impl Review<'_> {
     }
 
     /// How each object is used. It refuses a fixed address, and a stream that is no port.
-    fn accesses(&self) -> Result<SecondaryMap<Object, Use>, Diagnostic> {
-        let points_to = PointsTo::new(self.module);
+    fn accesses(&self, points_to: &PointsTo) -> Result<SecondaryMap<Object, Use>, Diagnostic> {
         let mut uses: SecondaryMap<Object, Use> = SecondaryMap::new();
         for (func, function) in &self.module.functions {
             for inst in function.instructions().map(|value| &function[value]) {
@@ -98,6 +108,31 @@ impl Review<'_> {
             }
         }
         Ok(uses)
+    }
+
+    /// A port moves whole elements.
+    fn partial_writes(&mut self, points_to: &PointsTo) {
+        let module = self.module;
+        let mut warned = BTreeSet::new();
+        for (func, function) in &module.functions {
+            for store in function.instructions().filter(|&value| function[value].op == Op::Store) {
+                for &object in points_to.of(func, function[store].args[0]).keys() {
+                    if let ObjectKind::Port(index) = module.objects[object].kind
+                        && let port = &module.interface.ports[index]
+                        && port.is_volatile
+                        && function.access_bytes(store) < port.ty.bytes.into()
+                        && warned.insert(index)
+                    {
+                        let name = &port.name;
+                        let text = format!(
+                            "this writes a part of an element of `{name}`, so the port reads all of it and writes it back"
+                        );
+                        let help = "if a device would notice that, declare the port as an array of its registers";
+                        self.warn(function[store].span, text, help);
+                    }
+                }
+            }
+        }
     }
 
     fn outputs(&mut self, uses: &SecondaryMap<Object, Use>) {
@@ -141,46 +176,44 @@ impl Review<'_> {
     }
 
     fn runs(&mut self) {
-        if let Some(Verdict::Unsafe(fault)) = search(self.module, BRIEF_SEARCH, |fault| fault.flaw != Flaw::Race)
-            && let Some(warning) = self.fault_warning(&fault)
-        {
-            self.warnings.push(warning);
+        let samples = self.samples();
+        if let Some(Verdict::Unsafe(fault)) = search(self.module, BRIEF_SEARCH, |fault| fault.flaw != Flaw::Race) {
+            self.warn_of(&fault, &samples);
         }
-        let unset_use = self.short_runs().find_map(|(run, _)| run.unset_use());
-        if let Some((name, span)) = unset_use {
+        if let Some((name, span)) = samples.into_iter().find_map(|sample| sample.unset_use) {
             let help = "the circuit takes any value for it; give it one on every path to here";
             self.warn(span, format!("`{name}` may be read before it is set, and this depends on it"), help);
         }
     }
 
-    /// One run for each pattern of input, with how it ended.
-    fn short_runs(&self) -> impl Iterator<Item = (Run<'_>, Result<(), End>)> {
+    /// One short run for each pattern of input.
+    fn samples(&self) -> Vec<Sample> {
         let constants = telling_constants(self.module);
-        let mut has_other_runs = true;
-        (0..PATTERNS).map_while(move |attempt| {
-            if !has_other_runs {
-                return None;
-            }
-            let mut run = Run::new(self.module, Inputs::new(attempt, constants.clone()), BRIEF_SEARCH / PATTERNS)?;
+        let statics: u64 = self.module.objects.values().map(|data| data.size).sum();
+        let mut samples = Vec::new();
+        for attempt in 0..PATTERNS.min(1 + LOADED_BYTES / statics.max(1)) {
+            let inputs = Inputs::new(attempt, constants.clone());
+            let Some(mut run) = Run::new(self.module, inputs, BRIEF_SEARCH / PATTERNS) else { break };
             let outcome = (0..calls_in_a_run(self.module)).try_for_each(|_| run.call_top());
-            has_other_runs = !run.is_only_run;
-            Some((run, outcome))
-        })
+            let fault = if let Err(End::Fault(fault)) = outcome { Some(fault) } else { None };
+            samples.push(Sample { fault, unset_use: run.unset_use() });
+            if run.is_only_run {
+                break;
+            }
+        }
+        samples
     }
 
-    fn fault_warning(&self, fault: &Fault) -> Option<Diagnostic> {
-        let is_same = |outcome: Result<(), End>| match outcome {
-            Err(End::Fault(other)) => (other.flaw, other.span, other.offset) == (fault.flaw, fault.span, fault.offset),
-            _ => false,
-        };
-        let is_certain = fault.inputs.is_empty() || self.short_runs().all(|(_, outcome)| is_same(outcome));
+    fn warn_of(&mut self, fault: &Fault, samples: &[Sample]) {
+        let place = |fault: &Fault| (fault.flaw, fault.span, fault.offset);
+        let is_same = |sample: &Sample| sample.fault.as_ref().is_some_and(|other| place(other) == place(fault));
+        let is_certain = fault.inputs.is_empty() || samples.iter().all(is_same);
         // Nearly any function that takes an index or a length leaves it to its caller to keep that in range.
         if fault.flaw == Flaw::OutOfBounds && !is_certain {
-            return None;
+            return;
         }
         let [_, text, help] = fault.flaw.texts();
         let text = if is_certain { text.to_owned() } else { format!("with some inputs, {text}") };
-        let help = format!("{help}; `hlsc check` shows the path and the input");
-        Some(self.message(Severity::Warning, fault.span, text, &help))
+        self.warn(fault.span, text, &format!("{help}; `hlsc check` shows the path and the input"));
     }
 }

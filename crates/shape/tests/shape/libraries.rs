@@ -87,3 +87,15 @@ fn no_precondition_hides_a_fault_of_the_function_itself() {
         assert_eq!(fault.flaw.texts()[0].replace('-', "_"), name);
     }
 }
+
+#[test]
+fn no_path_that_the_function_itself_asks_for_hides_a_fault() {
+    for (name, _, verdict) in library("faulty_leaves") {
+        let cause = match verdict {
+            Verdict::Unsafe(fault) => fault.flaw.texts()[0],
+            Verdict::Unknown(obstacle) if obstacle.reason.starts_with("double free") => "double-free",
+            other => panic!("{name}: {other:?}"),
+        };
+        assert_eq!(cause.replace('-', "_"), name);
+    }
+}

@@ -7,6 +7,7 @@ mod independence;
 mod libraries;
 mod points_to;
 mod programs;
+mod real_library;
 mod safety;
 mod small_heaps;
 mod support;

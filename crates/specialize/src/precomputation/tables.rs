@@ -1,0 +1,209 @@
+//! Makes a constant of an array that the program fills in one way only, and reads after that.
+
+use super::evaluation::{Effects, Evaluator, Frame, Known, Stuck};
+use super::filled;
+use ir::cfg::{Cfg, Dominators, Loops};
+use ir::{Block, Func, Function, Initializer, Module, Object, ObjectKind, Op, SecondaryMap, Value};
+use opt::call_graph::CallGraph;
+use shape::PointsTo;
+use std::collections::{BTreeMap, BTreeSet};
+
+#[derive(Clone, Default)]
+struct Accesses {
+    stores: Vec<(Func, Value)>,
+    loads: Vec<(Func, Value)>,
+    /// Whether a store may go to another object too.
+    has_shared_store: bool,
+}
+
+/// Returns the blocks whose stores it has removed.
+pub fn make_constant(module: &mut Module, fuel: &mut u64) -> BTreeSet<(Func, Block)> {
+    let points_to = PointsTo::new(module);
+    let calls = CallGraph::new(module);
+    let mut flows: BTreeMap<Func, Flow> = BTreeMap::new();
+    let mut emptied = BTreeSet::new();
+    let mut removed = BTreeSet::new();
+    let mut tables = Vec::new();
+    for (object, accesses) in accesses(module, &points_to).iter() {
+        let Some(&(func, _)) = accesses.stores.first() else { continue };
+        let function = &module.functions[func];
+        let is_variable = match &module.objects[object].kind {
+            ObjectKind::Static(initializer) => !initializer.volatile && initializer.pointers.is_empty(),
+            _ => function.locals.contains(&object),
+        };
+        let has_one_writer = !accesses.has_shared_store && accesses.stores.iter().all(|store| store.0 == func);
+        if !is_variable || !has_one_writer || accesses.loads.is_empty() || calls.recursive[func] {
+            continue;
+        }
+        let flow = flows.entry(func).or_insert_with(|| Flow::new(function));
+        let table = Table { module, points_to: &points_to, calls: &calls, func, flow, object, accesses };
+        if let Some(content) = table.content(fuel) {
+            tables.push((object, func, content));
+            removed.extend(accesses.stores.iter().copied());
+            emptied.extend(table.writing_blocks().into_iter().map(|block| (func, block)));
+        }
+    }
+    for (object, func, bytes) in tables {
+        module.objects[object].kind =
+            ObjectKind::Static(Initializer { bytes, constant: true, ..Initializer::default() });
+        let function = &mut module.functions[func];
+        function.locals.retain(|&local| local != object);
+        function.retain(|value, inst| !removed.contains(&(func, value)) && inst.op != Op::Fresh(object));
+    }
+    emptied
+}
+
+fn accesses(module: &Module, points_to: &PointsTo) -> SecondaryMap<Object, Accesses> {
+    let mut all: SecondaryMap<Object, Accesses> = SecondaryMap::new();
+    for (func, function) in &module.functions {
+        for value in function.instructions().filter(|&value| matches!(function[value].op, Op::Load | Op::Store)) {
+            let targets = points_to.of(func, function[value].args[0]);
+            for &object in targets.keys() {
+                if function[value].op == Op::Load {
+                    all[object].loads.push((func, value));
+                } else {
+                    all[object].stores.push((func, value));
+                    all[object].has_shared_store |= targets.len() > 1;
+                }
+            }
+        }
+    }
+    all
+}
+
+pub struct Flow {
+    pub cfg: Cfg,
+    pub dominators: Dominators,
+    loops: Loops,
+    pub places: SecondaryMap<Value, Option<(Block, usize)>>,
+}
+
+impl Flow {
+    fn new(function: &Function) -> Self {
+        let cfg = Cfg::new(function);
+        Flow { dominators: Dominators::new(&cfg), loops: Loops::new(function, &cfg), places: cfg.places(function), cfg }
+    }
+}
+
+struct Table<'a> {
+    module: &'a Module,
+    points_to: &'a PointsTo,
+    calls: &'a CallGraph,
+    /// The only function that writes it.
+    func: Func,
+    flow: &'a Flow,
+    object: Object,
+    accesses: &'a Accesses,
+}
+
+impl Table<'_> {
+    fn function(&self) -> &Function {
+        &self.module.functions[self.func]
+    }
+
+    fn writing_blocks(&self) -> BTreeSet<Block> {
+        self.accesses.stores.iter().filter_map(|&(_, store)| Some(self.flow.places[store]?.0)).collect()
+    }
+
+    fn content(&self, fuel: &mut u64) -> Option<Vec<u8>> {
+        let writers = self.writing_blocks();
+        // The last block before all writers, then the same outside each loop around it.
+        let mut starts = self.flow.cfg.order.clone();
+        starts.retain(|&block| writers.iter().all(|&writer| self.flow.dominators.dominates(block, writer)));
+        *fuel = fuel.saturating_sub(self.flow.cfg.order.len() as u64);
+        let mut depth = usize::MAX;
+        for &start in starts.iter().rev() {
+            if self.flow.loops.depth(start) >= depth {
+                continue;
+            }
+            depth = self.flow.loops.depth(start);
+            let block = &self.function()[start];
+            let is_writer = |&value: &Value| self.accesses.stores.contains(&(self.func, value));
+            let first = block.insts.iter().position(is_writer).unwrap_or(block.insts.len());
+            if let Ok(content) = self.fill(start, first, &writers, fuel) {
+                return self.is_read_only_when_filled(start, first).then_some(content);
+            }
+        }
+        None
+    }
+
+    /// Runs from an instruction of `start` until no writer can follow before `start` comes again.
+    fn fill(&self, start: Block, first: usize, writers: &BTreeSet<Block>, fuel: &mut u64) -> Result<Vec<u8>, Stuck> {
+        let function = self.function();
+        let stores: BTreeSet<Value> = self.accesses.stores.iter().map(|&(_, store)| store).collect();
+        let mut unfinished = BTreeSet::new();
+        let mut pending: Vec<Block> = writers.iter().copied().collect();
+        while let Some(block) = pending.pop() {
+            if block != start && unfinished.insert(block) {
+                pending.extend(&self.flow.cfg.predecessors[block]);
+            }
+        }
+        let mut evaluator = Evaluator::new(self.module, Effects::Filling(self.object), fuel);
+        let mut frame = Frame::new(function);
+        let mut block = start;
+        let mut skipped = first;
+        loop {
+            let goes_on = function.successors(block).iter().any(|next| unfinished.contains(next));
+            let insts = &function[block].insts;
+            let last_store = || insts.iter().rposition(|value| stores.contains(value));
+            let end = if goes_on { insts.len() } else { last_store().map_or(0, |index| index + 1) };
+            for &value in insts.get(skipped..end).unwrap_or_default() {
+                // A store to an unknown place would go by unnoticed.
+                if stores.contains(&value) && frame.get(function[value].args[0]) == Known::Nothing {
+                    return Err(Stuck);
+                }
+                evaluator.execute(&mut frame, value)?;
+                if evaluator.take_unknown_read() && self.may_read(value) {
+                    return Err(Stuck);
+                }
+            }
+            if !goes_on {
+                return evaluator.content(self.object).ok_or(Stuck);
+            }
+            let next = frame.successor(block)?;
+            if !unfinished.contains(&next) {
+                return evaluator.content(self.object).ok_or(Stuck);
+            }
+            evaluator.spend(1)?;
+            frame.enter(block, next);
+            block = next;
+            skipped = function.phis(block).len();
+        }
+    }
+
+    /// Whether an instruction of the writing function may read the table, itself or in a callee.
+    fn may_read(&self, value: Value) -> bool {
+        let inst = &self.function()[value];
+        match inst.op {
+            Op::Load => self.points_to.of(self.func, inst.args[0]).contains_key(&self.object),
+            Op::Call(callee) => {
+                let reached = self.calls.reached_from(callee);
+                self.accesses.loads.iter().any(|(reader, _)| reached.contains(reader))
+            }
+            _ => false,
+        }
+    }
+
+    /// Before it is filled, a local holds anything, but a static has its initial content.
+    fn is_read_only_when_filled(&self, start: Block, first: usize) -> bool {
+        if matches!(self.module.objects[self.object].kind, ObjectKind::Local) {
+            return true;
+        }
+        let mut outside = BTreeSet::new();
+        let mut pending = vec![self.module.top];
+        while let Some(func) = pending.pop() {
+            if func != self.func && outside.insert(func) {
+                pending.extend(self.module.callees(func));
+            }
+        }
+        if self.accesses.loads.iter().any(|(reader, _)| outside.contains(reader)) {
+            return false;
+        }
+        let is_filled = filled::at_starts(self.module, self.points_to, self.func, self.flow, start);
+        self.flow.cfg.order.iter().all(|&block| {
+            let insts = &self.function()[block].insts;
+            let early = if block == start { &insts[..first] } else { &insts[..] };
+            is_filled[block] || !early.iter().any(|&value| self.may_read(value))
+        })
+    }
+}
