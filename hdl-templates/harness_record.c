@@ -1,23 +1,28 @@
-/* Records what a user's driver passes to the top function, in the file that HLSC_RECORDING names.
+/* Records what a user's driver passes to the top function and gets back, in the file that HLSC_RECORDING names.
  *
- * A record is a 64-bit tag, a 64-bit size and that many bytes. A tag is the index of a port, or marks a call. */
-#include <stdint.h>
-#include <stdio.h>
-#include <stdlib.h>
+ * A record is a 64-bit tag, a 64-bit size and that many bytes. A tag is the index of a port plus what is recorded. */
+{% include "harness_libc.c" %}
 
 #define PORTS {{ interface.ports.len() }}
 
-static FILE *recording;
-static const void *inputs[PORTS + 1];
+static int recording = -1;
+static pthread_mutex_t writing = PTHREAD_MUTEX_INITIALIZER;
+
+/* The streams and arrays of the running call, and the bytes of each array. */
+static const void *handles[PORTS + 1];
+static uint64_t sizes[PORTS + 1];
 
 static void record(uint64_t tag, const void *bytes, uint64_t size)
 {
-    if (recording == NULL && (recording = fopen(getenv("HLSC_RECORDING"), "wb")) == NULL)
-        abort();
-    fwrite(&tag, sizeof tag, 1, recording);
-    fwrite(&size, sizeof size, 1, recording);
-    fwrite(bytes, 1, size, recording);
-    fflush(recording);
+    uint64_t head[] = { tag, size };
+    LIBC(pthread_mutex_lock)(&writing);
+    if (recording < 0)
+        recording = LIBC(creat)(LIBC(getenv)("HLSC_RECORDING"), 0600);
+    if (LIBC(write)(recording, head, sizeof head) != sizeof head || LIBC(write)(recording, bytes, size) != size) {
+        LIBC(perror)("cannot record an argument of the top function");
+        LIBC(abort)();
+    }
+    LIBC(pthread_mutex_unlock)(&writing);
 }
 {%- if needs_sizes %}
 
@@ -34,44 +39,76 @@ static uint64_t bytes_from(void *pointer)
 }
 {%- endif %}
 
+static void record_array(int port, const void *array, uint64_t size)
+{
+    uint64_t extent[] = { (uintptr_t)array, (uintptr_t)array + size };
+    handles[port] = array;
+    sizes[port] = size;
+    record({{ Record::GIVEN }} + port, array, size);
+    record({{ Record::EXTENT }} + port, extent, sizeof extent);
+}
+
 void hlsc_native_begin(void **arguments)
 {
-    record({{ BEGIN }}, "", 0);
+    record({{ Record::BEGIN }}, "", 0);
 {%- for port in interface.ports %}
 {%- let k = loop.index0 %}
 {%- match port.kind %}
 {%- when PortKind::Value %}
-    record({{ k }}, arguments[{{ k }}], {{ port.ty.bytes }});
+    record({{ Record::GIVEN }} + {{ k }}, arguments[{{ k }}], {{ port.ty.bytes }});
 {%- when PortKind::Array(Some(length)) %}
-    record({{ k }}, arguments[{{ k }}], arguments[{{ k }}] ? {{ length }}ul * {{ port.ty.bytes }} : 0);
+    record_array({{ k }}, arguments[{{ k }}], arguments[{{ k }}] ? {{ length }}ul * {{ port.ty.bytes }} : 0);
 {%- when PortKind::Array(None) %}
-    record({{ k }}, arguments[{{ k }}], bytes_from(arguments[{{ k }}]));
-{%- when PortKind::Stream(Direction::In) %}
-    inputs[{{ k }}] = arguments[{{ k }}];
+    record_array({{ k }}, arguments[{{ k }}], bytes_from(arguments[{{ k }}]));
+{%- when PortKind::Stream(_) %}
+    handles[{{ k }}] = arguments[{{ k }}];
 {%- else %}
 {%- endmatch %}
 {%- endfor %}
 }
 
-void hlsc_native_end(const char *running)
+void hlsc_native_return(const void *result, unsigned long size)
 {
-    record({{ END }}, "", 0);
-    for (int k = 0; k < PORTS; k++)
-        inputs[k] = NULL;
+    for (int k = 0; k < PORTS; k++) {
+        if (sizes[k] > 0)
+            record({{ Record::LEFT }} + k, handles[k], sizes[k]);
+        handles[k] = NULL;
+    }
+    record({{ Record::RETURN }}, result, size);
 }
 
-/* A driver with no streams need not define it. */
+/* A driver with no streams need not define these. */
 __attribute__((weak)) void __real_hlsc_native_read(const void *stream, void *value, unsigned long size);
+__attribute__((weak)) void __real_hlsc_native_write(const void *stream, const void *value, unsigned long size);
+
+static void require_streams(const void *definition)
+{
+    if (definition == NULL) {
+        LIBC(dprintf)(STDERR_FILENO, "the driver has no streams: include <hlsc_test.h>\n");
+        LIBC(exit)(1);
+    }
+}
 
 void __wrap_hlsc_native_read(const void *stream, void *value, unsigned long size)
 {
-    if (__real_hlsc_native_read == NULL) {
-        fputs("the driver has no streams: include <hlsc_test.h>\n", stderr);
-        exit(1);
-    }
+    require_streams(__real_hlsc_native_read);
     __real_hlsc_native_read(stream, value, size);
-    for (int k = 0; k < PORTS; k++)
-        if (stream != NULL && inputs[k] == stream)
-            record(k, value, size);
+{%- for port in interface.ports %}
+{%- if port.kind == PortKind::Stream(Direction::In) %}
+    if (stream == handles[{{ loop.index0 }}])
+        record({{ Record::GIVEN }} + {{ loop.index0 }}, value, size);
+{%- endif %}
+{%- endfor %}
 }
 
+void __wrap_hlsc_native_write(const void *stream, const void *value, unsigned long size)
+{
+    require_streams(__real_hlsc_native_write);
+    __real_hlsc_native_write(stream, value, size);
+{%- for port in interface.ports %}
+{%- if port.kind == PortKind::Stream(Direction::Out) %}
+    if (stream == handles[{{ loop.index0 }}])
+        record({{ Record::WRITTEN }} + {{ loop.index0 }}, value, size);
+{%- endif %}
+{%- endfor %}
+}

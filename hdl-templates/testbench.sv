@@ -2,8 +2,19 @@
 {%- macro table(name, table) -%}
   localparam logic [{{ table.width - 1 }}:0] {{ name }} [0:{{ table.last.max(0) }}] = '{ {{- table.text -}} };
 {%- endmacro -%}
-{%- macro masked(value, port) -%}
-  {% if let Some(mask) = port.mask %}({{ value }} & {{ mask }}){% else %}{{ value }}{% endif %}
+{%- macro plain(port) -%}
+{%- if port.has_open_bits() %}
+{%- let high = port.values.width - 1 %}
+  // What is compared of a value: no padding, and one NaN for all.
+  function automatic logic [{{ high }}:0] {{ port.name }}_plain(logic [{{ high }}:0] value);
+    logic [{{ high }}:0] plain = value{% if let Some(mask) = port.mask %} & {{ mask }}{% endif %};
+{%- for float in port.floats %}
+    if (plain[{{ float.low }} +: {{ float.width - 1 }}] > {{ float.width }}'h{{ "{:X}"|format(float.infinity) }}) {# -#}
+      plain[{{ float.low }} +: {{ float.width }}] = {{ float.width }}'h{{ "{:X}"|format(float.nan) }};
+{%- endfor %}
+    return plain;
+  endfunction
+{%- endif %}
 {%- endmacro -%}
 {%- let entity = bench.entity -%}
 {%- let trace = bench.trace -%}
@@ -43,6 +54,7 @@ module tb_{{ entity }} #(
 
   // The result of each call.
   wire [{{ result.values.width - 1 }}:0] result;
+{%- call plain(result) %}{% endcall %}
   {% call table("RESULTS", result.values) %}{% endcall %}
 {%- endif %}
 {%- for port in bench.parameters %}
@@ -61,9 +73,13 @@ module tb_{{ entity }} #(
   wire {{ name }}_en, {{ name }}_we;
   wire [{{ high }}:0] {{ name }}_wdata;
   logic [{{ high }}:0] {{ name }}_rdata = '1, {{ name }}_memory [0:{{ array.length.max(1) - 1 }}];
+{%- call plain(array.port) %}{% endcall %}
   {% call table(format!("{name}_initial"), array.port.values) %}{% endcall %}
 {%- if let Some(after) = array.after %}
   {% call table(format!("{name}_final"), after) %}{% endcall %}
+{%- endif %}
+{%- if let Some(written) = array.written %}
+  {% call table(format!("{name}_written"), written) %}{% endcall %}
 {%- endif %}
 {%- endfor %}
 {%- for stream in bench.streams %}
@@ -75,6 +91,11 @@ module tb_{{ entity }} #(
   logic {{ name }}_tvalid{% if stream.is_input %} = 0{% endif %}, {{ name }}_tready{% if !stream.is_input %} = 0{% endif %};
   int {{ name }}_count = 0{% if bench.seed().is_some() %}, {{ name }}_pause = 0{% endif %};
   bit {{ name }}_waiting = 0;  // a value was offered in the last cycle, and not taken
+{%- call plain(stream.port) %}{% endcall %}
+{%- if let Some(gaps) = stream.gaps %}
+  // 1 next to a printed NaN, whose sign is open: there, signs and spaces are skipped.
+  localparam bit {{ name }}_gaps [0:{{ stream.port.values.last + 1 }}] = '{ {{- gaps -}} };
+{%- endif %}
   localparam int {{ name }}_quota [0:CALLS] = '{ {{- stream.quota -}} };
   {% call table(format!("{name}_values"), stream.port.values) %}{% endcall %}
 {%- endfor %}
@@ -87,13 +108,15 @@ module tb_{{ entity }} #(
   {{ entity }} dut (
     .clk, .rst, .start, .ready, .done,{% if bench.result.is_some() %} .result,{% endif %}
 {%- for port in bench.parameters %}
-    .{{ port.name }}({{ port.name }}_arg),
+    .{{ port.base }}({{ port.name }}_arg),
 {%- endfor %}
 {%- for array in bench.arrays %}
-   {% for suffix in ["addr", "en", "we", "wdata", "rdata"] %} .{{ array.port.name }}_{{ suffix }},{% endfor %}
+   {% for suffix in ["addr", "en", "we", "wdata", "rdata"] %} {# -#}
+    .{{ array.port.base }}_{{ suffix }}({{ array.port.name }}_{{ suffix }}),{% endfor %}
 {%- endfor %}
 {%- for stream in bench.streams %}
-   {% for suffix in ["tdata", "tvalid", "tready"] %} .{{ stream.port.name }}_{{ suffix }},{% endfor %}
+   {% for suffix in ["tdata", "tvalid", "tready"] %} {# -#}
+    .{{ stream.port.base }}_{{ suffix }}({{ stream.port.name }}_{{ suffix }}),{% endfor %}
 {%- endfor %}
 {%- if bench.probe_bits.is_some() %}
     .hlsc_probe(probe),
@@ -107,6 +130,9 @@ module tb_{{ entity }} #(
   int quiet = 0;  // cycles since anything happened
   int begun = 0, ended = 0;  // calls
   int transfers = 0;  // on all streams
+{%- if bench.has_gaps() %}
+  int skipped = 0;  // signs and spaces next to a NaN
+{%- endif %}
   longint signature = 0;  // a checksum of the cycles in which the ports were used
   bit starting = 0;  // start is 1, and waits for ready
   bit go = 1;  // the stream being driven may move
@@ -137,12 +163,18 @@ module tb_{{ entity }} #(
 {%- endif %}
     $fatal;
   endtask
+{%- if let Some(turns) = bench.turns %}
+{%- include "testbench_volatile.sv" %}
+{%- endif %}
 
   task automatic sign(int which, bit happens);
     if (happens) signature = (signature * 31 + cycle + which) % 16777213;
   endtask
 
   task automatic pass;
+{%- if bench.has_gaps() %}
+    transfers += skipped;
+{%- endif %}
     $write("PASS: transfers %0d, cycles %0d", transfers, {% if bench.expects_fault() %}cycle{% else %}duration{% endif %});
 {%- if bench.expects_fault() %}
     $write(", fault %0d", fault_code);
@@ -192,9 +224,17 @@ module tb_{{ entity }} #(
   endtask
 
   task automatic check_streams;
+{%- if bench.has_gaps() %}
+    bit skips;  // the value on offer is a sign or a space next to a NaN
+{%- endif %}
 {%- for stream in bench.streams %}
 {%- let name = stream.port.name %}
 {%- let item = format!("fail($sformatf(\"{name}(%0d):") %}
+{%- if stream.gaps.is_some() %}
+    skips = {{ name }}_tvalid && {{ name }}_gaps[{{ name }}_count] && {{ name }}_tdata != {{ name }}_values[{{ name }}_count]
+            && {{ name }}_tdata inside {" ", "+", "-"};
+    if (skips && {{ name }}_tready) skipped++;
+{%- endif %}
 {%- if stream.is_input %}
     if ({{ name }}_tvalid && {{ name }}_tready && {{ name }}_count == {{ name }}_quota[begun])
       {{ item }} was taken, but the C program does not read it here", {{ name }}_count));
@@ -202,7 +242,8 @@ module tb_{{ entity }} #(
     if (!{{ name }}_tvalid) begin
       if ({{ name }}_waiting) {{ item }} was withdrawn while stalled", {{ name }}_count));
     end else if ({{ name }}_count < {{ name }}_quota[begun]) begin
-      if ({% call masked(format!("{name}_tdata"), stream.port) %}{% endcall %} != {{ name }}_values[{{ name }}_count]) begin
+      if ({{ stream.port.plain("_tdata") }} != {{ name }}_values[{{ name }}_count]
+      {%- if stream.gaps.is_some() %} && !skips{% endif %}) begin
         if ({{ name }}_waiting) {{ item }} changed to %h while stalled", {{ name }}_count, {{ name }}_tdata));
         {{ item }} is %h, expected %h", {{ name }}_count, {{ name }}_tdata, {{ name }}_values[{{ name }}_count]));
       end
@@ -210,7 +251,7 @@ module tb_{{ entity }} #(
       {{ item }} is offered as %h, but the C program writes no more", {{ name }}_count, {{ name }}_tdata));
 {%- endif %}
     {{ name }}_waiting = {{ name }}_tvalid && !{{ name }}_tready;
-    if ({{ name }}_tvalid && {{ name }}_tready) begin
+    if ({{ name }}_tvalid && {{ name }}_tready{% if stream.gaps.is_some() %} && !skips{% endif %}) begin
       {{ name }}_count++;
       transfers++;
       quiet = 0;
@@ -249,8 +290,11 @@ module tb_{{ entity }} #(
       if ({{ name }}_count < {{ name }}_quota[begun])
         fail($sformatf("done: is 1 before the transfer of {{ name }}(%0d)", {{ name }}_count));
 {%- endfor %}
+{%- if bench.turns.is_some() %}
+      if (turn < TURNS_DUE[begun]) fail_turn("is missing at done");
+{%- endif %}
 {%- if let Some(result) = bench.result %}
-      if ({% call masked("result", result) %}{% endcall %} != RESULTS[ended])
+      if ({{ result.plain("") }} != RESULTS[ended])
         fail($sformatf("result(%0d): is %h, expected %h", ended, result, RESULTS[ended]));
 {%- endif %}
       ended++;
@@ -260,12 +304,13 @@ module tb_{{ entity }} #(
 {%- let name = array.port.name %}
       {% if !reloads %}if (ended == RETURNS) {% endif %}for (int k = 0; k < {{ array.length }}; k++) begin
         automatic int row = {% if reloads %}(ended - 1) * {{ array.length }} + {% endif %}k;
-        if ({% call masked(format!("{name}_memory[k]"), array.port) %}{% endcall %} != {{ name }}_final[row])
+        if ({{ array.port.plain("_memory[k]") }} != {{ name }}_final[row])
           fail($sformatf("{{ name }}(%0d): is %h, expected %h", k, {{ name }}_memory[k], {{ name }}_final[row]));
       end
 {%- endfor %}
     end
-{%- if let Some(result) = bench.result %} else if (begun == ended && ended > 0 && {% call masked("result", result) %}{% endcall %} != RESULTS[ended - 1])
+{%- if let Some(result) = bench.result %}
+    else if (begun == ended && ended > 0 && {{ result.plain("") }} != RESULTS[ended - 1])
       fail($sformatf("result: changed to %h before the next call", result));
 {%- endif %}
     if (starting && ready) begin
@@ -278,7 +323,7 @@ module tb_{{ entity }} #(
   // Stops once all that C did has happened and nothing else has followed, or once patience has run out.
   task automatic check_progress;
 {%- if !bench.expects_fault() %}
-    if (begun == CALLS && ended == RETURNS
+    if (begun == CALLS && ended == RETURNS{% if bench.turns.is_some() %} && turn == TURNS{% endif %}
 {%- for stream in bench.streams %} && {{ stream.port.name }}_count == {{ stream.port.name }}_quota[CALLS]{% endfor %}) begin
       if (quiet >= SETTLE) pass;
     end else
@@ -289,6 +334,9 @@ module tb_{{ entity }} #(
 {%- let name = stream.port.name %}
       if ({{ name }}_count < {{ name }}_quota[begun]) message = $sformatf("%s {{ name }}(%0d)", message, {{ name }}_count);
 {%- endfor %}
+{%- if bench.turns.is_some() %}
+      if (turn < TURNS_DUE[begun]) message = $sformatf("%s %s", message, element_of_turn());
+{%- endif %}
       if (begun == ended) message = {message, " ready"};
       else if (ended < RETURNS) message = {message, " done"};
 {%- if bench.expects_fault() %}
@@ -324,6 +372,9 @@ module tb_{{ entity }} #(
       else begin
         check_streams;
         serve_arrays;
+{%- if bench.turns.is_some() %}
+        check_turns;
+{%- endif %}
 {%- for stream in bench.streams %}
         sign({{ stream.id + 1 }}, {{ stream.port.name }}_tvalid && {{ stream.port.name }}_tready);
 {%- endfor %}

@@ -4,6 +4,22 @@
 {%- macro bus(name, width) -%}
   signal {{ name }} : std_logic_vector({{ width - 1 }} downto 0)
 {%- endmacro -%}
+{%- macro plain(port) -%}
+{%- if port.has_open_bits() %}
+  -- What is compared of a value: no padding, and one NaN for all.
+  function {{ port.name }}_plain(value : std_logic_vector) return std_logic_vector is
+    variable plain : std_logic_vector({{ port.values.width - 1 }} downto 0) := value
+    {%- if let Some(mask) = port.mask %} and {{ mask }}{% endif %};
+  begin
+{%- for float in port.floats %}
+    if unsigned(plain({{ float.low + float.width - 2 }} downto {{ float.low }})) > x"{{ "{:X}"|format(float.infinity) }}" then
+      plain({{ float.low + float.width - 1 }} downto {{ float.low }}) := x"{{ "{:X}"|format(float.nan) }}";
+    end if;
+{%- endfor %}
+    return plain;
+  end function;
+{%- endif %}
+{%- endmacro -%}
 -- A self-checking testbench for {{ entity }}, written by hlsc {{ env!("CARGO_PKG_VERSION") }}.
 --
 -- The tables below come from a native run of the C program, which {{ self.ending() }}.
@@ -56,9 +72,7 @@ architecture simulation of tb_{{ entity }} is
 
   -- The result of each call.
   {% call bus("result", result.values.width) %}{% endcall %};
-{%- if let Some(mask) = result.mask %}
-  constant RESULT_BITS : std_logic_vector := {{ mask }};  -- all but the padding
-{%- endif %}
+{%- call plain(result) %}{% endcall %}
   {% call table("RESULTS", result.values) %}{% endcall %}
 {%- endif %}
 {%- for port in parameters %}
@@ -75,12 +89,13 @@ architecture simulation of tb_{{ entity }} is
   {% call bus(format!("{name}_addr"), array.address_width) %}{% endcall %};
   signal {{ name }}_en, {{ name }}_we : std_logic;
   {% call bus(format!("{name}_wdata, {name}_rdata"), array.port.values.width) %}{% endcall %} := (others => '1');
-{%- if let Some(mask) = array.port.mask %}
-  constant {{ name }}_mask : std_logic_vector := {{ mask }};  -- all but the padding
-{%- endif %}
+{%- call plain(array.port) %}{% endcall %}
   {% call table(format!("{name}_initial"), array.port.values) %}{% endcall %}
 {%- if let Some(after) = array.after %}
   {% call table(format!("{name}_final"), after) %}{% endcall %}
+{%- endif %}
+{%- if let Some(written) = array.written %}
+  {% call table(format!("{name}_written"), written) %}{% endcall %}
 {%- endif %}
 {%- endfor %}
 {%- for stream in streams %}
@@ -90,8 +105,10 @@ architecture simulation of tb_{{ entity }} is
   {%- if loop.first %} Entry k of a quota counts the transfers that C made in its first k calls.{% endif %}
   {% call bus(format!("{name}_tdata"), stream.port.values.width) %}{% endcall %} := (others => '1');
   signal {{ name }}_tvalid, {{ name }}_tready : std_logic := '0';
-{%- if let Some(mask) = stream.port.mask %}
-  constant {{ name }}_mask : std_logic_vector := {{ mask }};  -- all but the padding
+{%- call plain(stream.port) %}{% endcall %}
+{%- if let Some(gaps) = stream.gaps %}
+  -- 1 next to a printed NaN, whose sign is open: there, signs and spaces are skipped.
+  constant {{ name }}_gaps : integer_vector(0 to {{ stream.port.values.last + 1 }}) := ({{ gaps }});
 {%- endif %}
   constant {{ name }}_quota : integer_vector(0 to CALLS) := ({{ stream.quota }});
   {% call table(format!("{name}_values"), stream.port.values) %}{% endcall %}
@@ -101,6 +118,17 @@ architecture simulation of tb_{{ entity }} is
   -- The stream of each transfer, in the order of the C program.
   constant ORDER : integer_vector(0 to {{ trace.transfers.len() }} - 1) := ({{ self.order() }});
 {%- endif %}
+{%- if let Some(turns) = turns %}
+
+  -- The accesses to volatile arrays, in the order of the C program. The kind of a read is 0, of a write 1, and of a
+  -- write that reads the element first 2. A row is a place among the values that are written to that array.
+  constant TURNS : natural := {{ turns.count }};
+  constant TURN_PORTS : integer_vector(0 to TURNS - 1) := ({{ turns.ports }});
+  constant TURN_INDICES : integer_vector(0 to TURNS - 1) := ({{ turns.indices }});
+  constant TURN_KINDS : integer_vector(0 to TURNS - 1) := ({{ turns.kinds }});
+  constant TURN_ROWS : integer_vector(0 to TURNS - 1) := ({{ turns.rows }});
+  constant TURNS_DUE : integer_vector(0 to CALLS) := ({{ turns.due }});
+{%- endif %}
 begin
   clk <= not clk after 5 ns;
 
@@ -109,17 +137,19 @@ begin
       clk => clk, rst => rst, start => start, ready => ready, done => done,
 {%- if result.is_some() %} result => result,{% endif %}
 {%- for port in parameters %}
-      {{ port.name }} => {{ port.name }}_arg,
+      {{ port.base }} => {{ port.name }}_arg,
 {%- endfor %}
 {%- for array in arrays %}
 {%- let name = array.port.name %}
-      {{ name }}_addr => {{ name }}_addr, {{ name }}_en => {{ name }}_en, {{ name }}_we => {{ name }}_we,
-      {{ name }}_wdata => {{ name }}_wdata, {{ name }}_rdata => {{ name }}_rdata,
+{%- let base = array.port.base %}
+      {{ base }}_addr => {{ name }}_addr, {{ base }}_en => {{ name }}_en, {{ base }}_we => {{ name }}_we,
+      {{ base }}_wdata => {{ name }}_wdata, {{ base }}_rdata => {{ name }}_rdata,
 {%- endfor %}
 {%- for stream in streams %}
 {%- let name = stream.port.name %}
-      {{ name }}_tdata => {{ name }}_tdata, {{ name }}_tvalid => {{ name }}_tvalid, {# -#}
-      {{ name }}_tready => {{ name }}_tready,
+{%- let base = stream.port.base %}
+      {{ base }}_tdata => {{ name }}_tdata, {{ base }}_tvalid => {{ name }}_tvalid, {# -#}
+      {{ base }}_tready => {{ name }}_tready,
 {%- endfor %}
 {%- if probe_bits.is_some() %}
       hlsc_probe => probe,
@@ -138,6 +168,12 @@ begin
     variable duration  : natural := 0;  -- the cycle of the latest output or done
     variable signature : natural := 0;  -- a checksum of the cycles in which the ports were used
     variable message   : line;
+{%- if self.has_gaps() %}
+    variable skipped   : natural := 0;  -- signs and spaces next to a NaN
+{%- endif %}
+{%- if turns.is_some() %}
+    variable turn      : natural := 0;  -- accesses to volatile arrays so far
+{%- endif %}
 {%- if batches.is_some() %}
     variable latency   : natural := 0;  -- the cycle that completed the first batch
     variable warm      : natural := 0;  -- the cycle that completed the warm-up
@@ -166,7 +202,11 @@ begin
 {%- endfor %}
 {%- endif %}
 {%- for array in arrays %}
-    variable {{ array.port.name }}_memory : words(0 to {{ array.length }} - 1)({{ array.port.values.width - 1 }} downto 0);
+{%- let name = array.port.name %}
+    variable {{ name }}_memory : words(0 to {{ array.length }} - 1)({{ array.port.values.width - 1 }} downto 0);
+{%- if array.written.is_some() %}
+    variable {{ name }}_unmatched : boolean;  -- it is accessed in this cycle, and not yet as C does
+{%- endif %}
 {%- endfor %}
 
     procedure fail(subject, complaint : string) is
@@ -249,6 +289,9 @@ begin
       end if;
     end procedure;
 {%- endif %}
+{%- if let Some(turns) = turns %}
+{%- include "testbench_volatile.vhd" %}
+{%- endif %}
   begin
     for k in 1 to 4 loop
       wait until rising_edge(clk);
@@ -310,8 +353,9 @@ begin
 {%- if self.expects_fault() %}
       if fault = '1' and begun = CALLS and not is_x(fault_code) then  -- where C crashed
 {%- for stream in streams if !stream.is_input %}
-        if {{ stream.port.name }}_stream.count < {{ stream.port.name }}_quota(CALLS) then
-          fail("fault", "is 1 before the transfer of " & item("{{ stream.port.name }}", {{ stream.port.name }}_stream.count));
+{%- let name = stream.port.name %}
+        if {{ name }}_stream.count < {{ name }}_quota(CALLS) then
+          fail("fault", "is 1 before the transfer of " & item("{{ name }}", {{ name }}_stream.count));
         end if;
 {%- endfor %}
         exit;
@@ -325,8 +369,9 @@ begin
 {%- if stream.is_input %}
       check_input("{{ name }}", {{ name }}_stream, {{ name }}_quota, {{ name }}_tvalid, {{ name }}_tready);
 {%- else %}
-      check_output("{{ name }}", {{ name }}_stream, {{ name }}_quota, {{ name }}_values, {{ name }}_tdata
-      {%- if stream.port.mask.is_some() %} and {{ name }}_mask{% endif %}, {{ name }}_tvalid, {{ name }}_tready
+      check_output("{{ name }}", {{ name }}_stream, {{ name }}_quota, {{ name }}_values, {# -#}
+                   {{ stream.port.plain("_tdata") }}, {{ name }}_tvalid, {{ name }}_tready
+      {%- if stream.gaps.is_some() %}, in_gap => {{ name }}_gaps({{ name }}_stream.count) = 1{% endif %}
       {%- if stream.is_open_ended %}, open_ended => true{% endif %});
 {%- endif %}
 {%- endfor %}
@@ -335,6 +380,9 @@ begin
       serve("{{ name }}", {{ name }}_memory, {{ name }}_addr, {{ name }}_en, {{ name }}_we, {# -#}
             {{ name }}_wdata, {{ name }}_rdata);
 {%- endfor %}
+{%- if turns.is_some() %}
+      check_turns;
+{%- endif %}
 {%- if let Some(batches) = batches %}
       if {{ batches.stream }}_tvalid = '1' and {{ batches.stream }}_tready = '1' then
         latency := cycle when {{ batches.stream }}_stream.count = {{ batches.first_length }} else latency;
@@ -359,8 +407,13 @@ begin
 {%- for stream in streams %}
         check_drained("{{ stream.port.name }}", {{ stream.port.name }}_stream, {{ stream.port.name }}_quota);
 {%- endfor %}
+{%- if turns.is_some() %}
+        if turn < TURNS_DUE(begun) then
+          fail_turn("is missing at done");
+        end if;
+{%- endif %}
 {%- if let Some(result) = result %}
-        check_value("result", ended, result{% if result.mask.is_some() %} and RESULT_BITS{% endif %}, RESULTS(ended));
+        check_value("result", ended, {{ result.plain("") }}, RESULTS(ended));
 {%- endif %}
         ended := ended + 1;
         duration := cycle;
@@ -370,15 +423,13 @@ begin
 {%- let reloads = trace.stimulus.reloads_arrays %}
         if ended {% if reloads %}<{% endif %}= RETURNS then
           for k in {{ name }}_memory'range loop
-            check_value("{{ name }}", k, {{ name }}_memory(k)
-            {%- if array.port.mask.is_some() %} and {{ name }}_mask{% endif %}, {{ name }}_final(
+            check_value("{{ name }}", k, {{ array.port.plain("_memory(k)") }}, {{ name }}_final(
             {%- if reloads %}(ended - 1) * {{ array.length }} + {% endif %}k));
           end loop;
         end if;
 {%- endfor %}
 {%- if let Some(result) = result %}
-      elsif begun = ended and ended > 0 and {% if result.mask.is_some() %}(result and RESULT_BITS){% else %}result
-      {%- endif %} /= RESULTS(ended - 1) then
+      elsif begun = ended and ended > 0 and {{ result.plain("") }} /= RESULTS(ended - 1) then
         fail("result", "changed to " & to_hstring(result) & " before the next call");
 {%- endif %}
       end if;
@@ -391,7 +442,7 @@ begin
       end if;
 {% if !self.expects_fault() %}
       -- Stop once all that C did has happened, and nothing else has followed.
-      if begun = CALLS and ended = RETURNS
+      if begun = CALLS and ended = RETURNS{% if turns.is_some() %} and turn = TURNS{% endif %}
 {%- for stream in streams %}
         and {{ stream.port.name }}_stream.count = {{ stream.port.name }}_quota(CALLS)
 {%- endfor %}
@@ -405,6 +456,11 @@ begin
 {%- for stream in streams %}
         list_if_due("{{ stream.port.name }}", {{ stream.port.name }}_stream, {{ stream.port.name }}_quota);
 {%- endfor %}
+{%- if turns.is_some() %}
+        if turn < TURNS_DUE(begun) then
+          write(message, " " & element_of_turn);
+        end if;
+{%- endif %}
         if begun = ended then
           write(message, string'(" ready"));
         elsif ended < RETURNS then
@@ -417,6 +473,9 @@ begin
         fail("no progress", message.all);
       end if;
     end loop;
+{%- if self.has_gaps() %}
+    transfers := transfers + skipped;
+{%- endif %}
 {% if self.expects_fault() %}
     write(message, "PASS: transfers " & to_string(transfers) & ", cycles " & to_string(cycle));
     write(message, ", fault " & to_string(to_integer(unsigned(fault_code))));

@@ -58,9 +58,19 @@
     end procedure;
 
     procedure check_output(name : string; stream : inout progress; quota : integer_vector; values : words;
-                           tdata : std_logic_vector; tvalid, tready : std_logic; open_ended : boolean := false) is
+                           tdata : std_logic_vector; tvalid, tready : std_logic;
+                           {% if self.has_gaps() %}in_gap, {% endif %}open_ended : boolean := false) is
     begin
       check_known(name & "_tvalid", tvalid);
+{%- if self.has_gaps() %}
+      if in_gap and tvalid = '1' and tdata /= values(stream.count)
+        and (tdata = x"20" or tdata = x"2B" or tdata = x"2D")
+      then
+        stream.waiting := tready = '0';
+        skipped := skipped + 1 when tready = '1' else skipped;
+        return;
+      end if;
+{%- endif %}
       if tvalid /= '1' then
         if stream.waiting then
           fail(item(name, stream.count), "was withdrawn while stalled");

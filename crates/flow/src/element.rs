@@ -21,10 +21,7 @@ pub fn from_bytes(ty: &PortType, bytes: &[u8]) -> Message {
 pub fn from_scalars(ty: &PortType, values: impl IntoIterator<Item = u128>) -> Message {
     let mut element = vec![0; ty.words().len()];
     for (scalar, value) in ty.scalars.iter().zip(values) {
-        for bit in 0..scalar.width {
-            let at = scalar.bit_offset + bit;
-            element[at as usize / 64] |= (value >> bit & 1) << (at % 64);
-        }
+        set_bits(&mut element, scalar.bit_offset, scalar.width, value);
     }
     element
 }
@@ -33,6 +30,53 @@ pub fn from_scalars(ty: &PortType, values: impl IntoIterator<Item = u128>) -> Me
 pub fn padding_mask(ty: &PortType) -> Option<Message> {
     let used: u32 = ty.scalars.iter().map(|scalar| scalar.width).sum();
     (ty.is_aggregate && used < ty.width()).then(|| from_scalars(ty, std::iter::repeat(u128::MAX)))
+}
+
+/// A member of an element that may hold a NaN.
+pub struct Float {
+    pub low: u32,
+    pub width: u32,
+    /// Each number whose magnitude has greater bits than this is a NaN.
+    pub infinity: u128,
+    /// The NaN that stands for all.
+    pub nan: u128,
+}
+
+pub fn floats(ty: &PortType) -> Vec<Float> {
+    let mut floats = Vec::new();
+    for scalar in &ty.scalars {
+        let (infinity, nan) = match (scalar.floating, scalar.width) {
+            (true, 32) => (0x7F80_0000, 0x7FC0_0000),
+            (true, 64) => (0x7FF0_0000_0000_0000, 0x7FF8_0000_0000_0000),
+            _ => continue,
+        };
+        floats.push(Float { low: scalar.bit_offset, width: scalar.width, infinity, nan });
+    }
+    floats
+}
+
+/// The element with no padding, and with one NaN for all: IEEE 754 leaves their signs and payloads open.
+pub fn comparable(ty: &PortType, element: &Message) -> Message {
+    let mut plain = from_bytes(ty, &to_bytes(ty, element));
+    for float in floats(ty) {
+        if bits(&plain, float.low, float.width - 1) > float.infinity {
+            set_bits(&mut plain, float.low, float.width, float.nan);
+        }
+    }
+    plain
+}
+
+fn bits(element: &Message, low: u32, width: u32) -> u128 {
+    let bit = |at: u32| element[at as usize / 64] >> (at % 64) & 1;
+    (low..low + width).rev().fold(0, |bits, at| bits << 1 | bit(at))
+}
+
+fn set_bits(element: &mut Message, low: u32, width: u32, value: u128) {
+    for bit in 0..width {
+        let at = low + bit;
+        let word = &mut element[at as usize / 64];
+        *word = *word & !(1 << (at % 64)) | (value >> bit & 1) << (at % 64);
+    }
 }
 
 /// The largest unsigned number of `width` bits.
@@ -59,8 +103,7 @@ pub fn describe(ty: &PortType, element: &Message) -> String {
 }
 
 fn describe_scalar(scalar: &Scalar, element: &Message) -> String {
-    let bit = |at: u32| element[at as usize / 64] >> (at % 64) & 1;
-    let bits = (0..scalar.width).rev().fold(0, |bits, index| bits << 1 | bit(scalar.bit_offset + index));
+    let bits = bits(element, scalar.bit_offset, scalar.width);
     let spare = 128 - scalar.width.max(1);
     match (scalar.floating, scalar.width) {
         (true, 32) => format!("{:?}", f32::from_bits(bits as u32)),

@@ -9,6 +9,7 @@
 mod element;
 mod interrupt;
 mod native;
+mod printed_nan;
 mod process;
 mod simulate;
 mod stimulus;
@@ -19,13 +20,13 @@ pub mod tools;
 mod trace;
 mod verdict;
 
-pub use element::to_bytes;
+pub use element::{comparable, from_bytes, to_bytes};
 pub use interrupt::{Cleanup, clean_up_on_signals};
-pub use native::{Program, TEST_HEADER, record_driver, run_native};
+pub use native::{CIRCUIT_MACROS, Program, Recording, TEST_HEADER, record_driver, run_native, run_native_as_circuit};
 pub use simulate::{Run, Simulation, Simulator, WaveFormat};
 pub use stimulus::Stimulus;
 pub use testbench::{Names, Pacing, PortName};
-pub use trace::{End, Return, Trace, Transfer};
+pub use trace::{Access, Accesses, End, Return, Trace, Transfer};
 pub use verdict::{Failure, Figures};
 
 use std::time::Duration;
@@ -35,7 +36,9 @@ use std::time::Duration;
 pub struct Limits {
     /// Values that the C program may write, over all its streams.
     pub outputs: usize,
-    /// How long the C program may run.
+    /// Accesses to volatile arrays that are recorded. The program runs on beyond them.
+    pub accesses: usize,
+    /// How long the C program may go without taking an input or ending a call.
     pub native_time: Duration,
     /// Whether it runs under the sanitizers, and so aborts at undefined behaviour.
     pub is_sanitized: bool,
@@ -49,6 +52,7 @@ impl Default for Limits {
     fn default() -> Self {
         Limits {
             outputs: 100_000,
+            accesses: 100_000,
             native_time: Duration::from_secs(5),
             is_sanitized: false,
             patience: 1_000_000,

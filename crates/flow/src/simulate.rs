@@ -11,6 +11,8 @@ use std::process::Command;
 
 const WAVE_FILE: &str = "wave";
 const MISFIT: &str = "the design does not fit its testbench";
+const FST_LIBRARIES: &str = "Verilator needs zlib and lz4 to write .fst: install them \
+    (`sudo apt install zlib1g-dev liblz4-dev`), or give `--wave` a name that ends in .vcd";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Simulator {
@@ -135,7 +137,13 @@ impl Simulation<'_> {
         }
         // A Make that runs hlsc would hand down a job server that this one cannot reach.
         build.env_remove("MAKEFLAGS").args(["-MAKEFLAGS", "-s"]);
-        VERILATOR.run(&mut build, self.limits.tool_time)?.require_success("Verilator cannot build the simulation")?;
+        // Verilator's makefile refuses a folder with a space in its path, though it uses only relative ones.
+        build.args(["-MAKEFLAGS", "CURDIR=."]);
+        let built = VERILATOR.run(&mut build, self.limits.tool_time)?;
+        if let Err(error) = built.require_success("Verilator cannot build the simulation") {
+            let lacks_library = ["lz4.h", "-llz4", "zlib.h"].iter().any(|name| built.log.contains(name));
+            return Err(if lacks_library { error.help(FST_LIBRARIES) } else { error });
+        }
         log::info!("Simulating in Verilator");
         let mut simulation = Command::new(work.folder().join("obj_dir/Vbench"));
         run_logged(simulation.current_dir(work.folder()), self.limits.tool_time, scratch_error)

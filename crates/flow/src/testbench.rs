@@ -1,18 +1,21 @@
 //! Turns a trace into a self-checking testbench, in VHDL-2008 or SystemVerilog. The two behave alike, cycle for cycle.
 //!
-//! Each name that the testbench derives from a port is its base name and one more word, and no name of its own ends in
-//! such a word. So no port name can clash with anything.
+//! Each name that the testbench derives from a port is the port's label and one more word, and no name of its own ends
+//! in such a word. Labels differ in more than case. So no port name can clash with anything.
 
-use crate::{End, Simulation, Simulator, Trace, element};
+use crate::{End, Simulation, Simulator, Trace, element, printed_nan};
 use askama::Template;
 use ir::interpret::Message;
 use ir::{Direction, PortKind, PortType};
+use std::collections::HashSet;
 
 /// Unknown values before reset would set off warnings in `numeric_std`, and long tables need room on the stack.
 pub const RUN_OPTIONS: [&str; 2] = ["--ieee-asserts=disable", "--max-stack-alloc=0"];
 
 /// Where a testbench notes each change of the probe port.
 pub const PROBE_FILE: &str = "probe.log";
+
+const RESULT: &str = "result";
 
 /// The columns that the rows of a table may fill.
 const ROW_WIDTH: usize = 104;
@@ -23,6 +26,24 @@ pub struct Names {
     pub entity: String,
     /// One for each of [`ir::Interface::ports`].
     pub ports: Vec<PortName>,
+}
+
+impl Names {
+    /// What the testbench calls each port. A parameter `N` and a stream `n` may share a base, but not a label.
+    pub(crate) fn labels(&self) -> Vec<String> {
+        let mut taken = HashSet::from([RESULT.to_owned()]);
+        let mut labels = Vec::new();
+        for port in &self.ports {
+            let mut label = port.base.clone();
+            let mut number = 1;
+            while !taken.insert(label.to_lowercase()) {
+                number += 1;
+                label = format!("{}_{number}", port.base);
+            }
+            labels.push(label);
+        }
+        labels
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -47,7 +68,12 @@ pub enum Pacing {
 /// The text of the unit `tb_ENTITY`. `probe_bits` is the width of the circuit's probe port, if it has one.
 pub fn testbench(simulation: &Simulation, probe_bits: Option<usize>) -> String {
     let &Simulation { simulator, names, interface, trace, pacing, limits } = simulation;
-    let results = trace.returns.iter().map(|call| &call.result);
+    let shortened = printed_nan::without_signs(trace, interface);
+    let (trace, gaps) = match &shortened {
+        Some((trace, gaps)) => (trace, gaps.as_slice()),
+        None => (trace, [].as_slice()),
+    };
+    let labels = names.labels();
     let mut bench = Testbench {
         simulator,
         entity: &names.entity,
@@ -55,28 +81,48 @@ pub fn testbench(simulation: &Simulation, probe_bits: Option<usize>) -> String {
         pacing,
         patience: limits.patience.clamp(1, i32::MAX as u32),
         probe_bits,
-        result: interface.result.as_ref().map(|ty| Port::new(simulator, "result", ty, results)),
+        result: None,
         parameters: Vec::new(),
         arrays: Vec::new(),
         streams: Vec::new(),
         batches: None,
+        turns: None,
     };
-    for (index, (port, name)) in interface.ports.iter().zip(&names.ports).enumerate() {
-        let given = &trace.stimulus.ports[index];
+    if let Some(ty) = &interface.result {
+        let results = Table::expected(simulator, ty, trace.returns.iter().map(|call| &call.result));
+        bench.result = Some(Port::checked(simulator, RESULT, RESULT, ty, results));
+    }
+    for (id, port) in interface.ports.iter().enumerate() {
+        let ty = &port.ty;
+        let stimulus = &trace.stimulus.ports[id];
+        let given = |values| Port::given(&labels[id], &names.ports[id].base, values);
+        let checked = |values| Port::checked(simulator, &labels[id], &names.ports[id].base, ty, values);
         match port.kind {
             PortKind::Value => {
-                bench.parameters.push(Port::new(simulator, &name.base, &port.ty, given.iter().take(trace.calls())));
+                bench.parameters.push(given(Table::new(simulator, ty, stimulus.iter().take(trace.calls()))));
             }
-            PortKind::Array(_) => bench.arrays.push(Array {
-                port: Port::new(simulator, &name.base, &port.ty, given),
-                length: trace.stimulus.array_length(index),
-                address_width: name.address_width.max(1),
-                after: trace.end.is_finished().then(|| Table::new(simulator, &port.ty, &trace.arrays[index])),
-            }),
-            PortKind::Stream(direction) | PortKind::Console(direction) => {
-                bench.add_stream(index, &name.base, &port.ty, direction);
+            PortKind::Array(_) => {
+                bench.add_array(id, checked(Table::new(simulator, ty, stimulus)), port, names.ports[id].address_width);
+            }
+            PortKind::Stream(Direction::In) | PortKind::Console(Direction::In) => {
+                // Only where C will never read on is it an error to take the rest, so only there is it offered.
+                let offers_all = trace.end.is_finished() || trace.end == End::Hung;
+                let offered = if offers_all { stimulus.len() } else { trace.values(id).count() };
+                bench.add_stream(
+                    id,
+                    given(Table::new(simulator, ty, stimulus.iter().take(offered))),
+                    Direction::In,
+                    &[],
+                );
+            }
+            PortKind::Stream(Direction::Out) | PortKind::Console(Direction::Out) => {
+                let gaps = if matches!(port.kind, PortKind::Console(_)) { gaps } else { &[] };
+                bench.add_stream(id, checked(Table::expected(simulator, ty, trace.values(id))), Direction::Out, gaps);
             }
         }
+    }
+    if bench.arrays.iter().any(|array| array.written.is_some()) {
+        bench.turns = Some(Turns::new(simulator, trace));
     }
     match simulator {
         Simulator::Ghdl => bench.to_string(),
@@ -98,6 +144,7 @@ struct Testbench<'a> {
     arrays: Vec<Array<'a>>,
     streams: Vec<Stream<'a>>,
     batches: Option<Batches<'a>>,
+    turns: Option<Turns>,
 }
 
 #[derive(Template)]
@@ -107,10 +154,14 @@ struct SystemVerilog<'a> {
 }
 
 struct Port<'a> {
+    /// Its label.
     name: &'a str,
+    /// What the circuit calls it.
+    base: &'a str,
     values: Table,
     /// The bits to compare, where the type has padding.
     mask: Option<String>,
+    floats: Vec<element::Float>,
 }
 
 struct Array<'a> {
@@ -118,6 +169,12 @@ struct Array<'a> {
     length: usize,
     address_width: u32,
     after: Option<Table>,
+    /// For an array whose accesses are compared: the elements that C writes to it, in order.
+    written: Option<Table>,
+    /// Whether the circuit may make no access but C's.
+    is_exact: bool,
+    /// The index of its port.
+    id: usize,
 }
 
 struct Stream<'a> {
@@ -128,6 +185,23 @@ struct Stream<'a> {
     is_open_ended: bool,
     /// An aggregate: the number of its transfers before the first call, and by the end of each.
     quota: String,
+    /// An aggregate: for each value, 1 if signs and spaces may come before it. See [`printed_nan`].
+    gaps: Option<String>,
+}
+
+/// The accesses to all volatile arrays, in C's order. Each string is an aggregate.
+struct Turns {
+    count: usize,
+    ports: String,
+    indices: String,
+    /// 0 for a read, 1 for a write, and 2 for a write that follows a read of the same element.
+    kinds: String,
+    /// For a write, its place in [`Array::written`].
+    rows: String,
+    /// How many come before the first call, and by the end of each.
+    due: String,
+    /// Whether the circuit may go on after the last.
+    is_open_ended: bool,
 }
 
 /// A constant array of elements.
@@ -150,25 +224,43 @@ struct Batches<'a> {
 }
 
 impl<'a> Testbench<'a> {
-    fn add_stream(&mut self, id: usize, name: &'a str, ty: &PortType, direction: Direction) {
-        let (trace, simulator) = (self.trace, self.simulator);
+    fn add_array(&mut self, id: usize, port: Port<'a>, declared: &ir::Port, address_width: u32) {
+        let trace = self.trace;
+        let mut after = None;
+        if trace.end.is_finished() {
+            after = Some(Table::expected(self.simulator, &declared.ty, &trace.arrays[id]));
+        }
+        let is_exact = trace.accesses.exact_ports.contains(&id);
+        let accesses = trace.accesses.list.iter().filter(|access| access.port == id);
+        let mut written = None;
+        if is_exact || accesses.clone().next().is_some() {
+            written = Some(Table::expected(self.simulator, &declared.ty, accesses.flat_map(|access| &access.written)));
+        }
+        let length = trace.stimulus.array_length(id);
+        self.arrays.push(Array { port, length, address_width: address_width.max(1), after, written, is_exact, id });
+    }
+
+    fn add_stream(&mut self, id: usize, port: Port<'a>, direction: Direction, gaps: &[usize]) {
+        let trace = self.trace;
         let is_input = direction == Direction::In;
-        // Only where C will never read on is it an error to take the rest of the stimulus, so only there is it offered.
-        let mut port = if is_input && (trace.end.is_finished() || trace.end == End::Hung) {
-            Port::new(simulator, name, ty, &trace.stimulus.ports[id])
-        } else {
-            Port::new(simulator, name, ty, trace.values(id))
-        };
-        port.mask.take_if(|_| is_input);
+        let count = trace.values(id).count();
         if !is_input && self.batches.is_none() && !self.expects_fault() {
-            self.batches = trace.stimulus.batches.and_then(|count| Batches::new(name, trace.values(id).count(), count));
+            self.batches = trace.stimulus.batches.and_then(|batches| Batches::new(port.name, count, batches));
         }
         let turns: Vec<usize> = (0..trace.transfers.len()).filter(|&turn| trace.transfers[turn].port == id).collect();
         let call_ends = trace.returns.iter().map(|call| call.transfers).chain([trace.transfers.len()]);
         let quota = [0].into_iter().chain(call_ends.take(trace.calls()));
-        let quota =
-            aggregate(simulator, quota.map(|end| turns.partition_point(|&turn| turn < end).to_string()).collect(), "0");
-        self.streams.push(Stream { port, id, is_input, is_open_ended: trace.open_ended.contains(&id), quota });
+        let quota = numbers(self.simulator, quota.map(|end| turns.partition_point(|&turn| turn < end)));
+        let mut flags = None;
+        if !gaps.is_empty() {
+            flags = Some(numbers(self.simulator, (0..=count).map(|at| gaps.binary_search(&at).is_ok().into())));
+        }
+        let is_open_ended = trace.open_ended.contains(&id);
+        self.streams.push(Stream { port, id, is_input, is_open_ended, quota, gaps: flags });
+    }
+
+    fn has_gaps(&self) -> bool {
+        self.streams.iter().any(|stream| stream.gaps.is_some())
     }
 
     /// Within the range of the testbench's generator.
@@ -184,7 +276,7 @@ impl<'a> Testbench<'a> {
     }
 
     fn order(&self) -> String {
-        aggregate(self.simulator, self.trace.transfers.iter().map(|transfer| transfer.port.to_string()).collect(), "0")
+        numbers(self.simulator, self.trace.transfers.iter().map(|transfer| transfer.port))
     }
 
     fn ending(&self) -> String {
@@ -200,21 +292,65 @@ impl<'a> Testbench<'a> {
 }
 
 impl<'a> Port<'a> {
-    fn new<'b>(
-        simulator: Simulator,
-        name: &'a str,
-        ty: &PortType,
-        values: impl IntoIterator<Item = &'b Message>,
-    ) -> Self {
-        Port {
-            name,
-            values: Table::new(simulator, ty, values),
-            mask: element::padding_mask(ty).map(|mask| literal(simulator, ty, &mask)),
+    /// One whose values only go into the circuit.
+    fn given(name: &'a str, base: &'a str, values: Table) -> Self {
+        Port { name, base, values, mask: None, floats: Vec::new() }
+    }
+
+    /// One whose values are compared.
+    fn checked(simulator: Simulator, name: &'a str, base: &'a str, ty: &PortType, values: Table) -> Self {
+        let mask = element::padding_mask(ty).map(|mask| literal(simulator, ty, &mask));
+        Port { name, base, values, mask, floats: element::floats(ty) }
+    }
+
+    /// Whether the testbench needs a function that does what [`element::comparable`] does.
+    fn has_open_bits(&self) -> bool {
+        self.mask.is_some() || !self.floats.is_empty()
+    }
+
+    /// The expression for the part of a value that is compared. `suffix` completes the name of what holds it.
+    fn plain(&self, suffix: &str) -> String {
+        let name = self.name;
+        if self.has_open_bits() { format!("{name}_plain({name}{suffix})") } else { format!("{name}{suffix}") }
+    }
+}
+
+impl Turns {
+    fn new(simulator: Simulator, trace: &Trace) -> Self {
+        let list = &trace.accesses.list;
+        let mut writes = vec![0; trace.arrays.len()];
+        let mut kinds = Vec::new();
+        let mut rows = Vec::new();
+        for access in list {
+            if access.written.is_some() {
+                kinds.push(1 + usize::from(access.is_partial));
+                rows.push(writes[access.port]);
+                writes[access.port] += 1;
+            } else {
+                kinds.push(0);
+                rows.push(0);
+            }
+        }
+        let due = (0..=trace.calls()).map(|calls| list.partition_point(|access| access.call < calls));
+        Turns {
+            count: list.len(),
+            ports: numbers(simulator, list.iter().map(|access| access.port)),
+            indices: numbers(simulator, list.iter().map(|access| access.index)),
+            kinds: numbers(simulator, kinds),
+            rows: numbers(simulator, rows),
+            due: numbers(simulator, due),
+            is_open_ended: trace.accesses.is_cut_short || !trace.end.is_finished(),
         }
     }
 }
 
 impl Table {
+    /// Of values that are compared with the circuit's.
+    fn expected<'a>(simulator: Simulator, ty: &PortType, values: impl IntoIterator<Item = &'a Message>) -> Self {
+        let comparable: Vec<Message> = values.into_iter().map(|value| element::comparable(ty, value)).collect();
+        Table::new(simulator, ty, &comparable)
+    }
+
     fn new<'a>(simulator: Simulator, ty: &PortType, values: impl IntoIterator<Item = &'a Message>) -> Self {
         let literals: Vec<String> = values.into_iter().map(|value| literal(simulator, ty, value)).collect();
         let zero = literal(simulator, ty, &element::from_scalars(ty, []));
@@ -240,6 +376,10 @@ fn literal(simulator: Simulator, ty: &PortType, value: &Message) -> String {
         Simulator::Ghdl => format!("x\"{}\"", element::to_hex(ty, value)),
         Simulator::Verilator => format!("{}'h{}", ty.width(), element::to_hex(ty, value)),
     }
+}
+
+fn numbers(simulator: Simulator, numbers: impl IntoIterator<Item = usize>) -> String {
+    aggregate(simulator, numbers.into_iter().map(|number| number.to_string()).collect(), "0")
 }
 
 /// The inside of an array aggregate, in rows if it is long. `filler` stands in where there are no items.

@@ -35,7 +35,7 @@ pub const VERILATOR: Tool = Tool {
     variable: "VERILATOR",
     programs: &["verilator"],
     needed_for: "hlsc sim --simulator verilator",
-    how_to_install: "install Verilator 5 (`sudo apt install verilator g++ make zlib1g-dev`)",
+    how_to_install: "install Verilator 5 (`sudo apt install verilator g++ make zlib1g-dev liblz4-dev`)",
 };
 
 pub const CXX: Tool = Tool { variable: "CXX", programs: &["g++"], ..VERILATOR };

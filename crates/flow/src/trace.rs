@@ -16,6 +16,7 @@ pub struct Trace {
     /// The outputs whose next value does not depend on what the run was cut short of. Transfers on different streams
     /// may overtake, so a circuit is free to offer more on these than C wrote.
     pub open_ended: Vec<usize>,
+    pub accesses: Accesses,
     pub end: End,
 }
 
@@ -23,6 +24,16 @@ impl Trace {
     /// The values that `port` carried.
     pub fn values(&self, port: usize) -> impl Iterator<Item = &Message> {
         self.transfers.iter().filter(move |transfer| transfer.port == port).map(|transfer| &transfer.value)
+    }
+
+    /// Whether the run shows anything that a circuit could get wrong.
+    pub fn has_output(&self, interface: &ir::Interface) -> bool {
+        let is_output = |port: usize| interface.ports[port].kind.direction() == Some(ir::Direction::Out);
+        let has_changed = |(after, before): (&Vec<Message>, &Vec<Message>)| !after.is_empty() && after != before;
+        self.transfers.iter().any(|transfer| is_output(transfer.port))
+            || self.returns.iter().any(|call| !call.result.is_empty())
+            || self.arrays.iter().zip(&self.stimulus.ports).any(has_changed)
+            || !self.accesses.list.is_empty()
     }
 
     /// How many calls began.
@@ -35,6 +46,30 @@ impl Trace {
 pub struct Transfer {
     pub port: usize,
     pub value: Message,
+}
+
+/// What the program did to its volatile arrays.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Accesses {
+    /// Those that the circuit must make, in this order.
+    pub list: Vec<Access>,
+    /// The ports that may see no access but those in the list. Others may see more in between.
+    pub exact_ports: Vec<usize>,
+    /// Whether the program made more than [`crate::Limits::accesses`].
+    pub is_cut_short: bool,
+    /// Why the list is empty, if the accesses could not be followed.
+    pub obstacle: Option<&'static str>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Access {
+    pub call: usize,
+    pub port: usize,
+    pub index: usize,
+    /// For a write, the whole element as it became.
+    pub written: Option<Message>,
+    /// Whether it concerns a member or a part of the element. To write one, the circuit reads the element first.
+    pub is_partial: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -55,9 +90,10 @@ pub enum End {
     Starved(usize),
     /// It was ended by the signal of this name, so the circuit must raise `fault`.
     Crashed(&'static str),
-    /// It wanted to write more than [`crate::Limits::outputs`] values.
+    /// It wanted to write more than [`crate::Limits::outputs`] values, or wrote for
+    /// [`crate::Limits::native_time`] without reading.
     OutputLimit,
-    /// It was still running after [`crate::Limits::native_time`].
+    /// It did nothing at its ports for [`crate::Limits::native_time`].
     Hung,
 }
 

@@ -30,6 +30,8 @@ pub enum Failure {
     Fault { code: u8, cycle: u64 },
     /// Nothing happened in the `quiet` cycles up to `cycle`. `awaited` holds items such as `o(3)`, `ready` and `done`.
     Stuck { awaited: Vec<String>, quiet: u64, cycle: u64 },
+    /// An access to a volatile array is not C's next, or is missing.
+    Access { complaint: String, cycle: u64 },
     /// The circuit broke another promise of its interface.
     Protocol { complaint: String, cycle: u64 },
     /// The simulator is missing, refused the design, or came to no verdict.
@@ -43,6 +45,7 @@ impl Failure {
             Failure::Mismatch { cycle, .. }
             | Failure::Fault { cycle, .. }
             | Failure::Stuck { cycle, .. }
+            | Failure::Access { cycle, .. }
             | Failure::Protocol { cycle, .. } => Some(cycle),
             Failure::Tool(_) => None,
         }
@@ -60,7 +63,6 @@ impl From<Failure> for Diagnostic {
         match failure {
             Failure::Mismatch { port, index, actual, expected, cycle } => {
                 Diagnostic::error(format!("{port}[{index}] is {actual} in cycle {cycle}, but C gives {expected}"))
-                    .help("if the program has no undefined behaviour, this is a bug in hlsc")
             }
             Failure::Fault { code, cycle } => {
                 Diagnostic::error(format!("the circuit raised fault {code} in cycle {cycle}, but the C program ran on"))
@@ -69,7 +71,9 @@ impl From<Failure> for Diagnostic {
                 "the circuit made no progress for {quiet} cycles, up to cycle {cycle}; waiting for {}",
                 awaited.join(", ")
             )),
-            Failure::Protocol { complaint, cycle } => Diagnostic::error(format!("in cycle {cycle}, {complaint}")),
+            Failure::Access { complaint, cycle } | Failure::Protocol { complaint, cycle } => {
+                Diagnostic::error(format!("in cycle {cycle}, {complaint}"))
+            }
             Failure::Tool(error) => error,
         }
     }
@@ -113,6 +117,9 @@ fn failure(line: &str, names: &Names, interface: &Interface) -> Option<Failure> 
     let (cycle, rest) = line.split_once(": ")?;
     let (subject, complaint) = rest.split_once(": ")?;
     let cycle: u64 = cycle.parse().ok()?;
+    if subject.starts_with("volatile access") {
+        return Some(Failure::Access { complaint: format!("{subject} {complaint}"), cycle });
+    }
     let fault = || {
         let code = u8::from_str_radix(complaint.strip_prefix("raised with code 0x")?, 16).ok()?;
         Some(Failure::Fault { code, cycle })
@@ -123,11 +130,11 @@ fn failure(line: &str, names: &Names, interface: &Interface) -> Option<Failure> 
         Some(Failure::Stuck { awaited, quiet: quiet.parse().ok()?, cycle })
     };
     let mismatch = || {
-        let (base, index) = subject.strip_suffix(')')?.split_once('(')?;
+        let (label, index) = subject.strip_suffix(')')?.split_once('(')?;
         let (actual, expected) = complaint.strip_prefix("is ")?.split_once(", expected ")?;
-        let (port, ty) = match interface.ports.iter().zip(&names.ports).find(|(_, name)| name.base == base) {
+        let (port, ty) = match interface.ports.iter().zip(names.labels()).find(|(_, own)| own == label) {
             Some((port, _)) => (port.name.as_str(), &port.ty),
-            None => (base, interface.result.as_ref()?),
+            None => (label, interface.result.as_ref()?),
         };
         let show = |hex: &str| {
             Some(format!("{} (0x{})", element::describe(ty, &element::from_hex(ty, hex)?), hex.to_uppercase()))

@@ -3,7 +3,7 @@
 use dataflow::Design;
 use flow::{End, Trace};
 use ir::interpret::{Machine, Message, Observer, Stop};
-use ir::{Direction, Fault, Interface, Module, PortKind};
+use ir::{Direction, Fault, Interface, Module, ObjectKind, PortKind, PortType};
 use std::collections::VecDeque;
 
 pub const FUEL: u64 = 30_000_000;
@@ -25,8 +25,18 @@ pub fn interpret(module: &Module, trace: &Trace, observer: &mut impl Observer) -
     if stop == Err(Stop::OutOfFuel) {
         return Ok(None);
     }
+    let mut contents = machine.streams.clone();
+    for (object, data) in &module.objects {
+        if let ObjectKind::Port(index) = data.kind
+            && let PortKind::Array(_) = module.interface.ports[index].kind
+        {
+            let ty = &module.interface.ports[index].ty;
+            let bytes = machine.content(object).map_err(|stop| format!("{stop:?}"))?;
+            contents[index] = bytes.chunks(ty.bytes as usize).map(|bytes| flow::from_bytes(ty, bytes)).collect();
+        }
+    }
     let located = |what| format!("{what}, at {}", module.sources.brief(machine.span));
-    compare(&module.interface, trace, stop, &machine.streams).map(|()| Some(FUEL - machine.fuel)).map_err(located)
+    compare(&module.interface, trace, stop, &contents).map(|()| Some(FUEL - machine.fuel)).map_err(located)
 }
 
 /// Runs the tasks in a random order. Returns whether the assumed bounds were enough.
@@ -39,13 +49,12 @@ pub fn interleave(design: &Design, trace: &Trace, seed: u64, fuel: u64) -> Resul
     if is_guessed && matches!(stop, Err(Stop::Fault(Fault::HeapFull | Fault::StackFull))) {
         return Ok(false);
     }
-    let is_changed = |(index, port): (usize, &ir::Port)| {
-        matches!(port.kind, PortKind::Array(_)) && !port.ty.is_aggregate && machine.ports[index] != trace.arrays[index]
-    };
-    if trace.end.is_finished() && design.interface.ports.iter().enumerate().any(is_changed) {
-        return Err("an array parameter ends up wrong".to_owned());
-    }
     compare(&design.interface, trace, stop, &machine.ports).map(|()| true)
+}
+
+/// Padding, and the sign and payload of a NaN, do not count.
+fn are_equal(ty: &PortType, ours: &Message, native: &Message) -> bool {
+    ours.len() == native.len() && flow::comparable(ty, ours) == flow::comparable(ty, native)
 }
 
 /// Makes the calls of a trace. Fails with the first stop that is not the return of C's result.
@@ -53,16 +62,18 @@ fn replay(interface: &Interface, trace: &Trace, mut call: impl FnMut(&[u128]) ->
     for index in 0..trace.calls() {
         let values = interface.ports.iter().zip(&trace.stimulus.ports).filter(|(port, _)| port.kind == PortKind::Value);
         let args: Vec<u128> = values.flat_map(|(_, elements)| elements[index].clone()).collect();
-        let has_padding = interface.result.as_ref().is_some_and(|ty| ty.is_aggregate);
-        match (call(&args), trace.returns.get(index)) {
-            (Stop::Returned(words), Some(native)) if has_padding || words == native.result => {}
-            (Stop::Exited(status), _) if trace.end == End::Exited(status as i32) => {}
-            (stop, _) => return Err(stop),
+        let is_right = |ours, native| interface.result.as_ref().is_none_or(|ty| are_equal(ty, ours, native));
+        let stop = call(&args);
+        match (&stop, trace.returns.get(index)) {
+            (Stop::Returned(words), Some(native)) if is_right(words, &native.result) => {}
+            (&Stop::Exited(status), _) if trace.end == End::Exited(status as i32) => {}
+            _ => return Err(stop),
         }
     }
     Ok(())
 }
 
+/// `ports` holds what is left of each input, what each output carried, and the elements of each array.
 fn compare(
     interface: &Interface,
     trace: &Trace,
@@ -76,28 +87,39 @@ fn compare(
         | (Err(Stop::Fault(_)), End::Crashed(_)) => {}
         (Err(stop), end) => return Err(format!("{stop:?}, where {}", end.describe(interface))),
     }
-    for (index, port) in
-        interface.ports.iter().enumerate().filter(|(_, port)| port.kind.direction() == Some(Direction::In))
-    {
-        if trace.end.is_finished()
-            && trace.stimulus.ports[index].len() - ports[index].len() != trace.values(index).count()
-        {
-            return Err(format!("{} is not read as far as in C", port.name));
+    for (index, port) in interface.ports.iter().enumerate() {
+        let ours = &ports[index];
+        match (port.kind, port.kind.direction()) {
+            (_, Some(Direction::In)) if trace.end.is_finished() => {
+                if trace.stimulus.ports[index].len() - ours.len() != trace.values(index).count() {
+                    return Err(format!("{} is not read as far as in C", port.name));
+                }
+            }
+            (_, Some(Direction::Out)) => {
+                let native: Vec<Message> = trace.values(index).cloned().collect();
+                // An output that does not depend on the missing input may run ahead of a task that is starved.
+                compare_elements(port, ours, &native, trace.open_ended.contains(&index))?;
+            }
+            (PortKind::Array(_), _) if trace.end.is_finished() => {
+                compare_elements(port, ours, &trace.arrays[index], false)?;
+            }
+            _ => {}
         }
     }
-    for (index, port) in
-        interface.ports.iter().enumerate().filter(|(_, port)| port.kind.direction() == Some(Direction::Out))
-    {
-        if let Some(at) =
-            trace.values(index).zip(&ports[index]).position(|(native, ours)| native != ours && !port.ty.is_aggregate)
-        {
-            return Err(format!("{}[{at}] is {:?}", port.name, ports[index][at]));
-        }
-        let (ours, native) = (ports[index].len(), trace.values(index).count());
-        // A task may run ahead of one that is starved.
-        if ours < native || ours > native && !matches!(trace.end, End::Starved(_)) {
-            return Err(format!("{} carries {ours} values, and natively {native}", port.name));
-        }
+    Ok(())
+}
+
+fn compare_elements(
+    port: &ir::Port,
+    ours: &VecDeque<Message>,
+    native: &[Message],
+    may_have_more: bool,
+) -> Result<(), String> {
+    if let Some(at) = ours.iter().zip(native).position(|(ours, native)| !are_equal(&port.ty, ours, native)) {
+        return Err(format!("{}[{at}] is {:?}", port.name, ours[at]));
+    }
+    if ours.len() < native.len() || ours.len() > native.len() && !may_have_more {
+        return Err(format!("{} has {} values, and natively {}", port.name, ours.len(), native.len()));
     }
     Ok(())
 }

@@ -1,11 +1,13 @@
 //! Builds the C program and its harness into an executable.
 
+use super::accesses::may_access_unseen;
 use super::definition::Definition;
-use super::events::Tag;
+use super::events::{EVENTS_FILE, Tag};
+use super::watchdog::STARVED_FILE;
 use super::{Program, TEST_HEADER, transcode};
-use crate::Limits;
-use crate::process::{Outcome, Scratch};
+use crate::process::{Outcome, Scratch, scratch_error};
 use crate::tools::CC;
+use crate::{Accesses, Limits};
 use askama::Template;
 use ir::{Diagnostic, Interface, PortKind, PortType};
 use std::path::{Path, PathBuf};
@@ -14,6 +16,21 @@ use std::time::Duration;
 
 /// The dialect and the arithmetic that hlsc implements. Without optimisation, a crash stays where C has it.
 const DIALECT: [&str; 6] = ["-std=gnu11", "-w", "-fwrapv", "-fsigned-char", "-fcommon", "-ffp-contract=off"];
+
+/// GCC 14 and Clang 16 made errors of what old code does, and `-w` no longer silences them.
+const OLD_STYLE: [&str; 7] = [
+    "-fpermissive",
+    "-Wno-implicit-function-declaration",
+    "-Wno-implicit-int",
+    "-Wno-incompatible-function-pointer-types",
+    "-Wno-incompatible-pointer-types",
+    "-Wno-int-conversion",
+    "-Wno-return-type",
+];
+
+/// Makes the program call a hook before each load and store, and another hook if that is volatile.
+const GCC_HOOKS: [&str; 3] = ["-fsanitize=thread", "--param", "tsan-distinguish-volatile=1"];
+const CLANG_HOOKS: [&str; 3] = ["-fsanitize=thread", "-mllvm", "-tsan-distinguish-volatile=1"];
 
 /// A packed struct is no fault, though a pointer to a member of it is misaligned.
 const SANITIZERS: [&str; 3] = ["-fsanitize=address,undefined", "-fno-sanitize=alignment", "-fno-sanitize-recover=all"];
@@ -24,6 +41,7 @@ const REFUSED: &str = "the C compiler cannot build the program natively";
 #[template(path = "harness.c", escape = "none")]
 struct Harness<'a> {
     interface: &'a Interface,
+    watches_accesses: bool,
 }
 
 impl Harness<'_> {
@@ -45,24 +63,74 @@ struct Caller<'a> {
     arguments: Vec<String>,
 }
 
-/// Returns the path of the executable.
-pub fn build(program: &Program, interface: &Interface, work: &Scratch, limits: &Limits) -> Result<PathBuf, Diagnostic> {
-    let time = limits.tool_time;
-    let mut link = with_units(program, interface, false, work, time)?;
-    link.args(SANITIZERS.iter().filter(|_| limits.is_sanitized));
-    link.arg(work.write("harness.c", Harness { interface }.to_string())?);
-    finish(link, work, time).and_then(|(outcome, path)| outcome.require_success(REFUSED).map(|()| path))
+/// Returns the path of the executable, and what is known of the accesses to volatile arrays before it runs.
+pub fn build(
+    program: &Program,
+    interface: &Interface,
+    work: &Scratch,
+    limits: &Limits,
+) -> Result<(PathBuf, Accesses), Diagnostic> {
+    let units = units(program, interface, false, work, limits.tool_time)?;
+    let mut accesses = Accesses::default();
+    if interface.ports.iter().any(|port| port.is_volatile) && !limits.is_sanitized {
+        if let Ok(built) = build_with_hooks(&units, interface, work, limits) {
+            return Ok(built);
+        }
+        accesses.obstacle = Some("the C compiler cannot trace them, which takes GCC 11 or Clang 11 and no atomics");
+    }
+    Ok((link(&units, Harness { interface, watches_accesses: false }, work, limits)?, accesses))
 }
 
-/// A run of the compiler that has been given the program's files, and a caller of the top function.
-pub fn with_units(
+fn build_with_hooks(
+    units: &[PathBuf],
+    interface: &Interface,
+    work: &Scratch,
+    limits: &Limits,
+) -> Result<(PathBuf, Accesses), Diagnostic> {
+    let is_clang = CC.version()?.contains("clang");
+    let mut objects = Vec::new();
+    let mut has_unseen_accesses = false;
+    // Linking is a step of its own, or it would add the sanitizer's library.
+    for unit in units {
+        let object = unit.with_extension("o");
+        let mut compile = compiler_for(interface);
+        compile.args(if is_clang { CLANG_HOOKS } else { GCC_HOOKS }).arg("-c").arg(unit).arg("-o").arg(&object);
+        CC.run(&mut compile, limits.tool_time)?.require_success(REFUSED)?;
+        objects.push(object);
+        let text = std::fs::read(unit).map_err(scratch_error)?;
+        has_unseen_accesses |= may_access_unseen(&String::from_utf8_lossy(&text));
+    }
+    let mut accesses = Accesses::default();
+    for (index, port) in interface.ports.iter().enumerate() {
+        // Clang copies a struct with no hook.
+        let hides_copies = is_clang && port.ty.is_aggregate;
+        if port.is_volatile && !has_unseen_accesses && !hides_copies {
+            accesses.exact_ports.push(index);
+        }
+    }
+    Ok((link(&objects, Harness { interface, watches_accesses: true }, work, limits)?, accesses))
+}
+
+fn link(files: &[PathBuf], harness: Harness, work: &Scratch, limits: &Limits) -> Result<PathBuf, Diagnostic> {
+    let mut command = compiler_for(harness.interface);
+    if limits.is_sanitized {
+        command.args(SANITIZERS);
+    }
+    command.args(files).arg(work.write("harness.c", harness.to_string())?);
+    let (outcome, executable) = finish(command, work, limits.tool_time)?;
+    outcome.require_success(REFUSED)?;
+    Ok(executable)
+}
+
+/// The program's files, preprocessed. One of them gains a caller of the top function.
+pub fn units(
     program: &Program,
     interface: &Interface,
     serves_driver: bool,
     work: &Scratch,
     time: Duration,
-) -> Result<Command, Diagnostic> {
-    let mut link = compiler();
+) -> Result<Vec<PathBuf>, Diagnostic> {
+    let mut units = Vec::new();
     let mut has_caller = false;
     for (index, source) in program.sources.iter().enumerate() {
         let mut unit = preprocess(source, program, time)?;
@@ -71,24 +139,31 @@ pub fn with_units(
             unit.extend(caller.bytes());
             has_caller = true;
         }
-        link.arg(work.write(&format!("unit{index}.i"), unit)?);
+        units.push(work.write(&format!("unit{index}.i"), unit)?);
     }
     if !has_caller {
         return Err(Diagnostic::error(format!("the native build has no definition of `{}`", interface.name))
             .help("define it also where `__HLSC__` and `__SYNTHESIS__` are not defined"));
     }
-    Ok(link)
+    Ok(units)
 }
 
 /// Also gives the path of the executable.
 pub fn finish(mut link: Command, work: &Scratch, time: Duration) -> Result<(Outcome, PathBuf), Diagnostic> {
     let executable = work.folder().join("native");
-    Ok((CC.run(link.args(["-lm", "-pthread", "-o"]).arg(&executable), time)?, executable))
+    Ok((CC.run(link.args(["-lm", "-ldl", "-pthread", "-o"]).arg(&executable), time)?, executable))
 }
 
 fn compiler() -> Command {
     let mut command = CC.command();
-    command.args(DIALECT);
+    command.args(DIALECT).args(OLD_STYLE);
+    command
+}
+
+/// A top function with the name of one that the compiler knows, such as `abs`, must still be called.
+pub fn compiler_for(interface: &Interface) -> Command {
+    let mut command = compiler();
+    command.arg(format!("-fno-builtin-{}", interface.name));
     command
 }
 

@@ -13,8 +13,7 @@ pub struct Definition<'a> {
 
 impl<'a> Definition<'a> {
     pub fn find(text: &'a str, function: &str) -> Option<Self> {
-        let lines = text.lines().filter(|line| !line.trim_start().starts_with('#'));
-        let tokens: Vec<&str> = lines.flat_map(tokens).collect();
+        let tokens: Vec<&str> = tokens_of(text).collect();
         let mut braces = 0;
         tokens.iter().enumerate().find_map(|(at, &token)| {
             braces += i32::from(token == "{") - i32::from(token == "}");
@@ -69,6 +68,11 @@ fn split<'a, 'b>(tokens: &'b [&'a str], separator: &str, end: &str) -> Option<(V
         }
     }
     None
+}
+
+/// The tokens of preprocessed text, without its line markers and pragmas.
+pub fn tokens_of(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().filter(|line| !line.trim_start().starts_with('#')).flat_map(tokens)
 }
 
 /// Words, literals, and single marks of punctuation.

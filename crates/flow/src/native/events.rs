@@ -3,8 +3,11 @@
 //! A record is a 32-bit tag and its payload. A tag below [`Tag::RETURN`] is the index of a port, and is followed by
 //! the element that the port carried.
 
-use crate::{End, Return, Stimulus, Trace, Transfer, element};
+use super::accesses::Observed;
+use crate::{Accesses, End, Return, Stimulus, Trace, Transfer, element};
 use ir::{Diagnostic, Interface, PortKind};
+
+pub const EVENTS_FILE: &str = "events";
 
 /// The tags that are not ports.
 pub struct Tag;
@@ -16,18 +19,27 @@ impl Tag {
     pub const EXIT: u32 = Tag::RETURN + 1;
     /// The calls are over: the content of every array.
     pub const ARRAYS: u32 = Tag::RETURN + 2;
-    /// An input is exhausted: the index of its port.
+    /// A thread has stopped, since an input is exhausted: the index of its port.
     pub const STARVED: u32 = Tag::RETURN + 3;
     pub const OUTPUT_LIMIT: u32 = Tag::RETURN + 4;
     /// The C compiler gives a type another size than hlsc does.
     pub const MISFIT: u32 = Tag::RETURN + 5;
+    /// A load or store in a volatile array: five numbers, and after a store the element.
+    pub const ACCESS: u32 = Tag::RETURN + 6;
+    /// An access was left out: the index of its port.
+    pub const UNSEEN_ACCESS: u32 = Tag::RETURN + 7;
+    /// The next access comes from a second thread.
+    pub const OTHER_THREAD: u32 = Tag::RETURN + 8;
+    /// No more accesses are recorded.
+    pub const ACCESS_LIMIT: u32 = Tag::RETURN + 9;
 }
 
-/// `cut_short` is how the process ended, if not by itself.
+/// `accesses` has an empty list. `cut_short` is how the process ended, if not by itself.
 pub fn read(
     bytes: &[u8],
     interface: &Interface,
     stimulus: &Stimulus,
+    accesses: Accesses,
     cut_short: Option<End>,
 ) -> Result<Trace, Diagnostic> {
     let trace = Trace {
@@ -36,21 +48,32 @@ pub fn read(
         returns: Vec::new(),
         arrays: vec![Vec::new(); interface.ports.len()],
         open_ended: Vec::new(),
+        accesses,
         end: End::Returned,
     };
-    let mut reader = Reader { bytes, interface, trace };
-    match (reader.records(), cut_short) {
-        (Some(Ok(end)), _) | (None, Some(end)) => Ok(Trace { end, ..reader.trace }),
-        (Some(Err(error)), _) => Err(error),
-        (None, None) => Err(Diagnostic::error("the C program ended natively without returning or calling `exit`")
-            .help("look for a system call, or for a write outside an object")),
+    let mut reader = Reader { bytes, interface, trace, starved: None };
+    let end = match (reader.records(), cut_short, reader.starved) {
+        (Some(end), ..) => end?,
+        (None, Some(End::Hung), Some(port)) => End::Starved(port),
+        (None, Some(end), _) => end,
+        (None, None, _) => {
+            return Err(Diagnostic::error("the C program ended natively without returning or calling `exit`")
+                .help("look for a system call, or for a write outside an object"));
+        }
+    };
+    let mut trace = Trace { end, ..reader.trace };
+    if trace.accesses.obstacle.is_some() {
+        trace.accesses = Accesses { obstacle: trace.accesses.obstacle, ..Accesses::default() };
     }
+    Ok(trace)
 }
 
 struct Reader<'a> {
     bytes: &'a [u8],
     interface: &'a Interface,
     trace: Trace,
+    /// The first of the ports on which a thread waits for ever.
+    starved: Option<usize>,
 }
 
 impl Reader<'_> {
@@ -70,7 +93,17 @@ impl Reader<'_> {
                     finish = End::Exited(status);
                 }
                 Tag::ARRAYS => return self.arrays().map(|()| Ok(finish)),
-                Tag::STARVED => return Some(Ok(End::Starved(self.number()? as usize))),
+                Tag::STARVED => {
+                    let port = self.number()? as usize;
+                    self.starved = Some(self.starved.map_or(port, |earlier| earlier.min(port)));
+                }
+                Tag::ACCESS => self.access()?,
+                Tag::UNSEEN_ACCESS => {
+                    let port = self.number()? as usize;
+                    self.trace.accesses.loosen(port);
+                }
+                Tag::OTHER_THREAD => self.trace.accesses.obstacle = Some("several threads make them"),
+                Tag::ACCESS_LIMIT => self.trace.accesses.is_cut_short = true,
                 Tag::OUTPUT_LIMIT => return Some(Ok(End::OutputLimit)),
                 Tag::MISFIT => {
                     let message = "the C compiler and hlsc give different sizes to the type of a stream or the result";
@@ -82,6 +115,19 @@ impl Reader<'_> {
                 }
             }
         }
+    }
+
+    fn access(&mut self) -> Option<()> {
+        let port = self.number()? as usize;
+        let ty = &self.interface.ports.get(port)?.ty;
+        let is_write = self.number()? != 0;
+        let is_volatile = self.number()? != 0;
+        let offset = self.number()?;
+        let size = self.number()?;
+        let written = if is_write { Some(self.element(ty)?) } else { None };
+        let call = self.trace.returns.len();
+        self.trace.accesses.add(self.interface, Observed { call, port, is_volatile, offset, size, written });
+        Some(())
     }
 
     fn arrays(&mut self) -> Option<()> {

@@ -1,8 +1,10 @@
 //! The inputs of a run, from a file or from a seed.
 
+mod columns;
 mod number;
 mod parse;
 mod random;
+mod spreadsheet;
 mod words;
 
 use ir::interpret::Message;

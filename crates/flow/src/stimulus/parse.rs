@@ -1,26 +1,38 @@
-//! Reads a stimulus file: lines of `PORT: values` and `batches: N`.
+//! Reads a stimulus file: lines of `PORT: values` and `batches: N`, or a table with a column for each port.
 
+use super::columns::{self, Cell, Column, Columns};
 use super::number::{self, quote};
 use super::words::{Complaint, Word, Words};
-use super::{Stimulus, check_array_sizes};
+use super::{Stimulus, check_array_sizes, spreadsheet};
 use crate::{element, text};
 use ir::interpret::Message;
-use ir::{Diagnostic, Direction, Interface, Location, Port, PortKind};
+use ir::{Diagnostic, Direction, Interface, Location, Port, PortKind, Severity};
+
+/// A file that earns one warning often earns it in every line.
+const MOST_WARNINGS: usize = 3;
 
 impl Stimulus {
     /// `file` names the text in messages.
     pub fn parse(file: &str, bytes: &[u8], interface: &Interface) -> Result<Stimulus, Diagnostic> {
+        Ok(Stimulus::parse_with_warnings(file, bytes, interface)?.0)
+    }
+
+    pub fn parse_with_warnings(
+        file: &str,
+        bytes: &[u8],
+        interface: &Interface,
+    ) -> Result<(Stimulus, Vec<Diagnostic>), Diagnostic> {
         check_array_sizes(interface)?;
         let text = text::decode(bytes).replace("\r\n", "\n").replace('\r', "\n");
         let given = interface.ports.iter().map(|_| None).collect();
-        let mut parser = Parser { interface, given, batches: None, target: None };
+        let mut parser = Parser { interface, given, batches: None, target: None, table: None, warnings: Vec::new() };
         for (index, line) in text.lines().enumerate() {
-            for (offset, word) in Words::new(line) {
-                let place = Place { file, number: index + 1, line, offset };
-                word.and_then(|word| parser.accept(word, place)).map_err(|complaint| place.error(complaint))?;
+            // Excel reads the delimiter from a first line such as `sep=;`.
+            if index > 0 || !line.starts_with("sep=") {
+                parser.read_line(Place { file, number: index + 1, line, offset: 0 })?;
             }
         }
-        parser.finish(file)
+        Ok((parser.finish(file)?, parser.warnings))
     }
 }
 
@@ -59,9 +71,107 @@ struct Parser<'a> {
     given: Vec<Option<Given<'a>>>,
     batches: Option<usize>,
     target: Option<Target<'a>>,
+    /// From a header row up to the next label.
+    table: Option<Columns>,
+    warnings: Vec<Diagnostic>,
 }
 
 impl<'a> Parser<'a> {
+    fn read_line(&mut self, start: Place<'a>) -> Result<(), Diagnostic> {
+        let is_port = |name: &str| self.interface.ports.iter().any(|port| port.name.eq_ignore_ascii_case(name));
+        if let Some((delimiter, cells)) = columns::header(start.line, is_port)
+            && !matches!(self.target, Some(Target::Batches(_)))
+        {
+            return self.read_header(start, delimiter, &cells);
+        }
+        if let Some((_, Ok(Word::Label(_)))) = Words::new(start.line).next() {
+            self.table = None;
+        }
+        if let Some(mut table) = self.table.take() {
+            self.read_row(start, &mut table)?;
+            self.table = Some(table);
+            return Ok(());
+        }
+        for (offset, word) in Words::new(start.line) {
+            let place = Place { offset, ..start };
+            if let (Ok(Word::Number(_)), Some(Target::Port(port))) = (&word, self.target) {
+                let (before, rest) = start.line.split_at(offset);
+                if let Some(doubt) = spreadsheet::doubt(before, rest, self.expects_float(port)) {
+                    self.warn(place, doubt);
+                }
+            }
+            word.and_then(|word| self.accept(word, place)).map_err(|complaint| place.error(complaint))?;
+        }
+        Ok(())
+    }
+
+    fn read_header(&mut self, start: Place<'a>, delimiter: char, cells: &[Cell]) -> Result<(), Diagnostic> {
+        let mut table = Columns { delimiter, columns: Vec::new() };
+        for cell in cells {
+            let place = Place { offset: cell.offset, ..start };
+            let mut port = None;
+            if !cell.text.is_empty() {
+                let name = columns::port_name(cell.text);
+                port = Some(self.open_port(name, place).map_err(|complaint| place.error(complaint))?);
+            }
+            table.columns.push(Column { port, has_ended: false });
+        }
+        self.table = Some(table);
+        self.target = None;
+        Ok(())
+    }
+
+    fn read_row(&mut self, start: Place<'a>, table: &mut Columns) -> Result<(), Diagnostic> {
+        for (offset, word) in Words::new(start.line) {
+            if let (Err(complaint), true) = (word, start.line[offset..].starts_with('#')) {
+                return Err(Place { offset, ..start }.error(complaint));
+            }
+        }
+        let cells = columns::cells(start.line, table.delimiter);
+        if cells.iter().all(|cell| cell.text.is_empty()) {
+            return Ok(());
+        }
+        for (position, cell) in cells.iter().enumerate().filter(|(_, cell)| !cell.text.is_empty()) {
+            let place = Place { offset: cell.offset, ..start };
+            let port = table.port_of(position).map_err(|complaint| place.error(complaint))?;
+            self.read_cell(port, cell.text, place).map_err(|complaint| place.error(complaint))?;
+        }
+        for (position, column) in table.columns.iter_mut().enumerate() {
+            column.has_ended |= cells.get(position).is_none_or(|cell| cell.text.is_empty());
+        }
+        Ok(())
+    }
+
+    /// A cell holds one number, or a struct in braces.
+    fn read_cell(&mut self, port: usize, text: &str, place: Place<'a>) -> Result<(), Complaint> {
+        spreadsheet::check_cell("", text)?;
+        if text.starts_with('{') {
+            for word in text.split([',', ';', ' ', '{', '}']).filter(|word| !word.is_empty()) {
+                self.push(port, |scalar| number::parse(word, scalar))?;
+            }
+            return Ok(());
+        }
+        if spreadsheet::has_decimal_comma(text) && self.expects_float(port) {
+            let with_point = text.replace(',', ".");
+            let cause = format!("{} is taken to have a decimal comma, and is read as {with_point}", quote(text));
+            self.warn(place, Complaint::new(cause, "write a decimal point, and no separator of thousands"));
+            return self.push(port, |scalar| number::parse(&with_point, scalar));
+        }
+        self.push(port, |scalar| number::parse(text, scalar))
+    }
+
+    fn expects_float(&self, port: usize) -> bool {
+        let scalars = &self.interface.ports[port].ty.scalars;
+        let count = self.given[port].as_ref().map_or(0, |given| given.scalars.len());
+        count.checked_rem(scalars.len()).is_some_and(|position| scalars[position].floating)
+    }
+
+    fn warn(&mut self, place: Place, complaint: Complaint) {
+        if self.warnings.len() < MOST_WARNINGS {
+            self.warnings.push(Diagnostic { severity: Severity::Warning, ..place.error(complaint) });
+        }
+    }
+
     fn accept(&mut self, word: Word, place: Place<'a>) -> Result<(), Complaint> {
         match (word, self.target) {
             (Word::Number(count), Some(Target::Batches(_))) => {
@@ -87,22 +197,26 @@ impl<'a> Parser<'a> {
     }
 
     fn open(&mut self, name: &str, place: Place<'a>) -> Result<Target<'a>, Complaint> {
+        if name != "batches" || self.interface.ports.iter().any(|port| port.name == name) {
+            return self.open_port(name, place).map(Target::Port);
+        }
+        if self.batches.is_some() {
+            return Err(Complaint::new("`batches` is given twice", "keep one, with the total"));
+        }
+        Ok(Target::Batches(place))
+    }
+
+    fn open_port(&mut self, name: &str, place: Place<'a>) -> Result<usize, Complaint> {
         let Some(index) = self.interface.ports.iter().position(|port| port.name == name) else {
-            return match (name, self.batches) {
-                ("batches", None) => Ok(Target::Batches(place)),
-                ("batches", Some(_)) => Err(Complaint::new("`batches` is given twice", "keep one, with the total")),
-                _ => {
-                    let cause = format!("`{}` has no port {}", self.interface.name, quote(name));
-                    Err(Complaint::new(cause, self.format_help()))
-                }
-            };
+            let cause = format!("`{}` has no port {}", self.interface.name, quote(name));
+            return Err(Complaint::new(cause, self.format_help()));
         };
         if is_output(&self.interface.ports[index]) {
             let help = "remove the line: the expected output comes from running the C program";
             return Err(Complaint::new(format!("`{name}` is an output"), help));
         }
         self.given[index].get_or_insert(Given { scalars: Vec::new(), place }).place = place;
-        Ok(Target::Port(index))
+        Ok(index)
     }
 
     /// Appends the next scalar of a port, which `read` gives once it knows its type.
@@ -128,11 +242,11 @@ impl<'a> Parser<'a> {
         let inputs = self.interface.ports.iter().filter(|port| !is_output(port));
         match inputs.map(|port| format!("`{}`", port.name)).collect::<Vec<_>>().join(", ").as_str() {
             "" => format!("`{}` has no inputs, so it needs no stimulus", self.interface.name),
-            names => format!("write `PORT: values` for each of {names}, and `#` before a comment"),
+            names => format!("write `PORT: values` or a column for each of {names}, and `#` before a comment"),
         }
     }
 
-    fn finish(self, file: &str) -> Result<Stimulus, Diagnostic> {
+    fn finish(&self, file: &str) -> Result<Stimulus, Diagnostic> {
         if let Some(Target::Batches(place)) = self.target {
             return Err(place.error(bad_batches()));
         }

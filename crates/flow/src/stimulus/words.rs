@@ -1,5 +1,7 @@
 //! Cuts a line of a stimulus file into words.
 
+use super::spreadsheet;
+
 /// What is wrong with a word, and the way out.
 pub struct Complaint {
     pub cause: String,
@@ -87,10 +89,16 @@ impl<'a> Iterator for Words<'a> {
 
     fn next(&mut self) -> Option<Self::Item> {
         self.rest = self.rest.trim_start_matches(is_separator);
+        let offset = self.line.len() - self.rest.len();
+        if self.rest.starts_with('#')
+            && let Err(complaint) = spreadsheet::check_cell(&self.line[..offset], self.rest)
+        {
+            self.rest = "";
+            return Some((offset, Err(complaint)));
+        }
         if self.rest.is_empty() || is_comment(self.rest) {
             return None;
         }
-        let offset = self.line.len() - self.rest.len();
         Some((offset, if self.rest.starts_with('"') { self.string() } else { self.bare_word() }))
     }
 }
@@ -100,6 +108,6 @@ fn is_separator(c: char) -> bool {
     c.is_whitespace() || matches!(c, ',' | ';' | '{' | '}' | '\u{feff}' | '\u{1a}')
 }
 
-fn is_comment(text: &str) -> bool {
+pub fn is_comment(text: &str) -> bool {
     text.starts_with('#') || text.starts_with("//")
 }

@@ -2,6 +2,8 @@
 
 mod native;
 mod simulate;
+mod spreadsheets;
 mod stimulus;
 mod support;
 mod tools;
+mod volatile;

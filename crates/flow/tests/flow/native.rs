@@ -3,6 +3,7 @@
 use crate::support::*;
 use hlsc_flow::{End, Limits, Program, Trace, run_native};
 use ir::PortKind;
+use std::time::Duration;
 
 fn results(trace: &Trace) -> Vec<u128> {
     trace.returns.iter().flat_map(|call| call.result.clone()).collect()
@@ -178,4 +179,43 @@ fn programs_that_cannot_be_compared_get_an_error() {
         let error = try_native(&[source], &interface, "", &Limits::default()).unwrap_err().to_string();
         assert!(error.contains(expected), "{error}");
     }
+}
+
+#[test]
+fn the_time_limit_starts_anew_with_each_input() {
+    let interface = interface("f", &[("i", IN, int()), ("o", OUT, int())], None);
+    let limits = Limits { native_time: Duration::from_secs(2), ..Limits::default() };
+    let run = |body: &str| {
+        let source = format!("#include <unistd.h>\nvoid f(HLSC_IN(int) i, HLSC_OUT(int) o) {{ {body} }}");
+        try_native(&[&source], &interface, &format!("i:{}", " 1".repeat(25)), &limits).unwrap()
+    };
+    let slow = run("for (int k = 0; k < 25; k++) usleep(100000), hlsc_write(o, hlsc_read(i));");
+    assert_eq!((slow.end, slow.transfers.len()), (End::Returned, 50));
+    assert_eq!(run("for (;;) usleep(100000), hlsc_write(o, 1);").end, End::OutputLimit);
+}
+
+#[test]
+fn a_thread_that_runs_out_of_input_lets_the_others_finish() {
+    let interface = interface("f", &[("a", IN, int()), ("b", IN, int()), ("o", OUT, int())], None);
+    let source = "#include <pthread.h>
+        static void *drain(void *a) { for (;;) hlsc_read((HLSC_IN(int))a); }
+        void f(HLSC_IN(int) a, HLSC_IN(int) b, HLSC_OUT(int) o) {
+            pthread_t other;
+            pthread_create(&other, 0, drain, (void *)a);
+            for (int k = 0; k < 20000000; k++);
+            hlsc_write(o, hlsc_read(b));
+            pthread_join(other, 0);
+        }";
+    let trace = native(source, &interface, "a:\nb: 7");
+    assert_eq!((transfers(&trace), trace.end), (vec![(1, 7), (2, 7)], End::Starved(0)));
+}
+
+#[test]
+fn the_program_may_take_the_names_of_library_functions() {
+    let interface = interface("abs", &[("x", PortKind::Value, int()), ("o", OUT, int())], Some(int()));
+    let source = "int fopen, fwrite, fread, mmap, creat, pause, read, write, prctl, clock_gettime, setrlimit;
+        int abs(int x, HLSC_OUT(int) o) { hlsc_write(o, x); return x + fwrite; }";
+    assert_eq!(results(&native(source, &interface, "x: 5")), [5]);
+    let interface = crate::support::interface("abs", &[("x", PortKind::Value, int())], Some(int()));
+    assert_eq!(results(&native("int abs(int x) { return x + 1; }", &interface, "x: 5")), [6]);
 }

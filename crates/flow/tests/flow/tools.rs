@@ -1,7 +1,7 @@
 //! A missing tool is named, with how to install it.
 
 use crate::support::*;
-use hlsc_flow::{End, Limits, Trace};
+use hlsc_flow::{Accesses, End, Limits, Trace};
 use std::process::Command;
 
 /// Set in the copy of this test that runs without the tools.
@@ -25,6 +25,7 @@ fn missing_tools_are_explained() {
         returns: Vec::new(),
         arrays: Vec::new(),
         open_ended: Vec::new(),
+        accesses: Accesses::default(),
         end: End::Hung,
     };
     let error = in_ghdl(&names(&interface), &interface, &trace).run("", None).verdict.unwrap_err().to_string();

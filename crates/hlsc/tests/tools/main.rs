@@ -8,3 +8,4 @@ mod quartus;
 mod simulation;
 mod support;
 mod synthesis;
+mod verdicts;

@@ -1,18 +1,23 @@
 //! `hlsc sim`.
 
 mod outcome;
+mod passed;
+mod reference;
 
 use super::arguments::{Build, report_file, report_text};
-use super::output::{Outputs, has_extension, is_stdout, print};
-use crate::{Circuit, Error, Options};
+use super::output::{Outputs, complain, has_extension, is_stdout, print};
+use crate::{Circuit, Error};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{ArgMatches, Args, ValueEnum, value_parser};
-use flow::{Failure, Limits, Pacing, Simulation, Stimulus, WaveFormat};
+use flow::{End, Failure, Limits, Pacing, Program, Recording, Simulation, Stimulus, WaveFormat};
 use hdl::{Extra, Language};
-use ir::{Diagnostic, Interface};
+use ir::{Diagnostic, Interface, Severity};
+use passed::Caveats;
+use reference::Reference;
 use rtl::PortRole;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::time::Duration;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -24,6 +29,18 @@ Examples:
 
 /// Verilator passes this many cycles in about the time that GHDL needs for its own limit.
 const VERILATOR_PATIENCE: u32 = 50_000_000;
+
+/// What the C program gets in a second run, if the circuit goes further than its first.
+const LONGER_NATIVE_TIME: Duration = Duration::from_secs(30);
+
+/// What `--json` prints.
+#[derive(serde::Serialize)]
+struct Json<'a> {
+    #[serde(flatten)]
+    outcome: &'a report::Simulation,
+    conclusive: bool,
+    caveats: Vec<&'a String>,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Simulator {
@@ -58,6 +75,9 @@ pub struct Sim {
     /// Give up after so many cycles without a transfer [default: 1000000, in Verilator 50000000]
     #[arg(long, value_name = "CYCLES", value_parser = value_parser!(u32).range(1..=i32::MAX as i64))]
     patience: Option<u32>,
+    /// Stop the C program after so many seconds without a transfer [default: 5, then 30 if the circuit goes further]
+    #[arg(long, value_name = "SECONDS", value_parser = value_parser!(u32).range(1..))]
+    native_time: Option<u32>,
     /// Keep the self-checking testbench: SystemVerilog if FILE ends in .sv, else VHDL
     #[arg(long, value_name = "FILE")]
     testbench: Option<PathBuf>,
@@ -94,17 +114,34 @@ impl Sim {
         new_outputs().check(files())?;
         let mut outputs = new_outputs();
 
-        let (interface, limits) = (&circuit.netlist.interface, self.limits());
-        let trace = self.trace(&options, interface, stimulus_file.as_ref(), &limits)?;
+        let interface = &circuit.netlist.interface;
+        let limits = self.limits();
+        let flags: Vec<String> = options.preprocessor.iter().map(|flag| flag.to_string_lossy().into_owned()).collect();
+        let program = Program { sources: &options.files, flags: &flags, header: frontend::HLSC_H };
+        let (stimulus, recording) = self.stimulus(&program, interface, stimulus_file.as_ref(), &limits)?;
         let (simulator, language) = match self.simulator {
             Simulator::Ghdl => (flow::Simulator::Ghdl, Language::Vhdl),
             Simulator::Verilator => (flow::Simulator::Verilator, Language::Verilog),
         };
         let names = names(&circuit);
-        let simulation =
-            Simulation { simulator, names: &names, interface, trace: &trace, pacing: self.pacing(), limits: &limits };
         let design = |extra| hdl::print(&circuit.netlist, &circuit.names, language, extra);
+        let first = Reference::new(&circuit, &program, &stimulus, &limits)?;
+        let pacing = self.pacing();
+        let mut simulation =
+            Simulation { simulator, names: &names, interface, trace: &first.trace, pacing, limits: &limits };
         let mut run = simulation.run(&design(Extra::Nothing), wave_format);
+
+        // A circuit that goes further than a program that seemed to hang may be right, and the program only slow.
+        let second;
+        let mut reference = &first;
+        let goes_further = first.trace.end == End::Hung && matches!(run.verdict, Err(Failure::Protocol { .. }));
+        if goes_further && self.native_time.is_none() {
+            let longer = Limits { native_time: LONGER_NATIVE_TIME, ..limits };
+            second = Reference::new(&circuit, &program, &stimulus, &longer)?;
+            reference = &second;
+            simulation.trace = &second.trace;
+            run = simulation.run(&design(Extra::Nothing), wave_format);
+        }
 
         // The verdict is on the circuit as it is written. A second run, with probes, shows what happens inside it.
         let last_cycle = run.verdict.as_ref().map_or_else(Failure::cycle, |figures| Some(figures.cycles));
@@ -118,8 +155,10 @@ impl Sim {
             })?;
             activity = Some(recorder.finish());
         }
-        let (outcome, failure) = outcome::judge(&circuit, &simulation, run.verdict, activity);
-        let text = if self.json { report::to_json(&outcome) } else { outcome.to_string() };
+        let (outcome, failure) = outcome::judge(&circuit, &simulation, reference, run.verdict, activity);
+        let driver_difference = recording.and_then(|recording| recording.difference(&reference.trace, interface));
+        let caveats = Caveats::new(reference, interface, driver_difference);
+        let text = self.text(&outcome, &caveats);
 
         if let Some(path) = &self.testbench {
             let is_verilog = has_extension(path, &["sv", "v"]);
@@ -136,37 +175,54 @@ impl Sim {
         outputs.commit()?;
         if self.json || !(self.build.quiet || failure.is_some() || files().any(|path| is_stdout(path))) {
             print(text)?;
+        } else if failure.is_none() {
+            for caveat in caveats.grave {
+                complain(Diagnostic::new(Severity::Warning, caveat));
+            }
         }
         failure.map_or(Ok(ExitCode::SUCCESS), |failure| Err(failure.into()))
     }
 
-    fn trace(
+    /// Also gives the driver's run, if the stimulus comes from one.
+    fn stimulus(
         &self,
-        options: &Options,
+        program: &Program,
         interface: &Interface,
         file: Option<&PathBuf>,
         limits: &Limits,
-    ) -> Result<flow::Trace, Diagnostic> {
-        let flags: Vec<String> = options.preprocessor.iter().map(|flag| flag.to_string_lossy().into_owned()).collect();
-        let program = flow::Program { sources: &options.files, flags: &flags, header: frontend::HLSC_H };
-        let stimulus = match file {
-            Some(path) if self.driver.is_some() => flow::record_driver(&program, path, interface, limits)?,
-            Some(path) => {
-                let refusal = |error| {
-                    Diagnostic::error(format!("cannot read `{}`: {error}", path.display()))
-                        .help("check the name given to `--stim`")
-                };
-                Stimulus::parse(&path.display().to_string(), &std::fs::read(path).map_err(refusal)?, interface)?
-            }
-            None => Stimulus::random(interface, self.seed)?,
-        };
-        flow::run_native(&program, interface, &stimulus, limits)
+    ) -> Result<(Stimulus, Option<Recording>), Diagnostic> {
+        let Some(path) = file else { return Ok((Stimulus::random(interface, self.seed)?, None)) };
+        if self.driver.is_some() {
+            let recording = flow::record_driver(program, path, interface, limits)?;
+            return Ok((recording.stimulus.clone(), Some(recording)));
+        }
+        let bytes = std::fs::read(path).map_err(|error| {
+            Diagnostic::error(format!("cannot read `{}`: {error}", path.display()))
+                .help("check the name given to `--stim`")
+        })?;
+        let (stimulus, warnings) = Stimulus::parse_with_warnings(&path.display().to_string(), &bytes, interface)?;
+        for warning in warnings {
+            complain(warning);
+        }
+        Ok((stimulus, None))
+    }
+
+    fn text(&self, outcome: &report::Simulation, caveats: &Caveats) -> String {
+        if self.json {
+            let conclusive = caveats.grave.is_empty();
+            let caveats = caveats.grave.iter().chain(&caveats.minor).collect();
+            return report::to_json(&Json { outcome, conclusive, caveats });
+        }
+        let usual = outcome.to_string();
+        let figures = usual.split_once('\n').map_or("", |(_, figures)| figures);
+        format!("{}: {}\n{figures}", outcome.top, caveats.headline(&outcome.ending))
     }
 
     fn limits(&self) -> Limits {
         let usual = Limits::default();
         let patience = self.patience.or((self.simulator == Simulator::Verilator).then_some(VERILATOR_PATIENCE));
-        Limits { patience: patience.unwrap_or(usual.patience), ..usual }
+        let native_time = self.native_time.map_or(usual.native_time, |seconds| Duration::from_secs(seconds.into()));
+        Limits { patience: patience.unwrap_or(usual.patience), native_time, ..usual }
     }
 
     fn pacing(&self) -> Pacing {
