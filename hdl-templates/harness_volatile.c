@@ -2,7 +2,7 @@
  * before each load and store. The hooks below take the place of the sanitizer's library. */
 
 struct access {
-    uint32_t port, is_write, is_volatile, offset, size;
+    uint32_t port, is_write, is_volatile, offset, size, site;
 };
 
 /* A hook runs before its store, so a write is recorded at the next event, when its value is there. */
@@ -53,28 +53,32 @@ static void record_access(struct access access, const char *address)
     }
 }
 
-static void watch(const char *address, size_t size, int is_write, int is_volatile)
+static void watch(const char *address, size_t size, int is_write, int is_volatile, uintptr_t site)
 {
     for (struct port *port = ports; port < ports + PORTS; port++) {
         if (!port->is_volatile || address < port->start || address >= port->end)
             continue;
+        struct access access = { port - ports, is_write, is_volatile, address - port->start, size, site };
         LIBC(pthread_mutex_lock)(&recording);
         if (settings.accesses > 0)
-            record_access((struct access){ port - ports, is_write, is_volatile, address - port->start, size }, address);
+            record_access(access, address);
         LIBC(pthread_mutex_unlock)(&recording);
     }
 }
 
+/* An address within the instruction that called the hook. */
+#define SITE ((uintptr_t)__builtin_return_address(0) - 1)
+
 #define HOOKS(prefix, size, is_volatile) \
-    void __tsan_##prefix##read##size(const char *address) { watch(address, size, 0, is_volatile); } \
-    void __tsan_##prefix##write##size(const char *address) { watch(address, size, 1, is_volatile); }
+    void __tsan_##prefix##read##size(const char *address) { watch(address, size, 0, is_volatile, SITE); } \
+    void __tsan_##prefix##write##size(const char *address) { watch(address, size, 1, is_volatile, SITE); }
 #define HOOKS_OF_SIZE(size) \
     HOOKS(, size, 0) HOOKS(unaligned_, size, 0) HOOKS(volatile_, size, 1) HOOKS(unaligned_volatile_, size, 1)
 
 HOOKS_OF_SIZE(1) HOOKS_OF_SIZE(2) HOOKS_OF_SIZE(4) HOOKS_OF_SIZE(8) HOOKS_OF_SIZE(16)
 
-void __tsan_read_range(const char *address, size_t size) { watch(address, size, 0, 0); }
-void __tsan_write_range(const char *address, size_t size) { watch(address, size, 1, 0); }
+void __tsan_read_range(const char *address, size_t size) { watch(address, size, 0, 0, SITE); }
+void __tsan_write_range(const char *address, size_t size) { watch(address, size, 1, 0, SITE); }
 void *__tsan_memcpy(void *to, const void *from, size_t size) { return LIBC(memcpy)(to, from, size); }
 void *__tsan_memmove(void *to, const void *from, size_t size) { return LIBC(memmove)(to, from, size); }
 void *__tsan_memset(void *to, int byte, size_t size) { return LIBC(memset)(to, byte, size); }

@@ -231,8 +231,8 @@ module tb_{{ entity }} #(
 {%- let name = stream.port.name %}
 {%- let item = format!("fail($sformatf(\"{name}(%0d):") %}
 {%- if stream.gaps.is_some() %}
-    skips = {{ name }}_tvalid && {{ name }}_gaps[{{ name }}_count] && {{ name }}_tdata != {{ name }}_values[{{ name }}_count]
-            && {{ name }}_tdata inside {" ", "+", "-"};
+    skips = {{ name }}_tvalid && {{ name }}_gaps[{{ name }}_count] && {{ name }}_tdata inside {" ", "+", "-"}
+            && {{ name }}_tdata != {{ name }}_values[{{ name }}_count];
     if (skips && {{ name }}_tready) skipped++;
 {%- endif %}
 {%- if stream.is_input %}

@@ -12,8 +12,9 @@
     {%- if let Some(mask) = port.mask %} and {{ mask }}{% endif %};
   begin
 {%- for float in port.floats %}
-    if unsigned(plain({{ float.low + float.width - 2 }} downto {{ float.low }})) > x"{{ "{:X}"|format(float.infinity) }}" then
-      plain({{ float.low + float.width - 1 }} downto {{ float.low }}) := x"{{ "{:X}"|format(float.nan) }}";
+{%- let sign = float.low + float.width - 1 %}
+    if unsigned(plain({{ sign - 1 }} downto {{ float.low }})) > x"{{ "{:X}"|format(float.infinity) }}" then
+      plain({{ sign }} downto {{ float.low }}) := x"{{ "{:X}"|format(float.nan) }}";
     end if;
 {%- endfor %}
     return plain;
@@ -122,11 +123,13 @@ architecture simulation of tb_{{ entity }} is
 
   -- The accesses to volatile arrays, in the order of the C program. The kind of a read is 0, of a write 1, and of a
   -- write that reads the element first 2. A row is a place among the values that are written to that array.
+  -- Peers are the following reads of the same statement, which may come first.
   constant TURNS : natural := {{ turns.count }};
   constant TURN_PORTS : integer_vector(0 to TURNS - 1) := ({{ turns.ports }});
   constant TURN_INDICES : integer_vector(0 to TURNS - 1) := ({{ turns.indices }});
   constant TURN_KINDS : integer_vector(0 to TURNS - 1) := ({{ turns.kinds }});
   constant TURN_ROWS : integer_vector(0 to TURNS - 1) := ({{ turns.rows }});
+  constant TURN_PEERS : integer_vector(0 to TURNS - 1) := ({{ turns.peers }});
   constant TURNS_DUE : integer_vector(0 to CALLS) := ({{ turns.due }});
 {%- endif %}
 begin
@@ -172,7 +175,8 @@ begin
     variable skipped   : natural := 0;  -- signs and spaces next to a NaN
 {%- endif %}
 {%- if turns.is_some() %}
-    variable turn      : natural := 0;  -- accesses to volatile arrays so far
+    variable turn      : natural := 0;  -- the first access to a volatile array that has not been made
+    variable made      : boolean_vector(0 to TURNS) := (others => false);
 {%- endif %}
 {%- if batches.is_some() %}
     variable latency   : natural := 0;  -- the cycle that completed the first batch

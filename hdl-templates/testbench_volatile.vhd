@@ -34,21 +34,29 @@
       end if;
     end procedure;
 
-    impure function is_turn_of(id : natural; addr : std_logic_vector) return boolean is
+    impure function concerns(k, id : natural; addr : std_logic_vector) return boolean is
     begin
-      return turn < turns_allowed and TURN_PORTS(turn) = id and unsigned(addr) = TURN_INDICES(turn);
+      return k < turns_allowed and not made(k) and TURN_PORTS(k) = id and unsigned(addr) = TURN_INDICES(k);
     end function;
 
     procedure match_turn(id : natural; unmatched : inout boolean; addr : std_logic_vector; we : std_logic;
                          wdata : std_logic_vector; written : words) is
     begin
-      if unmatched and is_turn_of(id, addr) and (we = '1') = (TURN_KINDS(turn) /= 0) then
-        if we /= '1' or wdata = written(TURN_ROWS(turn)) then
+      if turn = TURNS then
+        return;
+      end if;
+      for k in turn to turn + TURN_PEERS(turn) loop
+        if unmatched and concerns(k, id, addr) and (we = '1') = (TURN_KINDS(k) /= 0)
+          and (we /= '1' or wdata = written(TURN_ROWS(k)))
+        then
           unmatched := false;
-          turn := turn + 1;
+          made(k) := true;
           quiet := 0;
         end if;
-      end if;
+      end loop;
+      while made(turn) loop
+        turn := turn + 1;
+      end loop;
     end procedure;
 
     -- For an access that is not C's next.
@@ -63,7 +71,7 @@
 {%- endif %}
       if we = '1' then
         fail_turn("writes 0x" & to_hstring(wdata) & " to " & element);
-      elsif not (is_turn_of(id, addr) and TURN_KINDS(turn) = 2) then
+      elsif not (concerns(turn, id, addr) and TURN_KINDS(turn) = 2) then
         fail_turn("reads " & element);
       end if;
     end procedure;

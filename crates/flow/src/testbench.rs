@@ -198,6 +198,8 @@ struct Turns {
     kinds: String,
     /// For a write, its place in [`Array::written`].
     rows: String,
+    /// See [`crate::Access::peers`].
+    peers: String,
     /// How many come before the first call, and by the end of each.
     due: String,
     /// Whether the circuit may go on after the last.
@@ -338,6 +340,7 @@ impl Turns {
             indices: numbers(simulator, list.iter().map(|access| access.index)),
             kinds: numbers(simulator, kinds),
             rows: numbers(simulator, rows),
+            peers: numbers(simulator, list.iter().map(|access| access.peers)),
             due: numbers(simulator, due),
             is_open_ended: trace.accesses.is_cut_short || !trace.end.is_finished(),
         }

@@ -70,6 +70,10 @@ pub struct Access {
     pub written: Option<Message>,
     /// Whether it concerns a member or a part of the element. To write one, the circuit reads the element first.
     pub is_partial: bool,
+    /// For a read: how many of the next accesses are reads of the same statement, and so may come before it.
+    pub peers: usize,
+    /// The address of its instruction in the native program.
+    pub(crate) site: u32,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

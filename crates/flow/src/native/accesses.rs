@@ -24,13 +24,14 @@ pub struct Observed {
     /// In bytes, from the start of the array.
     pub offset: u32,
     pub size: u32,
+    pub site: u32,
     /// For a store, the element in which it begins, as that became.
     pub written: Option<Message>,
 }
 
 impl Accesses {
     pub(super) fn add(&mut self, interface: &Interface, observed: Observed) {
-        let Observed { call, port, is_volatile, offset, size, written } = observed;
+        let Observed { call, port, is_volatile, offset, size, site, written } = observed;
         let ty = &interface.ports[port].ty;
         let start = offset % ty.bytes;
         let is_within_element = start.saturating_add(size) <= ty.bytes;
@@ -42,7 +43,8 @@ impl Accesses {
         }
         if is_within_element && (is_volatile || is_bit_field) {
             let index = (offset / ty.bytes) as usize;
-            self.list.push(Access { call, port, index, written, is_partial: ty.is_aggregate || size < ty.bytes });
+            let is_partial = ty.is_aggregate || size < ty.bytes;
+            self.list.push(Access { call, port, index, written, is_partial, peers: 0, site });
         }
     }
 

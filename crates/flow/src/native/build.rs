@@ -4,7 +4,7 @@ use super::accesses::may_access_unseen;
 use super::definition::Definition;
 use super::events::{EVENTS_FILE, Tag};
 use super::watchdog::STARVED_FILE;
-use super::{Program, TEST_HEADER, transcode};
+use super::{Program, TEST_HEADER, statements, transcode};
 use crate::process::{Outcome, Scratch, scratch_error};
 use crate::tools::CC;
 use crate::{Accesses, Limits};
@@ -92,13 +92,15 @@ fn build_with_hooks(
     let mut has_unseen_accesses = false;
     // Linking is a step of its own, or it would add the sanitizer's library.
     for unit in units {
-        let object = unit.with_extension("o");
-        let mut compile = compiler_for(interface);
-        compile.args(if is_clang { CLANG_HOOKS } else { GCC_HOOKS }).arg("-c").arg(unit).arg("-o").arg(&object);
-        CC.run(&mut compile, limits.tool_time)?.require_success(REFUSED)?;
-        objects.push(object);
         let text = std::fs::read(unit).map_err(scratch_error)?;
         has_unseen_accesses |= may_access_unseen(&String::from_utf8_lossy(&text));
+        let source = work.write(&format!("hooked{}.i", objects.len()), statements::one_a_line(&text))?;
+        let object = source.with_extension("o");
+        let mut compile = compiler_for(interface);
+        compile.args(if is_clang { CLANG_HOOKS } else { GCC_HOOKS });
+        compile.args(["-gdwarf-4", "-c"]).arg(source).arg("-o").arg(&object);
+        CC.run(&mut compile, limits.tool_time)?.require_success(REFUSED)?;
+        objects.push(object);
     }
     let mut accesses = Accesses::default();
     for (index, port) in interface.ports.iter().enumerate() {
@@ -115,6 +117,10 @@ fn link(files: &[PathBuf], harness: Harness, work: &Scratch, limits: &Limits) ->
     let mut command = compiler_for(harness.interface);
     if limits.is_sanitized {
         command.args(SANITIZERS);
+    }
+    if harness.watches_accesses {
+        // The addresses that the hooks see must be those of the file.
+        command.arg("-no-pie");
     }
     command.args(files).arg(work.write("harness.c", harness.to_string())?);
     let (outcome, executable) = finish(command, work, limits.tool_time)?;

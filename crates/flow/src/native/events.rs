@@ -24,7 +24,7 @@ impl Tag {
     pub const OUTPUT_LIMIT: u32 = Tag::RETURN + 4;
     /// The C compiler gives a type another size than hlsc does.
     pub const MISFIT: u32 = Tag::RETURN + 5;
-    /// A load or store in a volatile array: five numbers, and after a store the element.
+    /// A load or store in a volatile array: six numbers, and after a store the element.
     pub const ACCESS: u32 = Tag::RETURN + 6;
     /// An access was left out: the index of its port.
     pub const UNSEEN_ACCESS: u32 = Tag::RETURN + 7;
@@ -124,9 +124,10 @@ impl Reader<'_> {
         let is_volatile = self.number()? != 0;
         let offset = self.number()?;
         let size = self.number()?;
+        let site = self.number()?;
         let written = if is_write { Some(self.element(ty)?) } else { None };
         let call = self.trace.returns.len();
-        self.trace.accesses.add(self.interface, Observed { call, port, is_volatile, offset, size, written });
+        self.trace.accesses.add(self.interface, Observed { call, port, is_volatile, offset, size, site, written });
         Some(())
     }
 

@@ -6,6 +6,7 @@ mod definition;
 mod driver;
 mod events;
 mod recording;
+mod statements;
 mod transcode;
 mod watchdog;
 
@@ -46,6 +47,7 @@ pub fn run_native(
     let (path, accesses) = build::build(program, interface, &work, limits)?;
     let executable = Executable { interface, path, accesses };
     let mut trace = executable.run(stimulus, limits, &[])?;
+    statements::find_peers(&mut trace.accesses.list, &executable.path, limits.tool_time);
     trace.open_ended = executable.open_ended(&trace, limits);
     Ok(trace)
 }

@@ -26,11 +26,12 @@ pub fn header(line: &str, is_port: impl Fn(&str) -> bool) -> Option<(char, Vec<C
     let delimiter = [';', '\t', ',', '|'].into_iter().find(|&delimiter| line.contains(delimiter)).unwrap_or(',');
     let cells = cells(line, delimiter);
     let names: Vec<&str> = cells.iter().map(|cell| cell.text).filter(|text| !text.is_empty()).collect();
-    let is_header = match names.as_slice() {
-        // `PORT:` alone is a label, and a port may be called `inf` or `nan`.
-        [name] => !name.ends_with(':') && is_name(name) && is_port(port_name(name)),
-        _ => names.iter().all(|name| is_name(name)) && names.iter().any(|name| is_port(port_name(name))),
-    };
+    // `PORT:` is a label, unless the line holds nothing but several of them.
+    let labels = names.iter().filter(|name| name.ends_with(':')).count();
+    if labels > 0 && (labels == 1 || labels < names.len()) {
+        return None;
+    }
+    let is_header = names.iter().all(|name| is_name(name)) && names.iter().any(|name| is_port(port_name(name)));
     if is_header { Some((delimiter, cells)) } else { None }
 }
 

@@ -79,9 +79,13 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     fn read_line(&mut self, start: Place<'a>) -> Result<(), Diagnostic> {
         let is_port = |name: &str| self.interface.ports.iter().any(|port| port.name.eq_ignore_ascii_case(name));
-        if let Some((delimiter, cells)) = columns::header(start.line, is_port)
-            && !matches!(self.target, Some(Target::Batches(_)))
-        {
+        let continues_label = match self.target {
+            // These are bytes, even if they spell the name of a port.
+            Some(Target::Port(_)) => start.line.contains('"'),
+            Some(Target::Batches(_)) => true,
+            None => false,
+        };
+        if !continues_label && let Some((delimiter, cells)) = columns::header(start.line, is_port) {
             return self.read_header(start, delimiter, &cells);
         }
         if let Some((_, Ok(Word::Label(_)))) = Words::new(start.line).next() {
@@ -105,13 +109,13 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn read_header(&mut self, start: Place<'a>, delimiter: char, cells: &[Cell]) -> Result<(), Diagnostic> {
+    fn read_header(&mut self, start: Place<'a>, delimiter: char, cells: &[Cell<'a>]) -> Result<(), Diagnostic> {
         let mut table = Columns { delimiter, columns: Vec::new() };
         for cell in cells {
             let place = Place { offset: cell.offset, ..start };
             let mut port = None;
             if !cell.text.is_empty() {
-                let name = columns::port_name(cell.text);
+                let name = self.spelling(columns::port_name(cell.text));
                 port = Some(self.open_port(name, place).map_err(|complaint| place.error(complaint))?);
             }
             table.columns.push(Column { port, has_ended: false });
@@ -121,9 +125,21 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    /// The name of the one port that `heading` spells in any case, or else `heading`.
+    fn spelling(&self, heading: &'a str) -> &'a str {
+        let mut alike = self.interface.ports.iter().filter(|port| port.name.eq_ignore_ascii_case(heading));
+        match (alike.next(), alike.next()) {
+            (Some(port), None) => &port.name,
+            _ => heading,
+        }
+    }
+
     fn read_row(&mut self, start: Place<'a>, table: &mut Columns) -> Result<(), Diagnostic> {
         for (offset, word) in Words::new(start.line) {
-            if let (Err(complaint), true) = (word, start.line[offset..].starts_with('#')) {
+            // A spreadsheet's error would else pass for a comment.
+            if start.line[offset..].starts_with('#')
+                && let Err(complaint) = word
+            {
                 return Err(Place { offset, ..start }.error(complaint));
             }
         }

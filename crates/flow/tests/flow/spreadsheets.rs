@@ -16,7 +16,7 @@ fn parse(text: &str) -> Result<(Stimulus, Vec<Diagnostic>), Diagnostic> {
 fn a_table_has_a_column_for_each_port() {
     let expected = stimulus("a: 1 3 5\nb: 2.5 -4", &two_inputs());
     for text in [
-        "a,b\n1,2.5\n3,-4\n5",
+        "A,B\n1,2.5\n3,-4\n5",
         "\u{feff}sep=;\r\nb;a;\r\n2.5;1;\r\n;;\r\n-4;3;\r\n;5;\r\n",
         "# Inputs\n\"a\"\t\"b\"\n\"1\"\t\"2.5\"\n3\t-4 # the last, of b\n5\t",
         ",a: , b:\n,1, 2.5\n,3, -4\na: 5",
@@ -33,6 +33,12 @@ fn a_struct_has_a_column_for_each_member_or_stands_in_braces() {
     for text in ["p.x,p.y\n1,2\n3,4", "p\n\"{1, 2}\"\n{3,4}"] {
         assert_eq!(stimulus(text, &interface), stimulus("p: 1 2 3 4", &interface));
     }
+}
+
+#[test]
+fn a_string_that_spells_a_port_is_no_header() {
+    let interface = interface("f", &[("a", IN, unsigned(8))], None);
+    assert_eq!(stimulus("a:\t\"a\"\n\"a\"", &interface), stimulus("a: 97 97", &interface));
 }
 
 #[test]

@@ -82,6 +82,16 @@ fn each_access_must_come_once_and_in_order() {
 }
 
 #[test]
+fn the_reads_of_one_statement_may_come_in_any_order() {
+    let case = Case::new("volatile int", int(), "for (int k = 0; k < 2; k++) (void)(-a[0]\n+ b[1]); if (!a[2]) a[3];");
+    for simulator in [Simulator::Ghdl, Simulator::Verilator] {
+        assert_eq!(case.run(simulator, "a0 b1 b1 a0 a2 a3"), Ok(()));
+    }
+    case.fails("a0 a0 b1 b1 a2 a3", "reads a(0), but C reads b(1)");
+    case.fails("a0 b1 a0 b1 a3 a2", "access 4 reads a(3), but C reads a(2)");
+}
+
+#[test]
 fn a_member_is_written_after_a_read_of_its_element() {
     let case = Case::new("volatile struct { short x, y; }", halves(), "a[1].y = 1; a[1].x = 2; (void)a[1].x;");
     let right = "a1 a1=65536 a1 a1=65538 a1";

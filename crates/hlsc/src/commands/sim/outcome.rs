@@ -65,11 +65,7 @@ fn explain(circuit: &Circuit, reference: &Reference, failure: Failure, activity:
              if the program is only slow, give it more with `--native-time SECONDS`"
                 .to_owned()
         }
-        Failure::Access { .. } => format!(
-            "C leaves open the order of accesses within one expression, so give each its own statement; else {}",
-            suspicion(circuit)
-        ),
-        Failure::Mismatch { .. } | Failure::Protocol { .. } => suspicion(circuit).to_owned(),
+        Failure::Mismatch { .. } | Failure::Access { .. } | Failure::Protocol { .. } => suspicion(circuit).to_owned(),
     };
     let Macros::Suspect(line) = &reference.macros else { return error.help(help) };
     error.location.get_or_insert_with(|| Box::new(line.clone()));
