@@ -91,7 +91,8 @@ fn compare(
         let ours = &ports[index];
         match (port.kind, port.kind.direction()) {
             (_, Some(Direction::In)) if trace.end.is_finished() => {
-                if trace.stimulus.ports[index].len() - ours.len() != trace.values(index).count() {
+                let taken = trace.stimulus.ports[index].len() - ours.len();
+                if taken != trace.values(index).count() {
                     return Err(format!("{} is not read as far as in C", port.name));
                 }
             }
