@@ -36,8 +36,10 @@ type File = (&'static str, &'static str);
 /// The name that a line at the margin has before any parenthesis, bracket or initialiser.
 fn introduced(line: &str) -> Option<&str> {
     let head = line.split(['(', '=', ';', '[']).next()?.trim_end();
-    let is_margin = line.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') && !line.starts_with("static");
-    head.rsplit_once([' ', '*']).map(|(_, name)| name).filter(|_| is_margin)
+    if !line.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') || line.starts_with("static") {
+        return None;
+    }
+    head.rsplit_once([' ', '*']).map(|(_, name)| name)
 }
 
 /// The functions that a header declares.
@@ -50,8 +52,10 @@ pub fn file_defining(name: &str) -> Option<File> {
     static DEFINERS: LazyLock<HashMap<&str, File>> = LazyLock::new(|| {
         // A private header that is compiled into several files gets a prefix for its names from each.
         let prefix = |line: &'static str| line.strip_prefix("#define NAME(name) ")?.strip_suffix("##name");
-        let names =
-            |file: File| file.1.lines().filter_map(move |line| Some((prefix(line).or(introduced(line))?, file)));
+        let names = |file: File| {
+            let definitions = file.1.lines().filter(|line| !line.starts_with("extern"));
+            definitions.filter_map(move |line| Some((prefix(line).or(introduced(line))?, file)))
+        };
         FILES.iter().copied().flat_map(names).collect()
     });
     let prefixes = name.match_indices('_').map(|(at, _)| &name[..=at]);

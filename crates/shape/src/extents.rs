@@ -101,14 +101,19 @@ impl<'a> Sizes<'a> {
         self.where_holds(at, args[0], holds, side, range)
     }
 
-    /// Around a cycle it first tries whether the value is never negative, which then holds by induction.
+    /// Around a cycle it first tries whether the value never falls below its start or 0, which then holds by induction.
     fn merged(&mut self, func: Func, value: Value) -> Option<Interval> {
         if let Some(&assumed) = self.assumed.get(&(func, value)) {
             return Some(assumed);
         }
         let all = Interval::all(self.program.module.functions[func][value].width);
         let sources = self.sources(func, value)?;
-        for assumed in [Interval { low: 0, ..all }, all] {
+        if let Some(range) = self.counted(func, value, &sources) {
+            return Some(range);
+        }
+        let constants = sources.iter().filter_map(|&(at, source, _)| self.constant(at.func, source));
+        let rising = constants.min().filter(|&least| least > 0).map(|low| Interval { low, ..all });
+        for assumed in rising.into_iter().chain([Interval { low: 0, ..all }, all]) {
             self.assumed.insert((func, value), assumed);
             let mut ranges = Vec::new();
             for &(at, source, next) in &sources {
@@ -122,6 +127,23 @@ impl<'a> Sizes<'a> {
             }
         }
         None
+    }
+
+    fn constant(&self, func: Func, value: Value) -> Option<i128> {
+        let function = &self.program.module.functions[func];
+        Some(ir::eval::signed(function.as_constant(value)?, function[value].width))
+    }
+
+    /// The range of a counter whose loop has a known number of iterations.
+    fn counted(&self, func: Func, phi: Value, sources: &[(Point, Value, Option<Block>)]) -> Option<Interval> {
+        let flow = &self.program.flows[func];
+        let induction = &flow.inductions[flow.loops.headed_by(sources.first()?.2?)?];
+        let counter = induction.counters.iter().find(|counter| counter.phi == phi)?;
+        let first = self.constant(func, counter.start)?;
+        let last = first + counter.step.checked_mul(i128::from(induction.trips?) - 1)?;
+        let range = Interval { low: first.min(last), high: first.max(last) };
+        let all = Interval::all(self.program.module.functions[func][phi].width);
+        (range.join(all) == all).then_some(range)
     }
 
     /// The values that a phi, a parameter or a call copies, each with its place and the edge that it takes.

@@ -16,6 +16,8 @@ struct Part {
     skip: u32,
     width: u32,
     element: Value,
+    /// Whether the part before it is known to lie in the same element.
+    goes_on: bool,
     word: Value,
     /// The lowest bit in the word.
     shift: Value,
@@ -75,7 +77,8 @@ impl<'a> Emitter<'a> {
             let word = self.binary_with(BinOp::UDiv, byte, WORD_BYTES.into());
             let bit = self.binary_with(BinOp::Mul, byte, 8);
             let shift = self.binary_with(BinOp::And, bit, 63);
-            parts.push(Part { skip: skip as u32 * 8, width: bytes as u32 * 8, element, word, shift });
+            let goes_on = skip > 0 && self.function.as_constant(byte).is_some_and(|byte| byte > 0);
+            parts.push(Part { skip: skip as u32 * 8, width: bytes as u32 * 8, element, goes_on, word, shift });
             skip += bytes;
         }
         parts
@@ -100,38 +103,54 @@ impl<'a> Emitter<'a> {
     }
 
     pub fn load_outside(&mut self, region: Region, offset: Offset, pointer: Value, width: u32) -> Value {
-        let (rams, mut loaded) = (self.array(region).0, Vec::new());
-        for part in self.parts(region, offset, pointer, width) {
-            let mut chosen = self.function.undef(POINTER);
-            for (index, word) in (0..).zip(self.fetch_element(rams, part.element)) {
-                let is_it = self.compare_with(Cmp::Eq, part.word, index);
-                chosen = self.select(is_it, word, chosen);
+        let rams = self.array(region).0;
+        let mut loaded = Vec::new();
+        for parts in self.parts(region, offset, pointer, width).chunk_by(|_, next| next.goes_on) {
+            let words = self.fetch_element(rams, parts[0].element);
+            for part in parts {
+                let mut chosen = self.function.undef(POINTER);
+                for (index, &word) in (0..).zip(&words) {
+                    let is_it = self.compare_with(Cmp::Eq, part.word, index);
+                    chosen = self.select(is_it, word, chosen);
+                }
+                let shifted = self.binary(BinOp::LShr, chosen, part.shift);
+                loaded.push(self.resize(shifted, part.width, false));
             }
-            let shifted = self.binary(BinOp::LShr, chosen, part.shift);
-            loaded.push(self.resize(shifted, part.width, false));
         }
         self.concatenate(&loaded)
     }
 
     pub fn store_outside(&mut self, region: Region, offset: Offset, pointer: Value, value: Value) {
         let (rams, size) = self.array(region);
-        for part in self.parts(region, offset, pointer, self.width(value)) {
-            let bits = self.extract(value, part.skip, part.width);
-            if u64::from(part.width / 8) == size {
-                self.request(rams[0], part.element, Some(bits));
-                continue;
+        for parts in self.parts(region, offset, pointer, self.width(value)).chunk_by(|_, next| next.goes_on) {
+            let element = parts[0].element;
+            let mut words: Vec<Value>;
+            if parts.iter().map(|part| u64::from(part.width / 8)).sum::<u64>() == size {
+                words = parts.iter().map(|part| self.extract(value, part.skip, part.width)).collect();
+            } else {
+                words = self.fetch_element(rams, element);
+                for part in parts {
+                    self.insert(&mut words, part, value);
+                }
             }
-            let old = self.fetch_element(rams, part.element);
-            let sides = [self.resize(bits, POINTER, false), self.constant(POINTER, mask(part.width))];
-            let [bits, covered] = sides.map(|side| self.binary(BinOp::Shl, side, part.shift));
-            let spared = self.not(covered);
-            for (index, (&ram, old)) in rams.iter().zip(old).enumerate().rev() {
-                let (kept, is_it) =
-                    (self.binary(BinOp::And, old, spared), self.compare_with(Cmp::Eq, part.word, index as u128));
-                let changed = self.binary(BinOp::Or, kept, bits);
-                let word = self.select(is_it, changed, old);
-                self.request(ram, part.element, Some(word));
+            // The request for the first word sends them all.
+            for (&ram, word) in rams.iter().zip(words).rev() {
+                self.request(ram, element, Some(word));
             }
+        }
+    }
+
+    /// Puts a part of `value` into the words of an element.
+    fn insert(&mut self, words: &mut [Value], part: &Part, value: Value) {
+        let bits = self.extract(value, part.skip, part.width);
+        let sides = [self.resize(bits, POINTER, false), self.constant(POINTER, mask(part.width))];
+        let [bits, covered] = sides.map(|side| self.binary(BinOp::Shl, side, part.shift));
+        let spared = self.not(covered);
+        for (index, word) in (0..).zip(words) {
+            let kept = self.binary(BinOp::And, *word, spared);
+            let is_it = self.compare_with(Cmp::Eq, part.word, index);
+            let changed = self.binary(BinOp::Or, kept, bits);
+            *word = self.select(is_it, changed, *word);
         }
     }
 }

@@ -10,8 +10,12 @@ fn accesses(source: &str, flags: &[&str], address_bits: u32, element_bits: u32, 
     hlsc([file]).args(flags).arg("-o").arg(folder.path("top.vhd")).assert().success();
     folder.add("bench.vhd", include_str!("fixtures/tb_array_port.vhd"));
     folder.ghdl("-a", &["top.vhd", "bench.vhd"]).assert().success();
-    let generics =
-        [format!("-gaddress_bits={address_bits}"), format!("-gelement_bits={element_bits}"), format!("-gi={i:064b}")];
+    let generics = [
+        format!("-gaddress_bits={address_bits}"),
+        format!("-gelement_bits={element_bits}"),
+        format!("-gi_high={}", i >> 24),
+        format!("-gi_low={}", i & 0xff_ffff),
+    ];
     let printed = stdout(folder.ghdl("--elab-run", &["tb_array_port"]).args(generics));
     let seen: Vec<&str> = printed.lines().filter_map(|line| Some(line.split_once("seen ")?.1)).collect();
     seen.join(" ")
@@ -78,6 +82,12 @@ fn each_volatile_access_reaches_the_port_once_and_in_order() {
             assert_eq!(accesses(&source, &["--workers=2"], 2, 32, 1), expected, "{source}");
         }
     }
+}
+
+#[test]
+fn an_element_of_several_words_moves_in_one_access() {
+    let source = "void top(volatile __int128 p[4], long i) { p[0] = p[i] + 1; }";
+    assert_eq!(accesses(source, &[], 2, 128, 2), "r2 w0 done");
 }
 
 #[test]

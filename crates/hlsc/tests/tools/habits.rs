@@ -1,6 +1,8 @@
 //! What is expected of any command-line tool.
 
 use crate::support::{Desk, assert_has, outputs};
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::ExitStatusExt;
 use std::process::Stdio;
 use std::time::{Duration, Instant};
@@ -23,6 +25,18 @@ fn make_rebuilds_when_a_header_changes_or_goes() {
     desk.write("top.c", "int top(void) { return 4; }");
     desk.run("make -B");
     assert_eq!(desk.read("top.d"), "top.vhd: top.c\n");
+}
+
+#[test]
+fn a_rule_for_make_has_a_name_that_is_not_utf8() {
+    let desk = Desk::new();
+    let header = desk.path("top.c").with_file_name(OsStr::from_bytes(b"gr\xf6\xdfe"));
+    std::fs::create_dir(&header).unwrap();
+    std::fs::write(header.join("size.h"), "#define SIZE 3\n").unwrap();
+    desk.write("top.c", "#include <size.h>\nint top(void) { return SIZE; }");
+    outputs(desk.command("hlsc top.c -o top.vhd -MD -I").arg(header.file_name().unwrap()), 0);
+    let rule = std::fs::read(desk.path("top.d")).unwrap();
+    assert_eq!(rule, b"top.vhd: top.c \\\n  gr\xf6\xdfe/size.h\ngr\xf6\xdfe/size.h:\n");
 }
 
 #[test]

@@ -3,7 +3,10 @@
 
 use hashbrown::HashMap;
 use ir::{Block, Cmp, EntityRef, Func, Function, Inst, Module, Object, ObjectKind, Op, Terminator, Value, eval};
+use std::collections::BTreeSet;
 
+/// The most stores that stand in for a call or a loop. More would be larger than the loop that makes them.
+const MOST_STORES: usize = 16;
 /// The most calls that may be open at once.
 const DEEPEST_CALL: u32 = 200;
 /// How many pure instructions in a row are worked out for a value that was computed before the part began.
@@ -25,9 +28,17 @@ pub struct Stuck;
 /// What the part may do besides computing values.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Effects {
-    None,
+    /// Only a few stores of known numbers, which can be made in its place.
+    FewStores,
     /// Anything, as long as it writes only known numbers to this table, whose initial content it sees.
     Filling(Object),
+}
+
+pub struct Store {
+    pub object: Object,
+    pub offset: i64,
+    pub width: u32,
+    pub bits: u128,
 }
 
 pub struct Frame<'a> {
@@ -128,6 +139,8 @@ pub struct Evaluator<'a> {
     fuel: &'a mut u64,
     /// The bytes that the part has written. `None` is an unknown one.
     memory: HashMap<Instance, HashMap<i64, Option<u8>>>,
+    /// Where it has stored to what outlives it, as object, offset and size.
+    stores: BTreeSet<(Object, i64, u64)>,
     /// The bytes that it has read of the table, with their offsets.
     table_reads: Vec<(i64, u8)>,
     /// Whether it has read at an unknown address, which may lie in the table.
@@ -136,7 +149,15 @@ pub struct Evaluator<'a> {
 
 impl<'a> Evaluator<'a> {
     pub fn new(module: &'a Module, effects: Effects, fuel: &'a mut u64) -> Self {
-        Evaluator { module, effects, fuel, memory: HashMap::new(), table_reads: Vec::new(), has_read_anywhere: false }
+        Evaluator {
+            module,
+            effects,
+            fuel,
+            memory: HashMap::new(),
+            stores: BTreeSet::new(),
+            table_reads: Vec::new(),
+            has_read_anywhere: false,
+        }
     }
 
     pub fn spend(&mut self, steps: u64) -> Result<(), Stuck> {
@@ -167,7 +188,10 @@ impl<'a> Evaluator<'a> {
             }
             Op::Call(callee) => self.call(frame, callee, &inst.args)?,
             Op::Check(_) if first() == Known::Number(0) => Known::Nothing,
-            Op::Fresh(local) if frame.depth > 0 || self.effects != Effects::None => {
+            Op::Fresh(local) => {
+                if frame.depth == 0 {
+                    self.stores.retain(|&(object, ..)| object != local);
+                }
                 // A table that begins anew in the middle of the part has no single content.
                 if self.memory.remove(&(local, frame.depth)).is_some() && self.effects == Effects::Filling(local) {
                     return Err(Stuck);
@@ -175,11 +199,11 @@ impl<'a> Evaluator<'a> {
                 Known::Nothing
             }
             ref op if op.is_pure() => compute(function, inst, |arg| frame.get(arg)),
-            _ if self.effects == Effects::None => return Err(Stuck),
+            _ if self.effects == Effects::FewStores => return Err(Stuck),
             _ => Known::Nothing,
         };
         // An unknown result may be a fault, such as that of a division by zero.
-        if known == Known::Nothing && inst.width > 0 && self.effects == Effects::None {
+        if known == Known::Nothing && inst.width > 0 && self.effects == Effects::FewStores {
             return Err(Stuck);
         }
         frame.set(value, known);
@@ -255,12 +279,16 @@ impl<'a> Evaluator<'a> {
         let effects = self.effects;
         let Known::Address(instance, offset) = address else {
             self.memory.retain(|&(object, _), _| effects == Effects::Filling(object));
-            return if effects == Effects::None { Err(Stuck) } else { Ok(()) };
+            return if effects == Effects::FewStores { Err(Stuck) } else { Ok(()) };
         };
         let bits = if let Known::Number(bits) = stored { Some(bits) } else { None };
         let is_inside = self.is_inside(instance.0, offset, bytes);
         let is_allowed = match effects {
-            Effects::None => instance.1 > 0 && is_inside,
+            Effects::FewStores if instance.1 > 0 => is_inside,
+            Effects::FewStores => {
+                self.stores.insert((instance.0, offset, bytes));
+                is_inside && bits.is_some() && self.stores.len() <= MOST_STORES
+            }
             Effects::Filling(table) => instance.0 != table || is_inside && bits.is_some(),
         };
         if !is_allowed {
@@ -272,6 +300,16 @@ impl<'a> Evaluator<'a> {
             }
         }
         Ok(())
+    }
+
+    /// The stores that have the same effect as all that the part has done.
+    pub fn stores(&self) -> Vec<Store> {
+        let store = |&(object, offset, bytes): &(Object, i64, u64)| {
+            let known = (offset..offset + bytes as i64).rev().filter_map(|at| self.byte((object, 0), at));
+            let bits = known.fold(0, |bits, byte| bits << 8 | u128::from(byte));
+            Store { object, offset, width: bytes as u32 * 8, bits }
+        };
+        self.stores.iter().map(store).collect()
     }
 
     /// Whether the part has read at an unknown address since this was last asked.

@@ -14,7 +14,7 @@ pub fn at_starts(
     flow: &Flow,
     start: Block,
 ) -> SecondaryMap<Block, bool> {
-    let function = &module.functions[func];
+    let function = &flow.function;
     let flags = Flags { module, points_to, func, function, flow, start };
     let mut is_filled = SecondaryMap::with_default(true);
     let mut pending = vec![function.entry];

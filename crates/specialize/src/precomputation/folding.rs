@@ -1,10 +1,10 @@
-//! Replaces each call and each loop that needs no input and has no effect by its results.
+//! Replaces each call and each loop that needs no input by its results, and by the few stores that it leaves.
 
-use super::evaluation::{Effects, Evaluator, Frame, Known, Stuck};
+use super::evaluation::{Effects, Evaluator, Frame, Known, Store, Stuck};
 use hashbrown::HashMap;
 use ir::cfg::{Cfg, Loop, Loops};
 use ir::{Block, Builder, Func, Function, Module, Op, SecondaryMap, Terminator, Value};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// `emptied` are the blocks whose stores have just been removed. Returns whether anything changed.
 pub fn fold(module: &mut Module, emptied: &BTreeSet<(Func, Block)>, fuel: &mut u64) -> bool {
@@ -14,7 +14,7 @@ pub fn fold(module: &mut Module, emptied: &BTreeSet<(Func, Block)>, fuel: &mut u
         // One result may make the next call or loop constant.
         while *fuel > 0 && (fold_loops(module, func, &emptied, fuel) | fold_calls(module, func, fuel)) {
             opt::simplify(&mut module.functions[func]);
-            *fuel = fuel.saturating_sub(module.functions[func].values.len() as u64 * 16);
+            *fuel = fuel.saturating_sub(module.functions[func].values.len() as u64 * super::CLEAN_UP_STEPS);
             emptied.clear();
             changed = true;
         }
@@ -25,30 +25,58 @@ pub fn fold(module: &mut Module, emptied: &BTreeSet<(Func, Block)>, fuel: &mut u
 fn fold_calls(module: &mut Module, func: Func, fuel: &mut u64) -> bool {
     let function = &module.functions[func];
     let mut frame = Frame::new(function);
-    let mut results = HashMap::new();
+    let mut folded: BTreeMap<Block, BTreeMap<Value, (Known, Vec<Store>)>> = BTreeMap::new();
     for block in Cfg::new(function).order {
         for &call in function[block].insts.iter().filter(|&&value| matches!(function[value].op, Op::Call(_))) {
+            let mut evaluator = Evaluator::new(module, Effects::FewStores, fuel);
             let has_known_args = function[call].args.iter().all(|&arg| frame.get(arg) != Known::Nothing);
-            if has_known_args
-                && Evaluator::new(module, Effects::None, fuel).execute(&mut frame, call).is_ok()
-                && !matches!(frame.get(call), Known::Address(..))
-            {
-                results.insert(call, frame.get(call));
+            if has_known_args && evaluator.execute(&mut frame, call).is_ok() && outlives_the_part(frame.get(call)) {
+                folded.entry(block).or_default().insert(call, (frame.get(call), evaluator.stores()));
             }
         }
     }
     let function = &mut module.functions[func];
     let mut replacements = HashMap::new();
-    let mut calls: Vec<_> = results.iter().collect();
-    calls.sort_by_key(|(call, _)| **call);
-    for (&call, &result) in calls {
-        if let Known::Number(bits) = result {
-            replacements.insert(call, function.constant(function[call].width, bits));
+    for (&block, calls) in &folded {
+        for value in std::mem::take(&mut function[block].insts) {
+            let Some((result, stores)) = calls.get(&value) else {
+                function[block].insts.push(value);
+                continue;
+            };
+            let span = function[value].span;
+            emit_outcome(&mut Builder::new(function, block, span), &[(value, *result)], stores, &mut replacements);
         }
     }
     function.substitute(&replacements);
-    function.retain(|value, _| !results.contains_key(&value));
-    !results.is_empty()
+    !folded.is_empty()
+}
+
+fn outlives_the_part(known: Known) -> bool {
+    !matches!(known, Known::Address((_, 1..), _))
+}
+
+fn emit_outcome(
+    code: &mut Builder,
+    results: &[(Value, Known)],
+    stores: &[Store],
+    replacements: &mut HashMap<Value, Value>,
+) {
+    let address = |code: &mut Builder, object, offset| {
+        let start = code.function.address(object);
+        code.offset(start, offset)
+    };
+    for store in stores {
+        let operands = [address(code, store.object, store.offset), code.constant(store.width, store.bits)];
+        code.emit(Op::Store, &operands, 0);
+    }
+    for &(value, known) in results {
+        let result = match known {
+            Known::Address((object, _), offset) => address(code, object, offset),
+            Known::Number(bits) => code.constant(code.width(value), bits),
+            Known::Nothing => continue,
+        };
+        replacements.insert(value, result);
+    }
 }
 
 /// What running a loop has shown.
@@ -59,6 +87,7 @@ struct Outcome {
     last: Block,
     exit: Block,
     results: Vec<(Value, Known)>,
+    stores: Vec<Store>,
 }
 
 fn fold_loops(module: &mut Module, func: Func, emptied: &BTreeSet<Block>, fuel: &mut u64) -> bool {
@@ -123,7 +152,7 @@ fn run_loop(
     results: &BTreeSet<Value>,
     fuel: &mut u64,
 ) -> Result<Outcome, Stuck> {
-    let mut evaluator = Evaluator::new(module, Effects::None, fuel);
+    let mut evaluator = Evaluator::new(module, Effects::FewStores, fuel);
     let mut frame = Frame::new(function);
     let header = loops[id].header;
     let mut last = entry;
@@ -139,15 +168,15 @@ fn run_loop(
     // A result that was not computed is used only behind another exit.
     let computed = visited.into_iter().flat_map(|block| &function[block].insts).filter(|it| results.contains(it));
     let results: Vec<(Value, Known)> = computed.map(|&value| (value, frame.get(value))).collect();
-    if results.iter().any(|(_, known)| matches!(known, Known::Nothing | Known::Address((_, 1..), _))) {
+    if results.iter().any(|&(_, known)| known == Known::Nothing || !outlives_the_part(known)) {
         return Err(Stuck);
     }
-    Ok(Outcome { entry, header, last, exit: next, results })
+    Ok(Outcome { entry, header, last, exit: next, results, stores: evaluator.stores() })
 }
 
 /// Leads from the loop's entry to its exit, through a block that stands for its last.
 fn bypass(function: &mut Function, outcome: &Outcome, replacements: &mut HashMap<Value, Value>) {
-    let &Outcome { entry, header, last, exit, ref results } = outcome;
+    let &Outcome { entry, header, last, exit, ref results, ref stores } = outcome;
     let shortcut = function.add_block();
     let span = function[header].span;
     function.retarget(entry, header, shortcut);
@@ -157,16 +186,6 @@ fn bypass(function: &mut Function, outcome: &Outcome, replacements: &mut HashMap
         function.add_incoming(phi, shortcut, value);
     }
     let mut code = Builder::new(function, shortcut, span);
-    for &(value, known) in results {
-        let result = match known {
-            Known::Address((object, _), offset) => {
-                let start = code.function.address(object);
-                code.offset(start, offset)
-            }
-            Known::Number(bits) => code.constant(code.width(value), bits),
-            Known::Nothing => continue,
-        };
-        replacements.insert(value, result);
-    }
+    emit_outcome(&mut code, results, stores, replacements);
     code.terminate(Terminator::Jump(exit));
 }

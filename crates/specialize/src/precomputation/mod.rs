@@ -22,6 +22,8 @@ use std::collections::BTreeSet;
 
 /// The instructions that may run for one program: about a second, and enough for 4,096 sines.
 const FUEL: u64 = 60_000_000;
+/// What it costs to simplify one instruction, in instructions that could have been run instead.
+const CLEAN_UP_STEPS: u64 = 64;
 
 pub fn precompute(module: &mut Module, observe: Observer) {
     // All of a program without input could be done here, and its circuit is meant to compute it.
@@ -34,6 +36,8 @@ pub fn precompute(module: &mut Module, observe: Observer) {
         let mut changed = folding::fold(module, &emptied, &mut fuel);
         if changed {
             opt::clean_up(module, observe);
+            let size: usize = module.functions.values().map(|function| function.values.len()).sum();
+            fuel = fuel.saturating_sub(size as u64 * CLEAN_UP_STEPS);
         }
         emptied = tables::make_constant(module, &mut fuel);
         changed |= !emptied.is_empty();

@@ -72,6 +72,8 @@ fn accesses(module: &Module, points_to: &PointsTo) -> SecondaryMap<Object, Acces
 }
 
 pub struct Flow {
+    /// A copy in which each loop has a block before it, where the run can begin.
+    pub function: Function,
     pub cfg: Cfg,
     pub dominators: Dominators,
     loops: Loops,
@@ -80,8 +82,11 @@ pub struct Flow {
 
 impl Flow {
     fn new(function: &Function) -> Self {
-        let cfg = Cfg::new(function);
-        Flow { dominators: Dominators::new(&cfg), loops: Loops::new(function, &cfg), places: cfg.places(function), cfg }
+        let mut function = function.clone();
+        opt::normalize_loops(&mut function);
+        let cfg = Cfg::new(&function);
+        let loops = Loops::new(&function, &cfg);
+        Flow { dominators: Dominators::new(&cfg), loops, places: cfg.places(&function), cfg, function }
     }
 }
 
@@ -98,7 +103,7 @@ struct Table<'a> {
 
 impl Table<'_> {
     fn function(&self) -> &Function {
-        &self.module.functions[self.func]
+        &self.flow.function
     }
 
     fn writing_blocks(&self) -> BTreeSet<Block> {
