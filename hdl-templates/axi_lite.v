@@ -9,7 +9,7 @@ module {{ bus.names.entity }} (
 {%- for port in bus.ports() %}
   {% if port.is_input %}input{% else %}output{% endif %} wire {% if let Some(width) = port.width %}[{{ width - 1 }}:0] {% endif %}{{ port.name }},
 {%- endfor %}
-  output reg irq
+  output wire irq
 );
   localparam WORDS = {{ bus.words }}, FIRST_PARAMETER = {{ bus.first_parameter_word() }};
   localparam [1:0] OKAY = 2'b00, SLVERR = 2'b10;
@@ -17,7 +17,7 @@ module {{ bus.names.entity }} (
   // All registers as they read, and those of the parameters as they were written.
   reg [32 * WORDS - 1:0] shown, written = 0;
   reg start = 0, running = 0, finished = 0, resetting = 0, on_done = 0, on_fault = 0;
-  reg accepting = 0, responding = 0, replying = 0;
+  reg accepting = 0, responding = 0, replying = 0, interrupting = 0;
   reg [1:0] response = OKAY, reply_status = OKAY;
   reg [31:0] reply = 0;
   wire core_rst = rst | resetting;
@@ -42,8 +42,10 @@ module {{ bus.names.entity }} (
     .fault(fault), .fault_code(fault_code)
   );
 
-  assign {s_axi_awready, s_axi_wready, s_axi_bvalid, s_axi_bresp} = {accepting, accepting, responding, response};
-  assign {s_axi_arready, s_axi_rvalid, s_axi_rresp, s_axi_rdata} = {~replying, replying, reply_status, reply};
+  // Nothing is offered or taken in a reset, even in its first cycle.
+  assign {s_axi_awready, s_axi_wready, s_axi_bvalid} = rst ? 3'b0 : {accepting, accepting, responding};
+  assign {s_axi_arready, s_axi_rvalid, irq} = rst ? 3'b0 : {~replying, replying, interrupting};
+  assign {s_axi_bresp, s_axi_rresp, s_axi_rdata} = {response, reply_status, reply};
 
   always @* begin
     shown = 0;
@@ -60,7 +62,7 @@ module {{ bus.names.entity }} (
   end
 
   always @(posedge clk) begin
-    irq <= (finished & on_done) | (fault & on_fault);
+    interrupting <= (finished & on_done) | (fault & on_fault);
     resetting <= 0;
     if (start & ready) start <= 0;
 
@@ -89,7 +91,7 @@ module {{ bus.names.entity }} (
     running <= (start & ready) | (running & ~done);
     if (done) finished <= 1;
     if (core_rst) {start, running, finished} <= 0;
-    if (rst) {irq, on_done, on_fault, accepting, responding, replying, written} <= 0;
+    if (rst) {interrupting, on_done, on_fault, accepting, responding, replying, written} <= 0;
   end
 endmodule
 

@@ -27,9 +27,10 @@ architecture rtl of {{ entity }} is
   constant SLVERR : std_logic_vector(1 downto 0) := "10";
 
   -- All registers as they read, and those of the parameters as they were written.
-  signal shown, written : std_logic_vector(32 * WORDS - 1 downto 0) := (others => '0');
+  signal shown : std_logic_vector(32 * WORDS - 1 downto 0);
+  signal written : std_logic_vector(32 * WORDS - 1 downto 0) := (others => '0');
   signal start, running, finished, resetting, on_done, on_fault : std_logic := '0';
-  signal accepting, responding, replying : std_logic := '0';
+  signal accepting, responding, replying, interrupting : std_logic := '0';
   signal core_rst, ready, done, fault : std_logic;
   signal fault_code : std_logic_vector(7 downto 0);
 {%- if let Some(result) = bus.result %}
@@ -49,11 +50,14 @@ begin
   );
 
   core_rst <= rst or resetting;
-  s_axi_awready <= accepting;
-  s_axi_wready <= accepting;
-  s_axi_bvalid <= responding;
-  s_axi_arready <= not replying;
-  s_axi_rvalid <= replying;
+
+  -- Nothing is offered or taken in a reset, even in its first cycle.
+  s_axi_awready <= accepting and not rst;
+  s_axi_wready <= accepting and not rst;
+  s_axi_bvalid <= responding and not rst;
+  s_axi_arready <= not replying and not rst;
+  s_axi_rvalid <= replying and not rst;
+  irq <= interrupting and not rst;
 
   process (written, start, running, finished, fault, fault_code, on_done, on_fault{% if bus.result.is_some() %}, result{% endif %})
   begin
@@ -74,7 +78,7 @@ begin
     variable word : natural;
   begin
     if rising_edge(clk) then
-      irq <= (finished and on_done) or (fault and on_fault);
+      interrupting <= (finished and on_done) or (fault and on_fault);
       resetting <= '0';
       if start = '1' and ready = '1' then
         start <= '0';
@@ -134,7 +138,7 @@ begin
         finished <= '0';
       end if;
       if rst = '1' then
-        irq <= '0';
+        interrupting <= '0';
         on_done <= '0';
         on_fault <= '0';
         accepting <= '0';

@@ -35,8 +35,8 @@ impl ArrayPort {
         let stores = out.all([request.enable, request.address[0]]);
         out.clock(&self.just_asked, vec![request.enable], Bit::One, None);
         out.output(PortRole::Of(self.port, "_addr"), request.address[1..=self.address_bits].to_vec());
-        out.output_flag(PortRole::Of(self.port, "_en"), request.enable);
-        out.output_flag(PortRole::Of(self.port, "_we"), stores);
+        out.output_handshake(PortRole::Of(self.port, "_en"), request.enable);
+        out.output_handshake(PortRole::Of(self.port, "_we"), stores);
         out.output(PortRole::Of(self.port, "_wdata"), data);
     }
 }

@@ -110,6 +110,12 @@ impl Builder {
         self.netlist.ports.push(Port { role, direction: Direction::Out, is_flag: true, bits: vec![bit] });
     }
 
+    /// A flag that announces a transfer. It is 0 in a reset, even in the first cycle, which no register has seen yet.
+    pub fn output_handshake(&mut self, role: PortRole, bit: Bit) {
+        let outside_reset = self.unless(bit, Bit::Of(self.netlist.reset, 0));
+        self.output_flag(role, outside_reset);
+    }
+
     /// Names the nets of a word that have no name yet.
     pub fn name(&mut self, word: &[Bit], name: impl Into<Name>) {
         let name = name.into();

@@ -204,13 +204,13 @@ impl Links {
             match (data.kind, self.readies.iter().find(|(output, _)| *output == channel)) {
                 (ChannelKind::Stream(port), Some(&(_, ready))) => {
                     out.output(PortRole::Of(port, "_tdata"), link.head.clone());
-                    out.output_flag(PortRole::Of(port, "_tvalid"), link.has_message);
+                    out.output_handshake(PortRole::Of(port, "_tvalid"), link.has_message);
                     taken = out.all([ready, link.has_message]);
                 }
-                (ChannelKind::Stream(port), None) => out.output_flag(PortRole::Of(port, "_tready"), taken),
+                (ChannelKind::Stream(port), None) => out.output_handshake(PortRole::Of(port, "_tready"), taken),
                 (ChannelKind::Start, _) => {
                     let ready = out.unless(taken, self.finishing);
-                    out.output_flag(PortRole::Fixed("ready"), ready);
+                    out.output_handshake(PortRole::Fixed("ready"), ready);
                 }
                 (ChannelKind::Done, _) => self.finish_call(out, push, message.clone(), is_draining),
                 (ChannelKind::Due(counter), _) => {
@@ -228,7 +228,7 @@ impl Links {
         let (done, waits) = (out.unless(self.finishing, is_draining), out.all([self.finishing, is_draining]));
         let finishing = out.any([returns, waits]);
         out.clock(&[self.finishing], vec![finishing], Bit::One, Some(0));
-        out.output_flag(PortRole::Fixed("done"), done);
+        out.output_handshake(PortRole::Fixed("done"), done);
         if !message.is_empty() {
             let result = out.register("returned", message.len() as u32);
             out.clock(&result, message, returns, None);
