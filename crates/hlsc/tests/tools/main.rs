@@ -5,6 +5,7 @@ mod driver;
 mod habits;
 mod page;
 mod quartus;
+mod reset;
 mod simulation;
 mod support;
 mod synthesis;
