@@ -17,23 +17,18 @@ module {{ unit.name }} (
 {%- endfor %}
 );
 {%- for memory in unit.memories %}
+  {% if memory.may_collide() %}(* rw_addr_collision = "yes" *) {% endif -%}
   reg {{ self.range(memory.width) }}{{ memory.name }} [0:{{ memory.last }}];
 {%- if let Some(content) = memory.content %}
-  integer {{ memory.name }}_row;
+  integer {{ memory.name }}_page, {{ memory.name }}_row;
   initial begin
-{#- Quartus refuses a loop of more than 5,000 trips. #}
-{%- for first in (0..=memory.last).step_by(4096) %}
-{%- let row = format!("{}_row", memory.name) %}
-    for ({{ row }} = {{ first }}; {{ row }} <= {{ memory.last.min(first + 4095) }}; {{ row }} = {{ row }} + 1)
-      {{ memory.name }}[{{ row }}] = 0;
-{%- endfor %}
-{%- for (address, word) in content %}
-    {{ memory.name }}[{{ address }}] = {{ word }};
+{%- for line in content %}
+    {{ line }}
 {%- endfor %}
   end
 {%- endif %}
 {%- endfor %}
-{%- for signal in unit.addresses %}
+{%- for signal in unit.addresses.iter().chain(unit.read_words.iter()) %}
   reg {{ self.range(signal.width) }}{{ signal.name }};
 {%- endfor %}
 {%- for signal in unit.registers %}
@@ -53,10 +48,11 @@ module {{ unit.name }} (
 {%- for assignment in unit.assignments %}
   assign {{ assignment.target }} = {{ assignment.value }};
 {%- endfor %}
-{%- for memory in unit.memories if !memory.updates.is_empty() %}
+{%- for memory in unit.memories if memory.has_process() %}
 
   always @(posedge clk) begin
-{%- call clocked(memory.updates) %}{% endcall %}
+{%- call clocked(memory.reads) %}{% endcall %}
+{%- call clocked(memory.write) %}{% endcall %}
   end
 {%- endfor %}
 

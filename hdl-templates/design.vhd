@@ -1,11 +1,22 @@
-{%- macro clocked(updates) %}
+{%- macro clocked(updates, operator) %}
 {%- for update in updates.iter() %}
+{%- let assignment = update.assignment %}
 {%- if let Some(enable) = update.enable %}
-      if {{ enable }} = '1' then {{ update.assignment.target }} <= {{ update.assignment.value }}; end if;
+      if {{ enable }} = '1' then {{ assignment.target }} {{ operator }} {{ assignment.value }}; end if;
 {%- else %}
-      {{ update.assignment.target }} <= {{ update.assignment.value }};
+      {{ assignment.target }} {{ operator }} {{ assignment.value }};
 {%- endif %}
 {%- endfor %}
+{%- endmacro -%}
+{%- macro ram(class, memory, indent) %}
+{{ indent }}{{ class }} {{ memory.name }} : {{ memory.name }}_type
+{%- if memory.last < MOST_WORDS_CLEARED %} := (others => {{ self.zero(memory.width) }});
+{%- else %}
+{{ indent }}  -- synthesis translate_off
+{{ indent }}  := (others => {{ self.zero(memory.width) }})
+{{ indent }}  -- synthesis translate_on
+{{ indent }};
+{%- endif %}
 {%- endmacro -%}
 {%- for line in header -%}
 -- {{ line }}
@@ -35,14 +46,20 @@ architecture rtl of {{ unit.name }} is
   type {{ memory.name }}_type is array ({{ memory.last }} downto 0) of {{ self.type_of(memory.width) }};
 {%- if let Some(content) = memory.content %}
   constant {{ memory.name }} : {{ memory.name }}_type := (
-{%- for (address, word) in content %}
-    {{ address }} => {{ word }},
+{%- for line in content %}
+    {{ line }}
 {%- endfor %}
-    others => {{ self.zero(memory.width) }}
   );
-{%- else %}
-  signal {{ memory.name }} : {{ memory.name }}_type := (others => {{ self.zero(memory.width) }});
+{%- else if !memory.is_variable() %}
+{%- call ram("signal", memory, "  ") %}{% endcall %}
 {%- endif %}
+{%- endfor %}
+{%- for memory in unit.memories if memory.may_collide() %}
+{%- if loop.first %}
+  -- A read must see the write of the cycle before. Vivado ensures that only when it is told to.
+  attribute rw_addr_collision : string;
+{%- endif %}
+  attribute rw_addr_collision of {{ memory.name }} : signal is "yes";
 {%- endfor %}
 {%- for signal in unit.addresses %}
   signal {{ signal.name }} : natural range 0 to {{ 2u64.pow(*signal.width) - 1 }};
@@ -51,8 +68,9 @@ architecture rtl of {{ unit.name }} is
   signal {{ signal.name }} : {{ self.type_of(signal.width) }} := {{ self.zero(signal.width) }};
   {%- if let Some(comment) = signal.comment %}  -- {{ comment }}{% endif %}
 {%- endfor %}
-{%- for signal in unit.wires %}
+{%- for signal in unit.read_words.iter().chain(unit.wires.iter()) %}
   signal {{ signal.name }} : {{ self.type_of(signal.width) }};
+  {%- if let Some(comment) = signal.comment %}  -- {{ comment }}{% endif %}
 {%- endfor %}
 begin
 {%- for instance in unit.instances %}
@@ -65,12 +83,20 @@ begin
 {%- for assignment in unit.assignments %}
   {{ assignment.target }} <= {{ assignment.value }};
 {%- endfor %}
-{%- for memory in unit.memories if !memory.updates.is_empty() %}
+{%- for memory in unit.memories if memory.has_process() %}
 
   process (clk)
+{%- if memory.is_variable() %}
+{%- call ram("variable", memory, "    ") %}{% endcall %}
+{%- endif %}
   begin
     if rising_edge(clk) then
-{%- call clocked(memory.updates) %}{% endcall %}
+{%- call clocked(memory.reads, "<=") %}{% endcall %}
+{%- if memory.is_variable() %}
+{%- call clocked(memory.write, ":=") %}{% endcall %}
+{%- else %}
+{%- call clocked(memory.write, "<=") %}{% endcall %}
+{%- endif %}
     end if;
   end process;
 {%- endfor %}
@@ -78,7 +104,7 @@ begin
   process (clk)
   begin
     if rising_edge(clk) then
-{%- call clocked(unit.updates) %}{% endcall %}
+{%- call clocked(unit.updates, "<=") %}{% endcall %}
       if rst = '1' then
 {%- for reset in unit.resets %}
         {{ reset.target }} <= {{ reset.value }};

@@ -6,6 +6,8 @@
 //! This crate is internal to hlsc and has no stable API.
 
 mod axi_lite;
+mod clashes;
+mod constants;
 mod header;
 mod names;
 mod quartus;
@@ -15,10 +17,11 @@ mod verilog;
 mod vhdl;
 
 pub use axi_lite::AxiLite;
+pub use clashes::{is_quartus_primitive, name_warnings};
 pub use names::Names;
 pub use quartus::QuartusProject;
 
-use rtl::{Bit, Gate, Netlist, Word};
+use rtl::{Bit, Gate, MemoryData, Netlist, Word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
@@ -52,6 +55,8 @@ trait Syntax {
     fn index(&self, word: &[Bit]) -> String;
     fn gate(&self, gate: Gate, inputs: &[Word], width: u32) -> String;
     fn element(&self, memory: &str, index: &str) -> String;
+    /// The lines that give a ROM its words.
+    fn rom(&self, name: &str, data: &MemoryData) -> Vec<String>;
     fn read_port(&self, port: &str) -> String;
     fn drive_port(&self, word: &[Bit]) -> String;
 }

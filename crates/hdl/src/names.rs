@@ -1,5 +1,6 @@
 //! Identifiers that stay close to the C names, are legal in VHDL and Verilog, and differ in more than case.
 
+use crate::constants::{hexadecimal, wide_constants};
 use crate::reserved;
 use hashbrown::{HashMap, HashSet};
 use ir::SecondaryMap;
@@ -15,6 +16,8 @@ pub struct Names {
     pub bases: Vec<String>,
     pub nets: SecondaryMap<Net, String>,
     pub memories: SecondaryMap<Memory, String>,
+    /// The signals that hold wide constants in the VHDL, by their binary digits.
+    pub(crate) constants: HashMap<String, String>,
 }
 
 struct Registry {
@@ -41,7 +44,7 @@ impl Registry {
 }
 
 /// Letters and digits, with single underscores between them.
-fn legal(name: &str) -> String {
+pub(crate) fn legal(name: &str) -> String {
     let mut name =
         name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|part| !part.is_empty()).collect::<Vec<_>>().join("_");
     name.truncate(LONGEST);
@@ -62,10 +65,19 @@ fn avoiding_ghdl(name: &str) -> String {
 
 impl Names {
     pub fn new(netlist: &Netlist) -> Self {
+        Self::choose(netlist, false)
+    }
+
+    /// The same ports, for a tool that keeps the entity's name for itself.
+    pub fn with_numbered_entity(netlist: &Netlist) -> Self {
+        Self::choose(netlist, true)
+    }
+
+    fn choose(netlist: &Netlist, numbers_entity: bool) -> Self {
         let tasks = (1..netlist.units.len()).map(Self::instance);
         let taken = reserved::words().chain(FIXED_PORTS).map(str::to_owned).chain(tasks).collect();
         let mut registry = Registry { taken, numbers: HashMap::new() };
-        let entity = registry.claim(&netlist.interface.name, &[""]);
+        let mut entity = registry.claim(&netlist.interface.name, &[""]);
         let base = |(index, port): (usize, &ir::Port)| {
             let own = |signal: &rtl::Port| {
                 if let PortRole::Of(of, suffix) = signal.role
@@ -79,13 +91,23 @@ impl Names {
             registry.claim(&port.name, &netlist.ports.iter().filter_map(own).collect::<Vec<_>>())
         };
         let bases = netlist.interface.ports.iter().enumerate().map(base).collect();
-        let mut this = Names { entity, bases, nets: SecondaryMap::new(), memories: SecondaryMap::new() };
+        if numbers_entity {
+            entity = registry.claim(&netlist.interface.name, &[""]);
+        }
+        registry.taken.extend(reserved::VHDL_2019.map(str::to_owned));
+        let mut this = Names {
+            entity,
+            bases,
+            nets: SecondaryMap::new(),
+            memories: SecondaryMap::new(),
+            constants: HashMap::new(),
+        };
         for port in netlist.ports.iter().filter(|port| port.direction == ir::Direction::In) {
             let (name, net) = (this.port(port.role), port.bits[0].net().expect("an input drives a net"));
             this.nets[net] = if port.is_flag { name } else { registry.claim(&format!("{name}_in"), &["", "_out"]) };
         }
         for (memory, data) in netlist.memories.iter().filter(|(_, data)| data.is_used) {
-            this.memories[memory] = registry.claim(&avoiding_ghdl(&data.name), &["", "_type", "_row"]);
+            this.memories[memory] = registry.claim(&avoiding_ghdl(&data.name), &["", "_type", "_row", "_page"]);
         }
         // Registers choose first, since they are what a user looks for in a waveform.
         let (registers, others): (Vec<_>, Vec<_>) =
@@ -98,6 +120,10 @@ impl Names {
             };
             this.nets[net] = registry.claim(&avoiding_ghdl(data.name.as_deref().unwrap_or(kind)), suffixes);
         }
+        for (_, digits) in wide_constants(netlist) {
+            let wanted = format!("const{}_x{}", digits.len(), hexadecimal(&digits).trim_start_matches('0'));
+            this.constants.entry(digits).or_insert_with(|| registry.claim(&wanted, &[""]));
+        }
         this
     }
 
@@ -108,12 +134,14 @@ impl Names {
         }
     }
 
-    /// The nets or the memory that an identifier of the printed text may stand for, by their own names.
+    /// The nets or the memory that an identifier of the printed text may stand for, by their own names. GHDL's
+    /// synthesis may have changed its case.
     pub fn meanings<'a>(&'a self, netlist: &'a Netlist, identifier: &'a str) -> impl Iterator<Item = &'a str> {
-        let ports = netlist.ports.iter().filter(move |port| self.port(port.role) == identifier);
+        let ports = netlist.ports.iter().filter(move |port| self.port(port.role).eq_ignore_ascii_case(identifier));
         let shown = ports.flat_map(|port| &port.bits).filter_map(|bit| Some(self.nets[bit.net()?].as_str()));
-        let stems = ["", "_out", "_address"].into_iter().filter_map(|suffix| identifier.strip_suffix(suffix));
-        shown.chain(stems)
+        let stems: Vec<&str> = ["", "_out", "_address"].iter().filter_map(|end| identifier.strip_suffix(end)).collect();
+        let own = self.nets.values().chain(self.memories.values()).map(String::as_str);
+        shown.chain(own.filter(move |name| stems.iter().any(|stem| stem.eq_ignore_ascii_case(name))))
     }
 
     pub fn instance(unit: usize) -> String {

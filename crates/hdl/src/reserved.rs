@@ -8,8 +8,11 @@ const VHDL: &str = "abs access after alias all and architecture array assert ass
     port postponed procedure process property protected pure range record register reject release rem report restrict \
     restrict_guarantee return rol ror select sequence severity shared signal sla sll sra srl strong subtype then to \
     transport type unaffected units until use variable vmode vprop vunit wait when while with xnor xor \
-    ieee std work natural numeric_std resize rising_edge rtl std_logic std_logic_1164 std_logic_vector to_integer \
-    unsigned";
+    ieee std work natural numeric_std resize rising_edge rtl rw_addr_collision std_logic std_logic_1164 \
+    std_logic_vector to_integer unsigned";
+
+/// The keywords that VHDL-2019 adds. Only the top entity and its ports may have these names.
+pub const VHDL_2019: [&str; 3] = ["private", "view", "vpkg"];
 
 /// The keywords of SystemVerilog, which include those of Verilog, and its built-in classes.
 const VERILOG: &str = "accept_on always always_comb always_ff always_latch assign automatic before bind bins binsof \

@@ -10,6 +10,8 @@ use std::collections::BTreeSet;
 
 #[derive(Default)]
 pub struct Unit {
+    /// Its place in [`Netlist::units`].
+    pub index: usize,
     pub name: String,
     pub comments: Vec<String>,
     pub ports: Vec<Port>,
@@ -18,6 +20,8 @@ pub struct Unit {
     pub wires: Vec<Signal>,
     /// The registers that hold the addresses of block RAMs.
     pub addresses: Vec<Signal>,
+    /// The registers that hold words read from block RAMs. A first value would keep them from being part of the RAM.
+    pub read_words: Vec<Signal>,
     pub assignments: Vec<Assignment>,
     /// What happens at a clock edge, and then in a reset.
     pub updates: Vec<Update>,
@@ -43,10 +47,29 @@ pub struct Memory {
     pub name: String,
     pub width: u32,
     pub last: u64,
-    /// The words of a ROM that are not zero, with their addresses. `None` for a RAM.
-    pub content: Option<Vec<(usize, String)>>,
-    /// Its write and its address registers. They get a process of their own, as in the vendors' templates for RAM.
-    pub updates: Vec<Update>,
+    /// The lines that give a ROM its words. `None` for a RAM.
+    pub content: Option<Vec<String>>,
+    /// The registers of its reads. They and the write get a process of their own, as in the vendors' templates.
+    pub reads: Vec<Update>,
+    pub write: Option<Update>,
+    /// Whether it is also read outside that process, where a read may follow a write of the same word at once.
+    pub is_read_outside: bool,
+}
+
+impl Memory {
+    pub fn has_process(&self) -> bool {
+        self.write.is_some() || !self.reads.is_empty()
+    }
+
+    /// Whether VHDL holds its words in a variable of its process.
+    pub fn is_variable(&self) -> bool {
+        self.content.is_none() && !self.is_read_outside && self.has_process()
+    }
+
+    /// Whether Vivado must be told to forward a word that is read as it is written.
+    pub fn may_collide(&self) -> bool {
+        self.content.is_none() && self.is_read_outside
+    }
 }
 
 pub struct Assignment {
@@ -67,7 +90,7 @@ pub struct Instance {
 
 /// The tasks, then the top.
 pub fn units(netlist: &Netlist, names: &Names, extra: Extra, syntax: &impl Syntax) -> Vec<Unit> {
-    let mut units: Vec<Unit> = netlist.units.iter().map(|_| Unit::default()).collect();
+    let mut units: Vec<Unit> = (0..netlist.units.len()).map(|index| Unit { index, ..Unit::default() }).collect();
     let mut read: Vec<BTreeSet<Net>> = vec![BTreeSet::from([netlist.reset]); units.len()];
     let mut reads = |unit: usize, bits: &[Bit]| read[unit].extend(bits.iter().filter_map(|bit| bit.net()));
     units.iter_mut().for_each(|unit| unit.ports.push(Port { name: "clk".to_owned(), is_input: true, width: None }));
@@ -151,26 +174,23 @@ impl Unit {
     }
 
     fn add_memory(&mut self, name: &str, data: &rtl::MemoryData, syntax: &impl Syntax) {
-        let words = data.content.iter().enumerate().filter(|(_, word)| **word != 0);
-        let content = data
-            .write
-            .is_none()
-            .then(|| words.map(|(address, &word)| (address, syntax.word(&constant(word, data.width)))).collect());
-        let write = |port: &rtl::WritePort| {
-            Update::new(
-                syntax,
-                syntax.element(name, &syntax.index(&port.address)),
-                syntax.word(&port.data),
-                port.enable,
-            )
-        };
+        let write = data.write.as_ref().and_then(|port| {
+            let target = syntax.element(name, &syntax.index(&port.address));
+            Update::new(syntax, target, syntax.word(&port.data), port.enable)
+        });
         self.memories.push(Memory {
             name: name.to_owned(),
             width: data.width,
             last: (1 << data.address_bits) - 1,
-            content,
-            updates: data.write.iter().filter_map(write).collect(),
+            content: if data.write.is_none() { Some(syntax.rom(name, data)) } else { None },
+            reads: Vec::new(),
+            write,
+            is_read_outside: false,
         });
+    }
+
+    fn memory(&mut self, name: &str) -> &mut Memory {
+        self.memories.iter_mut().find(|own| own.name == name).expect("a memory is read in its own unit")
     }
 
     fn add_net(&mut self, netlist: &Netlist, names: &Names, syntax: &impl Syntax, net: Net) {
@@ -190,14 +210,24 @@ impl Unit {
                 return self.registers.push(signal);
             }
             Some(Driver::Gate(gate, inputs)) => syntax.gate(*gate, inputs, data.width),
-            Some(Driver::Read(memory, address)) => syntax.element(&names.memories[*memory], &syntax.index(address)),
+            Some(Driver::Read(memory, address)) => {
+                let memory = self.memory(&names.memories[*memory]);
+                memory.is_read_outside = true;
+                syntax.element(&memory.name, &syntax.index(address))
+            }
             Some(Driver::LateRead(memory, address)) => {
                 let held = format!("{name}_address");
-                let own = self.memories.iter_mut().find(|own| own.name == names.memories[*memory]);
-                let updates = &mut own.expect("a memory is read in its own unit").updates;
-                updates.extend(Update::new(syntax, held.clone(), syntax.index(address), Bit::One));
                 self.addresses.push(Signal { name: held.clone(), width: address.len() as u32, comment: None });
-                syntax.element(&names.memories[*memory], &held)
+                let memory = self.memory(&names.memories[*memory]);
+                memory.is_read_outside = true;
+                memory.reads.extend(Update::new(syntax, held.clone(), syntax.index(address), Bit::One));
+                syntax.element(&memory.name, &held)
+            }
+            Some(Driver::ClockedRead { memory, address, enable }) => {
+                let memory = self.memory(&names.memories[*memory]);
+                let word = syntax.element(&memory.name, &syntax.index(address));
+                memory.reads.extend(Update::new(syntax, name.clone(), word, *enable));
+                return self.read_words.push(signal);
             }
         };
         self.assignments.push(Assignment { target: name.clone(), value });

@@ -3,7 +3,10 @@
 use crate::units::{Unit, units};
 use crate::{Extra, Names, Syntax, header};
 use askama::Template;
-use rtl::{Bit, Gate, Netlist, Run, Word, runs};
+use rtl::{Bit, Gate, MemoryData, Netlist, Run, Word, runs};
+
+/// Quartus refuses a loop of more than 5,000 iterations.
+const PAGE_WORDS: usize = 4096;
 
 #[derive(Template)]
 #[template(path = "design.v", escape = "none")]
@@ -75,6 +78,21 @@ impl Syntax for Verilog<'_> {
 
     fn element(&self, memory: &str, index: &str) -> String {
         format!("{memory}[{index}]")
+    }
+
+    fn rom(&self, name: &str, data: &MemoryData) -> Vec<String> {
+        let literal = |word: u128| format!("{}'h{word:x}", data.width);
+        let words = 1 << data.address_bits;
+        let rows = PAGE_WORDS.min(words);
+        let mut lines = vec![
+            format!("for ({name}_page = 0; {name}_page < {words}; {name}_page = {name}_page + {rows})"),
+            format!("  for ({name}_row = 0; {name}_row < {rows}; {name}_row = {name}_row + 1)"),
+            format!("    {name}[{name}_page + {name}_row] = {};", literal(data.filler)),
+        ];
+        for &(address, word) in &data.content {
+            lines.push(format!("{name}[{address}] = {};", literal(word)));
+        }
+        lines
     }
 
     fn read_port(&self, port: &str) -> String {

@@ -86,6 +86,7 @@ pub(crate) fn compile_observed(options: &Options, observe: Observer) -> Result<C
     let netlist = rtl::build(&schedule);
     observe(Stage::Rtl, &netlist);
     warnings.extend(capacities::warnings(options, &facts, &schedule.design));
+    warnings.extend(hdl::name_warnings(&netlist.interface));
     Ok(Circuit {
         report: Report::new(&facts, &schedule, &netlist),
         names: hdl::Names::new(&netlist),

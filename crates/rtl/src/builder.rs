@@ -282,7 +282,7 @@ impl Builder {
             let Some(net) = bit.net().filter(|&net| !std::mem::replace(&mut used[net], true)) else { continue };
             let driver = netlist.nets[net].driver.as_ref().expect("a net in use has a driver");
             pending.extend(driver.inputs());
-            if let &(Driver::Read(memory, _) | Driver::LateRead(memory, _)) = driver
+            if let Some(memory) = driver.memory()
                 && !std::mem::replace(&mut netlist.memories[memory].is_used, true)
             {
                 pending.extend(netlist.memories[memory].write.iter().flat_map(|port| port.inputs()));

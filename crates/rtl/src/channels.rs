@@ -2,10 +2,13 @@
 
 use crate::arbiter::{arbitrate, take_turns};
 use crate::builder::{Builder, constant, pack, resize, unpack};
+use crate::reading::Reading;
 use crate::{Bit, Driver, MemoryData, PortRole, Word, WritePort};
 use dataflow::{ChannelData, ChannelKind, Design};
+use hashbrown::HashMap;
 use ir::eval::bits_for;
 use ir::{Channel, Direction, PortKind, PrimaryMap};
+use schedule::Schedule;
 
 /// A channel as the tasks see it.
 #[derive(Default)]
@@ -74,7 +77,7 @@ impl Queue {
         Link { has_message, is_full, head, queue: Some(queue), ..Link::default() }
     }
 
-    fn connect(&self, out: &mut Builder, push: Bit, data: Word, pop: Bit) {
+    fn connect(&self, out: &mut Builder, reading: &Reading, push: Bit, data: Word, pop: Bit) {
         count_up_and_down(out, &self.count, push, pop, self.initial);
         self.slots
             .iter()
@@ -97,10 +100,17 @@ impl Queue {
             width,
             address_bits,
             content: Vec::new(),
+            filler: 0,
             write,
             is_used: false,
         });
-        out.drive(head, Driver::Read(memory, first));
+        let driver = if reading.device_needs_clocked_reads(address_bits) {
+            let ahead = out.next_cycle(&first, &mut HashMap::new()).expect("the start of a FIFO is a register");
+            reading.read_block(out, memory, ahead)
+        } else {
+            Driver::Read(memory, first)
+        };
+        out.drive(head, driver);
     }
 }
 
@@ -185,7 +195,9 @@ impl Links {
         out.any(self.readies.iter().map(|&(channel, _)| self.of[channel].has_message))
     }
 
-    pub fn connect(&self, out: &mut Builder, design: &Design, unsettled: Bit) {
+    pub fn connect(&self, out: &mut Builder, schedule: &Schedule, unsettled: Bit) {
+        let design = &schedule.design;
+        let reading = Reading::new(schedule);
         out.decide(self.unsettled, unsettled);
         let is_draining = self.is_draining(out);
         for (channel, link) in &self.of {
@@ -220,7 +232,9 @@ impl Links {
                 }
                 (ChannelKind::Fifo { .. } | ChannelKind::Passed { .. }, _) => {}
             }
-            link.queue.iter().for_each(|queue| queue.connect(out, push, message.clone(), taken));
+            if let Some(queue) = &link.queue {
+                queue.connect(out, &reading, push, message, taken);
+            }
         }
     }
 

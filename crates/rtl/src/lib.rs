@@ -15,6 +15,7 @@ mod memories;
 mod netlist;
 mod posting;
 mod print;
+mod reading;
 mod task;
 
 pub use builder::constant;
@@ -38,7 +39,7 @@ pub fn build(schedule: &Schedule) -> Netlist {
     }
     out.unit = TOP;
     let unsettled = rams.post_writes(&mut out, schedule);
-    links.connect(&mut out, &schedule.design, unsettled);
+    links.connect(&mut out, schedule, unsettled);
     faults.connect(&mut out, &schedule.design, &links);
     rams.connect(&mut out, schedule);
     out.finish()

@@ -3,6 +3,7 @@
 use crate::arrays::ArrayPort;
 use crate::builder::{Builder, constant};
 use crate::posting::{Poster, post};
+use crate::reading::Reading;
 use crate::{Bit, Driver, Gate, Memory, MemoryData, Net, Word, WritePort};
 use dataflow::{Design, RamData, RamKind};
 use hashbrown::HashMap;
@@ -76,6 +77,7 @@ impl Rams {
     /// All registers must be connected, since a block RAM takes its address from their inputs.
     pub fn connect(self, out: &mut Builder, schedule: &Schedule) {
         let mut outside: BTreeMap<usize, Vec<WritePort>> = BTreeMap::new();
+        let reading = Reading::new(schedule);
         let mut next_cycle = HashMap::new();
         for (ram, data) in &schedule.design.rams {
             let requests = &self.requests[ram];
@@ -87,8 +89,7 @@ impl Rams {
                     out.clock(&out.bits(read.word), write.data.clone(), write.enable, None);
                 }
             } else if !requests.reads.is_empty() {
-                let is_block = schedule.device.is_block_ram(data.address_bits);
-                connect_memory(out, data, requests, is_block.then_some(&mut next_cycle));
+                connect_memory(out, &reading, data, requests, &mut next_cycle);
             }
         }
         outside.into_iter().for_each(|(port, words)| self.arrays[&port].connect(out, words));
@@ -106,17 +107,19 @@ fn merge(out: &mut Builder, data: &RamData, writes: &[(Vec<Bit>, WritePort)], ba
     WritePort { address, data: word, enable: out.any(writes.iter().map(|(_, write)| write.enable)) }
 }
 
-/// For a block RAM, `next_cycle` has the nets whose next value is known so far.
+/// `next_cycle` has the nets whose next value is known so far.
 ///
-/// Its lowest bit is stored inverted. Were a word read straight into a register, Yosys would move that register into
-/// the RAM, and with it the RAM's delay into the next cycle.
+/// The lowest bit of a block RAM is stored inverted. Were a word read straight into a register, Yosys would move that
+/// register into the RAM, and with it the RAM's delay into the next cycle.
 fn connect_memory(
     out: &mut Builder,
+    reading: &Reading,
     data: &RamData,
     requests: &Requests,
-    mut next_cycle: Option<&mut HashMap<Net, Word>>,
+    next_cycle: &mut HashMap<Net, Word>,
 ) {
-    let flipped = usize::from(next_cycle.is_some());
+    let is_block = reading.device.is_block_ram(data.address_bits);
+    let flipped = usize::from(is_block);
     let flip = |out: &mut Builder, word: &[Bit]| [&out.invert(&word[..flipped]), &word[flipped..]].concat();
     let bank_bits = requests.bank_bits;
     let split = (data.address_bits - bank_bits) as usize;
@@ -139,19 +142,24 @@ fn connect_memory(
         if index % MOST_READ_PORTS == 0 {
             banks = ports.iter().map(|write| add_memory(out, data, write.clone(), flipped as u128)).collect();
         }
-        let (within, width) = (opaque(out, &address[..split]), out.netlist.nets[*net].width);
-        let ahead = next_cycle.as_mut().and_then(|found| out.next_cycle(&within, found)).filter(|_| split > 0);
-        let driver = |memory| {
-            ahead.clone().map_or(Driver::Read(memory, within.clone()), |ahead| Driver::LateRead(memory, ahead))
+        let within = opaque(out, &address[..split]);
+        let width = out.netlist.nets[*net].width;
+        let ahead = if is_block && split > 0 { out.next_cycle(&within, next_cycle) } else { None };
+        let connect_read = |out: &mut Builder, word, memory| {
+            let driver = match &ahead {
+                Some(ahead) => reading.read_block(out, memory, ahead.clone()),
+                None => Driver::Read(memory, within.clone()),
+            };
+            out.drive(word, driver);
         };
         if let ([only], 0) = (&banks[..], flipped) {
-            out.drive(*net, driver(*only));
+            connect_read(out, *net, *only);
             continue;
         }
         let mut options = Vec::new();
         for (&memory, bank) in banks.iter().zip(0..) {
             let word = out.declare(Some(data.name.as_str().into()), width);
-            out.drive(word, driver(memory));
+            connect_read(out, word, memory);
             options.push((is_bank(out, address, bank), out.bits(word)));
         }
         let chosen = out.one_of(&options).expect("there is a bank");
@@ -170,24 +178,34 @@ fn opaque(out: &mut Builder, address: &[Bit]) -> Word {
 
 /// The words of a ROM are stored with the bits `flipped` inverted.
 fn add_memory(out: &mut Builder, data: &RamData, write: WritePort, flipped: u128) -> Memory {
-    let (width, address_bits) = (data.bits.live.count_ones(), write.address.len() as u32);
-    let packed = |&word: &u128| {
-        let bits = crate::builder::pack(&constant(word, data.width), data.bits.live);
-        bits.iter().rev().fold(0, |packed, &bit| packed << 1 | u128::from(bit == Bit::One))
-    };
-    let (content, write) = match &data.kind {
-        RamKind::Constant(words) => {
-            let all = words.iter().chain(std::iter::repeat(&0)).take(1 << address_bits);
-            (all.map(|word| packed(word) ^ flipped).collect(), None)
-        }
-        _ => (Vec::new(), Some(write)),
-    };
-    out.netlist.memories.push(MemoryData {
+    let mut memory = MemoryData {
         name: data.name.clone(),
-        width,
-        address_bits,
-        content,
-        write,
+        width: data.bits.live.count_ones(),
+        address_bits: write.address.len() as u32,
+        content: Vec::new(),
+        filler: flipped,
+        write: None,
         is_used: false,
-    })
+    };
+    if let RamKind::Constant(words) = &data.kind {
+        for (address, &word) in words.iter().enumerate().take(1 << memory.address_bits) {
+            if word & data.bits.live != 0 {
+                memory.content.push((address, live_bits(word, data.bits.live) ^ flipped));
+            }
+        }
+    } else {
+        memory.write = Some(write);
+    }
+    out.netlist.memories.push(memory)
+}
+
+/// The bits of `word` that `live` selects, moved together.
+fn live_bits(word: u128, live: u128) -> u128 {
+    let mut packed = 0;
+    for index in (0..u128::BITS - live.leading_zeros()).rev() {
+        if live >> index & 1 == 1 {
+            packed = packed << 1 | word >> index & 1;
+        }
+    }
+    packed
 }

@@ -93,6 +93,12 @@ pub enum Driver {
     Read(Memory, Word),
     /// The word at the address of the cycle before, with that cycle's write included.
     LateRead(Memory, Word),
+    /// A register that takes the word at an address if it is enabled. It never is while that word is written.
+    ClockedRead {
+        memory: Memory,
+        address: Word,
+        enable: Bit,
+    },
 }
 
 #[derive(Clone)]
@@ -127,8 +133,9 @@ pub struct MemoryData {
     pub name: String,
     pub width: u32,
     pub address_bits: u32,
-    /// The first words of a ROM; the rest are zero.
-    pub content: Vec<u128>,
+    /// The words of a ROM that differ from `filler`, by rising address.
+    pub content: Vec<(usize, u128)>,
+    pub filler: u128,
     pub write: Option<WritePort>,
     pub is_used: bool,
 }
@@ -147,6 +154,15 @@ impl Driver {
             Driver::Register(register) => register.next.iter().copied().chain([register.enable]).collect(),
             Driver::Gate(_, inputs) => inputs.concat(),
             Driver::Read(_, address) | Driver::LateRead(_, address) => address.clone(),
+            Driver::ClockedRead { address, enable, .. } => [&address[..], &[*enable]].concat(),
+        }
+    }
+
+    /// The memory that it reads.
+    pub fn memory(&self) -> Option<Memory> {
+        match *self {
+            Driver::Read(memory, _) | Driver::LateRead(memory, _) | Driver::ClockedRead { memory, .. } => Some(memory),
+            Driver::Input | Driver::Register(_) | Driver::Gate(..) => None,
         }
     }
 }

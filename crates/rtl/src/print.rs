@@ -73,6 +73,9 @@ impl Display for Netlist {
                 }
                 Driver::Read(memory, address) => format!("{memory}[{}]", show(address)),
                 Driver::LateRead(memory, address) => format!("{memory}[register({})]", show(address)),
+                Driver::ClockedRead { memory, address, enable } => {
+                    format!("register({memory}[{}]) if {}", show(address), show(&[*enable]))
+                }
             };
             writeln!(
                 out,

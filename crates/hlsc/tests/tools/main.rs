@@ -3,6 +3,7 @@
 mod bus;
 mod driver;
 mod habits;
+mod memories;
 mod page;
 mod quartus;
 mod reset;

@@ -1,0 +1,104 @@
+//! The forms of RAMs and ROMs: what each tool needs to build them correctly, and what GHDL needs to simulate them.
+
+use crate::support::{Desk, assert_has, outputs};
+
+/// The names of the VHDL's arrays that are objects of `class`.
+fn arrays<'a>(vhdl: &'a str, class: &str) -> Vec<&'a str> {
+    let declarations = vhdl.lines().filter(|line| line.contains("_type :=") || line.ends_with("_type"));
+    declarations.filter_map(|line| line.trim().strip_prefix(class)?.split_whitespace().next()).collect()
+}
+
+/// Runs hlsc with a GHDL that has at most 1 GB.
+fn run_in_little_memory(desk: &Desk, arguments: &str) -> String {
+    let ghdl = desk.write_script("small_ghdl", "ulimit -v 1000000 && exec ghdl \"$@\"");
+    outputs(desk.command(&format!("hlsc {arguments}")).env("GHDL", ghdl), 0).0
+}
+
+#[test]
+fn vivado_is_told_to_forward_in_every_ram_and_fifo() {
+    let desk = Desk::new();
+    desk.run("hlsc merge.c -DN=100 --lanes 2 -o merge.vhd");
+    desk.run("hlsc merge.c -DN=100 --lanes 2 -o merge.v");
+    let vhdl = desk.read("merge.vhd");
+    let verilog = desk.read("merge.v");
+    let rams = arrays(&vhdl, "signal");
+    assert!(rams.iter().any(|name| name.starts_with("node")) && rams.iter().any(|name| name.starts_with("message")));
+    for name in rams {
+        assert_has(&vhdl, &[&format!("attribute rw_addr_collision of {name} : signal is \"yes\";")]);
+        let declaration = verilog.lines().find(|line| line.contains(&format!(" {name} [0:"))).unwrap();
+        assert_has(declaration, &["(* rw_addr_collision = \"yes\" *) reg"]);
+    }
+}
+
+#[test]
+fn for_the_cyclone_every_ram_and_fifo_is_read_at_the_clock_edge() {
+    let desk = Desk::new();
+    desk.run("hlsc merge.c --lanes 2 --device cyclonev-a5 -o merge.vhd");
+    let vhdl = desk.read("merge.vhd");
+    assert_eq!(arrays(&vhdl, "signal"), [""; 0]);
+    assert!(arrays(&vhdl, "variable").iter().any(|name| name.starts_with("message")));
+}
+
+/// Such a RAM gives the same results whatever a device returns for a word that is read as it is written.
+#[test]
+fn a_ram_that_forwards_for_itself_is_never_read_where_it_is_written() {
+    let desk = Desk::new();
+    for arguments in ["reversal.c --heap 20000", "prio.c --device cyclonev-a5 --lanes 2"] {
+        desk.run(&format!("hlsc sim {arguments} --stall --testbench bench.vhd"));
+        desk.run(&format!("hlsc {arguments} -o design.vhd"));
+        let vhdl = desk.read("design.vhd");
+        assert!(!arrays(&vhdl, "variable").is_empty());
+        // Before its reads, each process spoils the word that it is about to write.
+        let mut spoiled = String::new();
+        for process in vhdl.split_inclusive("end process;") {
+            let write = process.lines().find_map(|line| line.split_once(") := ").filter(|it| it.0.contains(" then ")));
+            let edge = "if rising_edge(clk) then\n";
+            spoiled += &match write {
+                Some((target, _)) => process.replace(edge, &format!("{edge}{target}) := (others => 'X'); end if;\n")),
+                None => process.to_owned(),
+            };
+        }
+        assert_eq!(spoiled.matches("'X'").count(), arrays(&vhdl, "variable").len());
+        desk.write("design.vhd", &spoiled);
+        desk.run("ghdl -a --std=08 design.vhd bench.vhd");
+        let top = arguments.split('.').next().unwrap();
+        assert_has(&desk.run(&format!("ghdl --elab-run --std=08 tb_{top} --ieee-asserts=disable")), &["PASS"]);
+    }
+}
+
+#[test]
+fn a_pool_of_a_million_nodes_simulates() {
+    assert_has(&run_in_little_memory(&Desk::new(), "sim reversal.c --heap 1000000"), &["agrees with C"]);
+}
+
+#[test]
+fn a_long_table_simulates() {
+    let desk = Desk::new();
+    let words: Vec<String> = (0..300_000u64).map(|index| (index * index / 7 % 251).to_string()).collect();
+    let table = format!("const unsigned char table[] = {{{}}};", words.join(",\n"));
+    desk.write("top.c", &format!("{table}\nint top(unsigned at) {{ return table[at % sizeof table]; }}"));
+    desk.write("top.stim", "at: 0 1 2 15 16 17 4097 262143 262144 299999");
+    assert_has(&run_in_little_memory(&desk, "sim top.c"), &["agrees with C"]);
+}
+
+#[test]
+fn a_long_table_in_a_far_longer_array_simulates() {
+    let desk = Desk::new();
+    let words: Vec<String> = (0..100_000u64).map(|index| (index * index / 7 % 251).to_string()).collect();
+    let table = format!("const unsigned char table[1 << 22] = {{{}}};", words.join(",\n"));
+    desk.write("top.c", &format!("{table}\nint top(unsigned at) {{ return table[at]; }}"));
+    desk.write("top.stim", "at: 0 1 2 17 99999 100000 4194303");
+    assert_has(&run_in_little_memory(&desk, "sim top.c"), &["agrees with C"]);
+}
+
+#[test]
+fn a_table_that_is_mostly_zero_takes_little_text() {
+    let desk = Desk::new();
+    desk.write("top.c", "const int table[1 << 18] = {1, [200001] = -6};\nint top(unsigned at) { return table[at]; }");
+    desk.write("top.stim", "at: 0 1 4096 200000 200001 262143");
+    for (simulator, design) in [("ghdl", "top.vhd"), ("verilator", "top.v")] {
+        desk.run(&format!("hlsc top.c -o {design}"));
+        assert!(desk.read(design).len() < 5000);
+        assert_has(&desk.run(&format!("hlsc sim top.c --simulator {simulator}")), &["agrees with C"]);
+    }
+}
