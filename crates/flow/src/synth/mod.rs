@@ -4,12 +4,14 @@ mod mapped;
 mod parts;
 mod placed;
 mod quartus;
+mod translation;
 
 pub use parts::Part;
 pub use quartus::{compile_in_quartus, read_quartus_summaries};
+pub use translation::translate;
 
 use crate::process::{Outcome, Scratch};
-use crate::tools::{Tool, YOSYS};
+use crate::tools::{GHDL, Tool, YOSYS};
 use askama::Template;
 use ir::Diagnostic;
 use mapped::Mapped;
@@ -80,20 +82,30 @@ pub struct Job<'a> {
 #[template(path = "synth.sh", escape = "none")]
 struct ShellScript<'a> {
     job: &'a Job<'a>,
+    /// If the Verilog comes from VHDL.
+    ghdl_arguments: Option<String>,
 }
 
 impl Job<'_> {
     /// Also gives the scripts, and what the tools wrote, whether or not they succeeded.
     pub fn run(&self) -> (Result<Synthesis, Diagnostic>, Vec<ProjectFile>) {
+        self.run_from(None)
+    }
+
+    /// If the Verilog was translated from `vhdl`, the scripts begin with that.
+    pub fn run_from(&self, vhdl: Option<&str>) -> (Result<Synthesis, Diagnostic>, Vec<ProjectFile>) {
         let work = match Scratch::new() {
             Ok(work) => work,
             Err(error) => return (Err(error), Vec::new()),
         };
-        let mut files: Vec<ProjectFile> = vec![
-            (format!("{}.v", self.top), self.verilog.into()),
-            ("synth.ys".into(), self.to_string().into()),
-            ("synth.sh".into(), ShellScript { job: self }.to_string().into()),
-        ];
+        let mut files: Vec<ProjectFile> =
+            vec![(format!("{}.v", self.top), self.verilog.into()), ("synth.ys".into(), self.to_string().into())];
+        let mut script = ShellScript { job: self, ghdl_arguments: None };
+        if let Some(vhdl) = vhdl {
+            files.push((format!("{}.vhd", self.top), vhdl.into()));
+            script.ghdl_arguments = Some(translation::ghdl_arguments(self.top));
+        }
+        files.push(("synth.sh".into(), script.to_string().into()));
         let written = files.iter().try_for_each(|(name, content)| work.write(name, content).map(drop));
         let synthesis = written.and_then(|()| self.synthesize(&work));
         let products = ["yosys.log", "netlist.json", "nextpnr.log", "timing.json"];
@@ -111,6 +123,11 @@ impl Job<'_> {
         let (area, log) = (mapped.area(self.part.family.cells), String::from_utf8_lossy(log));
         let used = |placer: &Placer| placed::used(&log, placer.logic_cell);
         Area { luts: self.part.family.placer.as_ref().and_then(used).unwrap_or(area.luts), ..area }
+    }
+
+    /// Whether a run failed because Yosys has a cell with the name of the top module.
+    pub fn is_name_clash(error: &Diagnostic) -> bool {
+        error.message.contains("Re-definition of module")
     }
 
     fn yosys_arguments(&self) -> &'static str {

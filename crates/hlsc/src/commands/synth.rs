@@ -6,9 +6,9 @@ use super::output::{complain, print};
 use crate::{Circuit, Error};
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, ValueEnum, value_parser};
-use flow::synth::{Area, Job, Part, Synthesis, compile_in_quartus};
+use flow::synth::{Area, Job, Part, Synthesis, compile_in_quartus, translate};
 use flow::tools::QUARTUS;
-use hdl::{AxiLite, Extra, Language, QuartusProject};
+use hdl::{AxiLite, Extra, Language, Names, QuartusProject};
 use ir::Diagnostic;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -18,6 +18,7 @@ Examples:
   hlsc synth merge.c                                  Area, clock and critical path on an ECP5-85
   hlsc synth merge.c --device ice40-hx8k --clock 40   The same on an iCE40
   hlsc synth merge.c --json --keep build              For a script, and keep the tools' files
+  hlsc synth merge.c --from vhdl                      Synthesise the VHDL, through GHDL
   hlsc synth merge.c --flow quartus                   Write a Quartus project to merge_quartus/";
 
 const QUARTUS_DEVICE: &str = "cyclonev-a5";
@@ -30,6 +31,14 @@ enum Flow {
     Quartus,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Source {
+    /// Yosys reads the Verilog
+    Verilog,
+    /// GHDL synthesises the VHDL, and Yosys reads its netlist
+    Vhdl,
+}
+
 /// Run Yosys and nextpnr, and print the area, the clock and the critical path
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -37,6 +46,9 @@ pub struct Synth {
     /// The tools to use
     #[arg(long, value_enum, default_value = "yosys")]
     flow: Flow,
+    /// The language to synthesise [default: verilog, in Quartus vhdl]
+    #[arg(long, value_name = "LANGUAGE", value_enum)]
+    from: Option<Source>,
     /// Leave the design, the logs, and scripts that run without hlsc in this folder
     #[arg(long, value_name = "DIR")]
     keep: Option<PathBuf>,
@@ -61,12 +73,14 @@ impl Synth {
         if self.flow == Flow::Quartus && part.quartus_family().is_none() {
             super::usage_error(&format!("Quartus cannot build for {}; use `--device {QUARTUS_DEVICE}`", part.name));
         }
+        if self.flow == Flow::Quartus && self.from == Some(Source::Verilog) {
+            super::usage_error("the Quartus project holds the VHDL; leave out `--from verilog`");
+        }
         self.keep.as_deref().map(kept_folder::check).transpose()?;
-        let circuit = self.build.compile(matches, &mut |_, _| {})?;
-        let bus = self.bus.around(&circuit)?;
+        let mut circuit = self.build.compile(matches, &mut |_, _| {})?;
         let synthesis = match self.flow {
-            Flow::Yosys => Some(self.with_yosys(&circuit, bus.as_ref(), part)?),
-            Flow::Quartus => self.with_quartus(&circuit, bus.as_ref(), part)?,
+            Flow::Yosys => Some(self.with_yosys(&mut circuit, part)?),
+            Flow::Quartus => self.with_quartus(&mut circuit, part)?,
         };
         let failure = synthesis.as_ref().and_then(|synthesis| shortfall(synthesis, part, circuit.report.clock_mhz));
         let outcome = outcome(&circuit, synthesis.as_ref(), part, failure.as_ref());
@@ -78,33 +92,46 @@ impl Synth {
         failure.map_or(Ok(ExitCode::SUCCESS), |failure| Err(failure.into()))
     }
 
-    fn with_yosys(
-        &self,
-        circuit: &Circuit,
-        bus: Option<&AxiLite>,
-        part: &'static Part,
-    ) -> Result<Synthesis, Diagnostic> {
-        let verilog =
-            hdl::print(&circuit.netlist, &circuit.names, Language::Verilog, bus.map_or(Extra::Nothing, Extra::Bus));
-        let (top, megahertz) = (&circuit.names.entity, circuit.report.clock_mhz);
-        let (synthesis, mut files) = Job { top, verilog: &verilog, part, megahertz, seed: self.seed }.run();
+    fn with_yosys(&self, circuit: &mut Circuit, part: &'static Part) -> Result<Synthesis, Diagnostic> {
+        let synthesis = self.run_yosys(circuit, part);
+        // Only Yosys knows all its cells, which differ between families and versions.
+        if synthesis.as_ref().is_err_and(Job::is_name_clash) {
+            circuit.names = Names::with_numbered_entity(&circuit.netlist);
+            return self.run_yosys(circuit, part);
+        }
+        synthesis
+    }
+
+    fn run_yosys(&self, circuit: &Circuit, part: &'static Part) -> Result<Synthesis, Diagnostic> {
+        let bus = self.bus.around(circuit)?;
+        let extra = bus.as_ref().map_or(Extra::Nothing, Extra::Bus);
+        let design = |language| hdl::print(&circuit.netlist, &circuit.names, language, extra);
+        let top = &circuit.names.entity;
+        let vhdl = if self.from == Some(Source::Vhdl) { Some(design(Language::Vhdl)) } else { None };
+        let verilog = match &vhdl {
+            Some(vhdl) => translate(vhdl, top)?,
+            None => design(Language::Verilog),
+        };
+        let job = Job { top, verilog: &verilog, part, megahertz: circuit.report.clock_mhz, seed: self.seed };
+        let (synthesis, mut files) = job.run_from(vhdl.as_deref());
         if let Some(folder) = &self.keep {
-            files.extend(driver(circuit, bus));
+            files.extend(driver(circuit, bus.as_ref()));
             kept_folder::write(folder, &files, &circuit.netlist.sources)?;
         }
         synthesis
     }
 
     /// `None` if Quartus is not installed.
-    fn with_quartus(
-        &self,
-        circuit: &Circuit,
-        bus: Option<&AxiLite>,
-        part: &Part,
-    ) -> Result<Option<Synthesis>, Diagnostic> {
-        let (Circuit { netlist, names, .. }, megahertz) = (circuit, circuit.report.clock_mhz);
-        let folder = self.keep.clone().unwrap_or_else(|| format!("{}_quartus", names.entity).into());
+    fn with_quartus(&self, circuit: &mut Circuit, part: &Part) -> Result<Option<Synthesis>, Diagnostic> {
+        let folder = self.keep.clone().unwrap_or_else(|| format!("{}_quartus", circuit.names.entity).into());
         kept_folder::check(&folder)?;
+        if hdl::is_quartus_primitive(&circuit.names.entity) {
+            circuit.names = Names::with_numbered_entity(&circuit.netlist);
+        }
+        let bus = self.bus.around(circuit)?;
+        let bus = bus.as_ref();
+        let Circuit { netlist, names, .. } = &*circuit;
+        let megahertz = circuit.report.clock_mhz;
         let family = part.quartus_family().unwrap_or_default();
         let mut files =
             QuartusProject { netlist, names, bus, family, model: part.model, megahertz, seed: self.seed }.files();

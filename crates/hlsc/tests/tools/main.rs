@@ -4,6 +4,7 @@ mod bus;
 mod driver;
 mod habits;
 mod memories;
+mod netlists;
 mod page;
 mod quartus;
 mod reset;

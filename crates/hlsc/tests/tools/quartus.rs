@@ -75,3 +75,42 @@ fn an_installed_quartus_is_run_and_its_summaries_are_read() {
 fn another_makers_device_is_refused() {
     assert_has(&Desk::new().fail("hlsc synth total.c --flow quartus --device ecp5-85", 2), &["cyclonev-a5"]);
 }
+
+#[test]
+fn an_entity_named_as_a_primitive_is_renamed_only_in_the_project() {
+    let desk = Desk::new();
+    for name in ["exp", "DFF", "nand2", "latch"] {
+        desk.write("top.c", &format!("int {name}(int x) {{ return x + 1; }}"));
+        let warning = outputs(&mut desk.command("hlsc top.c -o top.vhd"), 0).1;
+        assert_has(&warning, &[&format!("Quartus cannot build an entity named `{name}`"), "--flow quartus"]);
+        assert_has(&desk.read("top.vhd"), &[&format!("entity {name} is")]);
+
+        outputs(&mut without_quartus(&desk, "hlsc synth top.c --flow quartus"), 0);
+        let vhdl = desk.read(&format!("{name}_quartus/{name}_2.vhd"));
+        assert_has(&vhdl, &[&format!("entity {name}_2 is")]);
+        assert_eq!(ports(&vhdl), ports(&desk.read("top.vhd")));
+        assert_has(&desk.read(&format!("{name}_quartus/{name}_2.qsf")), &[&format!("TOP_LEVEL_ENTITY {name}_2")]);
+    }
+    for name in ["exp_2", "nand5", "inv"] {
+        desk.write("top.c", &format!("int {name}(int x) {{ return x + 1; }}"));
+        assert_eq!(outputs(&mut desk.command("hlsc top.c -o top.vhd"), 0).1, "");
+    }
+}
+
+#[test]
+fn only_a_port_keeps_a_keyword_of_vhdl_2019() {
+    let desk = Desk::new();
+    desk.write(
+        "top.c",
+        "int private[8], vpkg[8];\nint top(int view) { return private[view & 7]++ + vpkg[view >> 3 & 7]--; }",
+    );
+    assert_has(&outputs(&mut desk.command("hlsc top.c -o top.vhd"), 0).1, &["port `view`", "VHDL-2019", "rename"]);
+    let vhdl = desk.read("top.vhd");
+    assert_has(&vhdl, &["    view : in ", "signal private_2 :", "signal vpkg_2 :"]);
+    assert!(["view", "private", "vpkg"].iter().all(|word| !vhdl.contains(&format!("signal {word} "))));
+}
+
+#[test]
+fn the_project_cannot_be_made_from_verilog() {
+    assert_has(&Desk::new().fail("hlsc synth total.c --flow quartus --from verilog", 2), &["holds the VHDL"]);
+}

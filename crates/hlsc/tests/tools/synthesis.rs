@@ -94,3 +94,14 @@ fn a_folder_of_the_users_is_not_written_to() {
     }
     assert!(!desk.path("total.v").exists());
 }
+
+#[test]
+fn a_top_named_as_a_cell_of_yosys_is_renamed_for_it() {
+    let desk = Desk::new();
+    desk.write("top.c", "int INV(int x) { return ~x; }");
+    let (printed, warning) = outputs(&mut desk.command("hlsc synth top.c --device cyclonev-a5 --keep kept"), 0);
+    assert_has(&warning, &["`INV`", "Vivado or Yosys"]);
+    assert!(printed.contains("LUTs") && desk.path("kept/INV.v").exists());
+    assert_has(&desk.run("hlsc synth top.c --device artix7-100 --keep kept"), &["LUTs"]);
+    assert!(desk.path("kept/INV_2.v").exists() && !desk.path("kept/INV.v").exists());
+}
