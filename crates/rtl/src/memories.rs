@@ -37,6 +37,9 @@ const CROWD: usize = 4;
 /// them, and runs out of memory at 16.
 const MOST_READ_PORTS: usize = 8;
 
+/// A larger ROM is split into banks, since GHDL's stack overflows on a longer list of words.
+const MOST_ROM_ADDRESS_BITS: u32 = 20;
+
 pub struct Rams {
     pub requests: SecondaryMap<Ram, Requests>,
     pub arrays: BTreeMap<usize, ArrayPort>,
@@ -121,7 +124,10 @@ fn connect_memory(
     let is_block = reading.device.is_block_ram(data.address_bits);
     let flipped = usize::from(is_block);
     let flip = |out: &mut Builder, word: &[Bit]| [&out.invert(&word[..flipped]), &word[flipped..]].concat();
-    let bank_bits = requests.bank_bits;
+    let bank_bits = match data.kind {
+        RamKind::Constant(_) => data.address_bits.saturating_sub(MOST_ROM_ADDRESS_BITS),
+        _ => requests.bank_bits,
+    };
     let split = (data.address_bits - bank_bits) as usize;
     let is_bank =
         |out: &mut Builder, address: &Word, bank: u128| out.equal(&address[split..], &constant(bank, bank_bits));
@@ -140,7 +146,10 @@ fn connect_memory(
     let mut banks = Vec::new();
     for (index, Read { word: net, address, .. }) in requests.reads.iter().enumerate() {
         if index % MOST_READ_PORTS == 0 {
-            banks = ports.iter().map(|write| add_memory(out, data, write.clone(), flipped as u128)).collect();
+            banks.clear();
+            for (bank, write) in ports.iter().enumerate() {
+                banks.push(add_memory(out, data, bank, write.clone(), flipped as u128));
+            }
         }
         let within = opaque(out, &address[..split]);
         let width = out.netlist.nets[*net].width;
@@ -177,7 +186,7 @@ fn opaque(out: &mut Builder, address: &[Bit]) -> Word {
 }
 
 /// The words of a ROM are stored with the bits `flipped` inverted.
-fn add_memory(out: &mut Builder, data: &RamData, write: WritePort, flipped: u128) -> Memory {
+fn add_memory(out: &mut Builder, data: &RamData, bank: usize, write: WritePort, flipped: u128) -> Memory {
     let mut memory = MemoryData {
         name: data.name.clone(),
         width: data.bits.live.count_ones(),
@@ -188,7 +197,8 @@ fn add_memory(out: &mut Builder, data: &RamData, write: WritePort, flipped: u128
         is_used: false,
     };
     if let RamKind::Constant(words) = &data.kind {
-        for (address, &word) in words.iter().enumerate().take(1 << memory.address_bits) {
+        let own = words.chunks(1 << memory.address_bits).nth(bank).unwrap_or_default();
+        for (address, &word) in own.iter().enumerate() {
             if word & data.bits.live != 0 {
                 memory.content.push((address, live_bits(word, data.bits.live) ^ flipped));
             }

@@ -72,22 +72,12 @@ fn a_pool_of_a_million_nodes_simulates() {
 }
 
 #[test]
-fn a_long_table_simulates() {
+fn a_long_table_simulates_across_the_banks_of_a_rom() {
     let desk = Desk::new();
     let words: Vec<String> = (0..300_000u64).map(|index| (index * index / 7 % 251).to_string()).collect();
-    let table = format!("const unsigned char table[] = {{{}}};", words.join(",\n"));
-    desk.write("top.c", &format!("{table}\nint top(unsigned at) {{ return table[at % sizeof table]; }}"));
-    desk.write("top.stim", "at: 0 1 2 15 16 17 4097 262143 262144 299999");
-    assert_has(&run_in_little_memory(&desk, "sim top.c"), &["agrees with C"]);
-}
-
-#[test]
-fn a_long_table_in_a_far_longer_array_simulates() {
-    let desk = Desk::new();
-    let words: Vec<String> = (0..100_000u64).map(|index| (index * index / 7 % 251).to_string()).collect();
-    let table = format!("const unsigned char table[1 << 22] = {{{}}};", words.join(",\n"));
+    let table = format!("const unsigned char table[1 << 22] = {{[900000] = {}}};", words.join(",\n"));
     desk.write("top.c", &format!("{table}\nint top(unsigned at) {{ return table[at]; }}"));
-    desk.write("top.stim", "at: 0 1 2 17 99999 100000 4194303");
+    desk.write("top.stim", "at: 0 899999 900017 1048575 1048576 1048577 1199999 1200000 2100000 4194303");
     assert_has(&run_in_little_memory(&desk, "sim top.c"), &["agrees with C"]);
 }
 
