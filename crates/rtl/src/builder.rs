@@ -110,6 +110,12 @@ impl Builder {
         self.netlist.ports.push(Port { role, direction: Direction::Out, is_flag: true, bits: vec![bit] });
     }
 
+    /// A flag that announces a transfer. It is 0 in a reset, even in the first cycle, which no register has seen yet.
+    pub fn output_handshake(&mut self, role: PortRole, bit: Bit) {
+        let outside_reset = self.unless(bit, Bit::Of(self.netlist.reset, 0));
+        self.output_flag(role, outside_reset);
+    }
+
     /// Names the nets of a word that have no name yet.
     pub fn name(&mut self, word: &[Bit], name: impl Into<Name>) {
         let name = name.into();
@@ -276,7 +282,7 @@ impl Builder {
             let Some(net) = bit.net().filter(|&net| !std::mem::replace(&mut used[net], true)) else { continue };
             let driver = netlist.nets[net].driver.as_ref().expect("a net in use has a driver");
             pending.extend(driver.inputs());
-            if let &(Driver::Read(memory, _) | Driver::LateRead(memory, _)) = driver
+            if let Some(memory) = driver.memory()
                 && !std::mem::replace(&mut netlist.memories[memory].is_used, true)
             {
                 pending.extend(netlist.memories[memory].write.iter().flat_map(|port| port.inputs()));

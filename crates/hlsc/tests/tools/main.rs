@@ -3,8 +3,11 @@
 mod bus;
 mod driver;
 mod habits;
+mod memories;
+mod netlists;
 mod page;
 mod quartus;
+mod reset;
 mod simulation;
 mod support;
 mod synthesis;
