@@ -69,8 +69,7 @@ pub fn run_logged(
     let mut log = tempfile::tempfile().map_err(scratch_error)?;
     command.env("TMPDIR", temporary.folder()).stdin(Stdio::null());
     command.stdout(log.try_clone().map_err(scratch_error)?).stderr(log.try_clone().map_err(scratch_error)?);
-    let began = Instant::now();
-    let status = run_until(command, |_| began.elapsed() >= time).map_err(refusal)?.ok_or_else(|| {
+    let status = run_for(command, time).map_err(refusal)?.ok_or_else(|| {
         Diagnostic::error(format!("`{}` was stopped after {time:?}", command.get_program().display()))
             .help("try a shorter stimulus or a smaller design")
     })?;
@@ -109,6 +108,12 @@ pub fn describe_signal(signal: i32) -> String {
         (Some(name), _) => format!("crashed with signal {signal} ({name})"),
         (None, _) => format!("was ended from outside, by signal {signal}"),
     }
+}
+
+/// The status of the program, or `None` if it had to be killed after `time`.
+pub fn run_for(command: &mut Command, time: Duration) -> io::Result<Option<ExitStatus>> {
+    let began = Instant::now();
+    run_until(command, |_| began.elapsed() >= time)
 }
 
 /// The status of the program, or `None` if it was killed because `is_over` held for its process id.

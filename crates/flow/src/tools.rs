@@ -27,7 +27,7 @@ pub const CC: Tool = Tool {
 pub const GHDL: Tool = Tool {
     variable: "GHDL",
     programs: &["ghdl"],
-    needed_for: "hlsc sim",
+    needed_for: "hlsc sim, and hlsc synth --from vhdl",
     how_to_install: "install GHDL (`sudo apt install ghdl` or `sudo dnf install ghdl`)",
 };
 

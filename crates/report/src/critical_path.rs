@@ -39,7 +39,8 @@ pub fn critical_path<'a>(netlist: &'a Netlist, names: &'a Names, waypoints: &[(&
     let mut search = Search { netlist, names, arrivals: arrivals.collect(), best: HashMap::new() };
     let mut ends: Vec<(Step, Vec<Bit>)> = Vec::new();
     for (net, _, driver) in netlist.driven() {
-        if matches!(driver, Driver::Register(_) | Driver::LateRead(..)) && search.is_named(net, &end) {
+        let is_clocked = matches!(driver, Driver::Register(_) | Driver::LateRead(..) | Driver::ClockedRead { .. });
+        if is_clocked && search.is_named(net, &end) {
             ends.push((Step { ns: Some(total), ..search.step(net) }, driver.inputs()));
         }
     }
@@ -67,10 +68,7 @@ pub fn critical_path<'a>(netlist: &'a Netlist, names: &'a Names, waypoints: &[(&
 
 impl Search<'_> {
     fn memory(&self, net: Net) -> Option<Memory> {
-        match self.netlist.nets[net].driver {
-            Some(Driver::Read(memory, _) | Driver::LateRead(memory, _)) => Some(memory),
-            _ => None,
-        }
+        self.netlist.nets[net].driver.as_ref()?.memory()
     }
 
     /// A read also goes by the name of its memory.

@@ -14,7 +14,7 @@ pub use activity::{Activity, Probes, Recorder};
 pub use critical_path::{Step, critical_path};
 pub use html::to_html;
 pub use loops::Loop;
-pub use simulation::Simulation;
+pub use simulation::{Caveats, Simulation};
 pub use synthesis::{Area, Synthesis};
 
 use dataflow::{ChannelKind, Design, MemoryKind};

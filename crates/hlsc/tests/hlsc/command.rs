@@ -131,7 +131,7 @@ fn a_large_rom_is_cleared_in_loops_that_quartus_accepts() {
     hlsc([folder.add("top.c", source)]).arg("-o").arg(folder.path("top.v")).assert().success();
     let text = folder.read("top.v");
     assert!(
-        text.contains("_row <= 4095;") && text.contains("_row = 4096;") && text.contains("_row <= 8191;"),
+        text.contains("_page < 8192;") && text.contains("_page + 4096)") && text.contains("_row < 4096;"),
         "{text}"
     );
 }

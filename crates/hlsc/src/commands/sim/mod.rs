@@ -12,7 +12,6 @@ use clap::{ArgMatches, Args, ValueEnum, value_parser};
 use flow::{End, Failure, Limits, Pacing, Program, Recording, Simulation, Stimulus, WaveFormat};
 use hdl::{Extra, Language};
 use ir::{Diagnostic, Interface, Severity};
-use passed::Caveats;
 use reference::Reference;
 use rtl::PortRole;
 use std::path::PathBuf;
@@ -32,15 +31,6 @@ const VERILATOR_PATIENCE: u32 = 50_000_000;
 
 /// What the C program gets in a second run, if the circuit goes further than its first.
 const LONGER_NATIVE_TIME: Duration = Duration::from_secs(30);
-
-/// What `--json` prints.
-#[derive(serde::Serialize)]
-struct Json<'a> {
-    #[serde(flatten)]
-    outcome: &'a report::Simulation,
-    conclusive: bool,
-    caveats: Vec<&'a String>,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Simulator {
@@ -155,10 +145,11 @@ impl Sim {
             })?;
             activity = Some(recorder.finish());
         }
-        let (outcome, failure) = outcome::judge(&circuit, &simulation, reference, run.verdict, activity);
+        let (mut outcome, failure) = outcome::judge(&circuit, &simulation, reference, run.verdict, activity);
         let driver_difference = recording.and_then(|recording| recording.difference(&reference.trace, interface));
-        let caveats = Caveats::new(reference, interface, driver_difference);
-        let text = self.text(&outcome, &caveats);
+        outcome.caveats = passed::caveats(reference, interface, driver_difference);
+        let doubts = outcome.caveats.grave.clone();
+        let text = if self.json { report::to_json(&outcome) } else { outcome.to_string() };
 
         if let Some(path) = &self.testbench {
             let is_verilog = has_extension(path, &["sv", "v"]);
@@ -176,8 +167,8 @@ impl Sim {
         if self.json || !(self.build.quiet || failure.is_some() || files().any(|path| is_stdout(path))) {
             print(text)?;
         } else if failure.is_none() {
-            for caveat in caveats.grave {
-                complain(Diagnostic::new(Severity::Warning, caveat));
+            for doubt in doubts {
+                complain(Diagnostic::new(Severity::Warning, doubt));
             }
         }
         failure.map_or(Ok(ExitCode::SUCCESS), |failure| Err(failure.into()))
@@ -205,17 +196,6 @@ impl Sim {
             complain(warning);
         }
         Ok((stimulus, None))
-    }
-
-    fn text(&self, outcome: &report::Simulation, caveats: &Caveats) -> String {
-        if self.json {
-            let conclusive = caveats.grave.is_empty();
-            let caveats = caveats.grave.iter().chain(&caveats.minor).collect();
-            return report::to_json(&Json { outcome, conclusive, caveats });
-        }
-        let usual = outcome.to_string();
-        let figures = usual.split_once('\n').map_or("", |(_, figures)| figures);
-        format!("{}: {}\n{figures}", outcome.top, caveats.headline(&outcome.ending))
     }
 
     fn limits(&self) -> Limits {

@@ -23,6 +23,7 @@ pub fn judge(
     let failure = verdict.err().map(|failure| explain(circuit, reference, failure, activity.as_ref()));
     let outcome = report::Simulation {
         ok: failure.is_none(),
+        caveats: report::Caveats::default(),
         top: circuit.report.top.clone(),
         simulator: format!("{:?}", simulation.simulator).to_lowercase(),
         ending: simulation.trace.end.describe(simulation.interface),
@@ -51,6 +52,7 @@ fn explain(circuit: &Circuit, reference: &Reference, failure: Failure, activity:
             match site.cause {
                 ir::Fault::HeapFull => return error.help("give the pools more room with `--heap N`"),
                 ir::Fault::StackFull => return error.help("give the stacks more room with `--stack N`"),
+                ir::Fault::AddressTooWide => return error.help("widen it with `--address-width NAME=BITS`"),
                 _ => "look for undefined behaviour with `hlsc check`".to_owned(),
             }
         }

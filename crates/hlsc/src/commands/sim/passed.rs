@@ -3,48 +3,29 @@
 use super::reference::{Macros, Reference};
 use flow::{End, Trace};
 use ir::Interface;
+use report::Caveats;
 
-/// What limits the worth of a run, each in words.
-#[derive(Default)]
-pub struct Caveats {
-    /// With one of these, the circuit is not said to agree with C.
-    pub grave: Vec<String>,
-    pub minor: Vec<String>,
-}
-
-impl Caveats {
-    /// `driver_difference` is what a driver saw and the reference does not show.
-    pub fn new(reference: &Reference, interface: &Interface, driver_difference: Option<String>) -> Self {
-        let trace = &reference.trace;
-        let mut caveats = Caveats::default();
-        if let Some(difference) = driver_difference {
-            caveats.grave.push(format!(
-                "the driver's own run differs from the replay that the circuit matches: {difference}; \
+/// `driver_difference` is what a driver saw and the reference does not show.
+pub fn caveats(reference: &Reference, interface: &Interface, driver_difference: Option<String>) -> Caveats {
+    let trace = &reference.trace;
+    let mut caveats = Caveats::default();
+    if let Some(difference) = driver_difference {
+        caveats.grave.push(format!(
+            "the driver's own run differs from the replay that the circuit matches: {difference}; \
                  look for arrays that overlap, or a global that the driver sets"
-            ));
-        }
-        if let End::Crashed(_) = trace.end {
-            caveats.grave.push("both sides abort, so the rest of the stimulus was not tried".to_owned());
-        }
-        if !trace.has_output(interface) {
-            caveats.grave.push("nothing was compared, since C gave no output, result or change of an array".to_owned());
-        }
-        if let Macros::Defined = reference.macros {
-            caveats.minor.push("C ran with `__HLSC__` and `__SYNTHESIS__` defined".to_owned());
-        }
-        caveats.minor.extend(about_accesses(trace, interface));
-        caveats
+        ));
     }
-
-    /// The first line that is printed, after the name of the top function.
-    pub fn headline(&self, ending: &str) -> String {
-        let details = [&[ending.to_owned()], self.minor.as_slice()].concat().join("; ");
-        if self.grave.is_empty() {
-            format!("the circuit agrees with C ({details})")
-        } else {
-            format!("inconclusive: {} ({details})", self.grave.join("; "))
-        }
+    if let End::Crashed(_) = trace.end {
+        caveats.grave.push("both sides abort, so the rest of the stimulus was not tried".to_owned());
     }
+    if !trace.has_output(interface) {
+        caveats.grave.push("nothing was compared, since C gave no output, result or change of an array".to_owned());
+    }
+    if let Macros::Defined = reference.macros {
+        caveats.minor.push("C ran with `__HLSC__` and `__SYNTHESIS__` defined".to_owned());
+    }
+    caveats.minor.extend(about_accesses(trace, interface));
+    caveats
 }
 
 fn about_accesses(trace: &Trace, interface: &Interface) -> Option<String> {
