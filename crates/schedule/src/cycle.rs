@@ -3,13 +3,13 @@
 //! - Logic must settle in time, unless it starts from registers and so cannot be faster.
 //! - A RAM is written once, and is not read after that. A block RAM's address comes almost straight from registers.
 //! - A channel moves one message, but a lock can be taken and given back.
-//! - Nothing waits for a message after a transfer that others may be waiting for. The cycle is atomic, so that
-//!   transfer would wait too.
+//! - Nothing waits for a message after a transfer or a volatile access that others may be waiting for. The cycle is
+//!   atomic, so that would wait too.
 
 use crate::deadlines::Deadlines;
 use crate::delays::{Delays, Unit};
 use crate::{Machine, Picoseconds, Source, Step};
-use dataflow::{ChannelKind, Task};
+use dataflow::{ChannelKind, RamKind, Task};
 use ir::{Block, Channel, Op, Ram, Terminator, Value};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -138,7 +138,9 @@ impl Cycle<'_> {
             }
             _ if !is_in_time(start, delay) => return false,
             Op::Write(ram) if is_in_time(progress.decided, delays.write_enable(ram)) => {
-                _ = progress.written.insert(delays.write_port(ram))
+                progress.written.insert(delays.write_port(ram));
+                progress.has_urgent_transfer |=
+                    matches!(delays.rams[ram].kind, RamKind::Port { is_volatile: true, .. });
             }
             Op::Check(_) if is_in_time(start.max(progress.decided), delays.timing.lut) => {
                 progress.decided = start.max(progress.decided) + delays.gate() / 2;

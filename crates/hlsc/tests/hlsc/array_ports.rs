@@ -85,6 +85,16 @@ fn each_volatile_access_reaches_the_port_once_and_in_order() {
 }
 
 #[test]
+fn a_volatile_access_waits_for_nothing_that_comes_later() {
+    let waits = "#include <stdio.h>\nvoid top(volatile int p[4], long i) { for (;;) { p[1] = 1; p[2] = getchar(); } }";
+    assert_eq!(accesses(&waits.replace("getchar()", "*(volatile char *)0"), &[], 2, 32, 1), "w1 fault");
+    let folder = Folder::new();
+    let schedule = stdout(hlsc([folder.add("top.c", waits)]).args(["--emit", "schedule"]));
+    let after_write = schedule.split_once("write(").unwrap().1;
+    assert!(after_write.split_once("pop(").unwrap().0.contains("cut before"), "{schedule}");
+}
+
+#[test]
 fn an_element_of_several_words_moves_in_one_access() {
     let source = "void top(volatile __int128 p[4], long i) { p[0] = p[i] + 1; }";
     assert_eq!(accesses(source, &[], 2, 128, 2), "r2 w0 done");

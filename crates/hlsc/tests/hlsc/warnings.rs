@@ -47,7 +47,7 @@ fn each_warning_names_its_cause_and_line() {
         ("int top(int x) { int carry; if (x > 2) carry = 1; return carry + x; }", "`carry` may be read before"),
         ("void top(int out[4]) { int sum[2]; for (int i = 0; i < 4; i++) out[i] = sum[i & 1] += i; }", "`sum` may be"),
         ("int top(int x) { int t[4] = {x}; for (int i = 0; i <= 4; i++) x += t[i]; return x; }", "out of bounds"),
-        ("int top(int x) { int *p = x == 3 ? 0 : &x; return *p; }", "with some inputs, null pointer"),
+        ("int top(int x) { int *p = x == 3 ? 0 : &x; return *p; }", "dereference, with some inputs"),
     ] {
         let message = messages(source, 0);
         assert!(message.contains(cause) && message.contains("top.c:3") && message.contains("help:"), "{message}");

@@ -1,15 +1,18 @@
 //! The interpreter's memory: each block is an array of bytes, so a stray access is caught.
-//!
-//! The upper half of an address names the block. The block starts in the middle of the lower half, so that a
-//! pointer just before it still compares below it.
 
 use super::Stop;
 use crate::{Fault, Object};
 
-const START: u64 = 1 << 31;
-
 /// The most bytes that a program may hold at once.
 const CAPACITY: u64 = 1 << 30;
+
+/// Where the block with a number starts. The upper half of an address names the block. The block starts past the
+/// middle of the lower half, so that a pointer just before it still compares below it. Blocks are staggered there, for
+/// programs that tell pointers apart by their low 32 bits.
+pub fn block_address(block: u32) -> u64 {
+    let stagger = u64::from(block % (1 << 14)) << 16;
+    ((u64::from(block) + 1) << 32) + (1 << 31) + stagger
+}
 
 /// A position in one block of memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,7 +54,7 @@ impl Memory {
                 self.instances.len() - 1
             }
         };
-        Ok(((index as u64 + 1) << 32) + START)
+        Ok(block_address(index as u32))
     }
 
     pub fn release(&mut self, place: Place, is_local: bool) {
@@ -71,7 +74,7 @@ impl Memory {
         let instance = ((address >> 32) as u32).checked_sub(1).ok_or(Stop::Fault(Fault::NullDereference))?;
         let block = self.instances.get(instance as usize).ok_or(Stop::Undefined("access through a wild pointer"))?;
         let bytes = block.bytes.as_ref().ok_or(Stop::Undefined("use after free"))?;
-        match (address & 0xffff_ffff).checked_sub(START) {
+        match address.checked_sub(block_address(instance)) {
             Some(offset) if offset + size <= bytes.len() as u64 => Ok(Place { object: block.object, instance, offset }),
             _ => Err(Stop::Undefined("access out of bounds")),
         }

@@ -5,7 +5,7 @@
 mod memory;
 mod threads;
 
-pub use memory::Place;
+pub use memory::{Place, block_address};
 
 use crate::{Block, Fault, Func, Function, Module, Object, ObjectKind, Op, PortKind, SecondaryMap, Span};
 use crate::{EntityRef, Terminator, Value, eval};

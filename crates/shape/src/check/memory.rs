@@ -4,8 +4,8 @@
 use super::Flaw;
 use ir::{Object, Span};
 
-/// Where in its 32 bits of addresses a block starts, so that a pointer just before it compares below it.
-const START: u64 = 1 << 31;
+/// How far from 0 an address may be and still count as a null pointer plus an offset.
+const NULL_REACH: u64 = 1 << 31;
 /// The most bytes that a run may hold at once, and the most blocks that it may create.
 const MOST_BYTES: u64 = 1 << 24;
 const MOST_BLOCKS: usize = 1 << 21;
@@ -35,7 +35,7 @@ impl Datum {
     }
 
     pub fn address(block: BlockId) -> Self {
-        let bits = ((u64::from(block.as_u32()) + 1) << 32) + START;
+        let bits = ir::interpret::block_address(block.as_u32());
         Datum { bits: bits.into(), block: Some(block), ..Datum::default() }
     }
 }
@@ -129,7 +129,7 @@ impl Memory {
         let block = match pointer.block {
             Some(block) => block,
             None if pointer.is_garbage => return Err(Flaw::UninitialisedPointer),
-            None if (pointer.bits as i64).unsigned_abs() < START => return Err(Flaw::NullDereference),
+            None if (pointer.bits as i64).unsigned_abs() < NULL_REACH => return Err(Flaw::NullDereference),
             None => return Err(Flaw::WildPointer),
         };
         if self.blocks[block].died.is_some() {

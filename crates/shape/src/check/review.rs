@@ -213,7 +213,7 @@ impl Review<'_> {
             return;
         }
         let [_, text, help] = fault.flaw.texts();
-        let text = if is_certain { text.to_owned() } else { format!("with some inputs, {text}") };
+        let text = if is_certain { text.to_owned() } else { format!("{text}, with some inputs") };
         self.warn(fault.span, text, &format!("{help}; `hlsc check` shows the path and the input"));
     }
 }

@@ -6,20 +6,20 @@ use ir::{Block, Cmp, Func, Function, Module, ObjectKind, Op, SecondaryMap, Termi
 use shape::PointsTo;
 use std::collections::BTreeSet;
 
-/// For each block of `func`, whether `start` has run on every path to it, in this call or an earlier one.
+/// For each block of `func`, whether one of `starts` has run on every path to it, in this call or an earlier one.
 pub fn at_starts(
     module: &Module,
     points_to: &PointsTo,
     func: Func,
     flow: &Flow,
-    start: Block,
+    starts: &[Block],
 ) -> SecondaryMap<Block, bool> {
     let function = &flow.function;
-    let flags = Flags { module, points_to, func, function, flow, start };
+    let flags = Flags { module, points_to, func, function, flow, starts };
     let mut is_filled = SecondaryMap::with_default(true);
     let mut pending = vec![function.entry];
     while let Some(block) = pending.pop() {
-        if std::mem::replace(&mut is_filled[block], false) && block != start {
+        if std::mem::replace(&mut is_filled[block], false) && !starts.contains(&block) {
             pending.extend(function.successors(block).iter().filter(|&&next| !flags.shows_filled(block, next)));
         }
     }
@@ -32,17 +32,21 @@ struct Flags<'a> {
     func: Func,
     function: &'a Function,
     flow: &'a Flow,
-    start: Block,
+    starts: &'a [Block],
 }
 
 impl Flags<'_> {
+    fn is_behind_a_start(&self, block: Block) -> bool {
+        self.starts.iter().any(|&start| self.flow.dominators.dominates(start, block))
+    }
+
     /// Whether the edge is taken only if a flag has left the value that it has until the table is filled.
     fn shows_filled(&self, from: Block, to: Block) -> bool {
         let Terminator::Branch(condition, [if_true, _]) = self.function[from].terminator else { return false };
         self.is_until_filled(condition, (to != if_true).into(), &mut BTreeSet::new())
     }
 
-    /// Whether `value` is `bits` as long as `start` has not run. `assumed` closes the cycles, by induction.
+    /// Whether `value` is `bits` as long as no start has run. `assumed` closes the cycles, by induction.
     fn is_until_filled(&self, value: Value, bits: u128, assumed: &mut BTreeSet<(Value, u128)>) -> bool {
         if !assumed.insert((value, bits)) {
             return true;
@@ -50,9 +54,10 @@ impl Flags<'_> {
         let inst = &self.function[value];
         match inst.op {
             Op::Const(own) => own == bits,
-            Op::Phi(_) => self.function.incoming(value).all(|(from, arg)| {
-                self.flow.dominators.dominates(self.start, from) || self.is_until_filled(arg, bits, assumed)
-            }),
+            Op::Phi(_) => self
+                .function
+                .incoming(value)
+                .all(|(from, arg)| self.is_behind_a_start(from) || self.is_until_filled(arg, bits, assumed)),
             Op::ZExt | Op::Trunc => self.is_until_filled(inst.args[0], bits, assumed),
             Op::Load => self.holds_until_filled(value, bits, assumed),
             Op::Compare(cmp @ (Cmp::Eq | Cmp::Ne)) => {
@@ -88,8 +93,7 @@ impl Flags<'_> {
                 }
                 let Some((block, _)) = self.flow.places[store] else { continue };
                 let is_whole = target == address && function.access_bytes(store) == data.size;
-                let is_behind = self.flow.dominators.dominates(self.start, block);
-                if !(is_behind || is_whole && self.is_until_filled(stored, bits, assumed)) {
+                if !(self.is_behind_a_start(block) || is_whole && self.is_until_filled(stored, bits, assumed)) {
                     return false;
                 }
             }

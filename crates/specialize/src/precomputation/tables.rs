@@ -90,6 +90,13 @@ impl Flow {
     }
 }
 
+/// A run that writes a table. It begins at the instruction `first` of `start`.
+struct Filling {
+    start: Block,
+    first: usize,
+    content: Vec<u8>,
+}
+
 struct Table<'a> {
     module: &'a Module,
     points_to: &'a PointsTo,
@@ -110,23 +117,37 @@ impl Table<'_> {
         self.accesses.stores.iter().filter_map(|&(_, store)| Some(self.flow.places[store]?.0)).collect()
     }
 
+    /// The one content that all writers give it. Inlining may have copied them to several places.
     fn content(&self, fuel: &mut u64) -> Option<Vec<u8>> {
-        let writers = self.writing_blocks();
-        // The last block before all writers, then the same outside each loop around it.
-        let mut starts = self.flow.cfg.order.clone();
-        starts.retain(|&block| writers.iter().all(|&writer| self.flow.dominators.dominates(block, writer)));
-        *fuel = fuel.saturating_sub(self.flow.cfg.order.len() as u64);
+        let mut writers = self.writing_blocks();
+        let mut fillings = Vec::new();
+        while let Some(&first) = writers.iter().min_by_key(|&&block| self.flow.cfg.position(block)) {
+            let filling = self.filling(&writers, fuel).or_else(|| self.filling(&[first].into(), fuel))?;
+            writers.retain(|&writer| !self.flow.dominators.dominates(filling.start, writer));
+            fillings.push(filling);
+        }
+        let is_one = fillings.iter().all(|filling| filling.content == fillings[0].content);
+        (is_one && self.is_read_only_when_filled(&fillings)).then_some(fillings.pop()?.content)
+    }
+
+    /// A run through these writers, and through all others behind its start. It tries the last block before them, and
+    /// then the same outside each loop around that.
+    fn filling(&self, writers: &BTreeSet<Block>, fuel: &mut u64) -> Option<Filling> {
+        let Flow { cfg, dominators, loops, .. } = self.flow;
+        *fuel = fuel.checked_sub((cfg.order.len() + self.accesses.stores.len()) as u64)?;
         let mut depth = usize::MAX;
-        for &start in starts.iter().rev() {
-            if self.flow.loops.depth(start) >= depth {
+        for &start in cfg.order.iter().rev() {
+            if loops.depth(start) >= depth || !writers.iter().all(|&writer| dominators.dominates(start, writer)) {
                 continue;
             }
-            depth = self.flow.loops.depth(start);
-            let block = &self.function()[start];
+            depth = loops.depth(start);
+            let insts = &self.function()[start].insts;
             let is_writer = |&value: &Value| self.accesses.stores.contains(&(self.func, value));
-            let first = block.insts.iter().position(is_writer).unwrap_or(block.insts.len());
-            if let Ok(content) = self.fill(start, first, &writers, fuel) {
-                return self.is_read_only_when_filled(start, first).then_some(content);
+            let first = insts.iter().position(is_writer).unwrap_or(insts.len());
+            let mut behind = self.writing_blocks();
+            behind.retain(|&writer| dominators.dominates(start, writer));
+            if let Ok(content) = self.fill(start, first, &behind, fuel) {
+                return Some(Filling { start, first, content });
             }
         }
         None
@@ -190,7 +211,7 @@ impl Table<'_> {
     }
 
     /// Before it is filled, a local holds anything, but a static has its initial content.
-    fn is_read_only_when_filled(&self, start: Block, first: usize) -> bool {
+    fn is_read_only_when_filled(&self, fillings: &[Filling]) -> bool {
         if matches!(self.module.objects[self.object].kind, ObjectKind::Local) {
             return true;
         }
@@ -204,10 +225,12 @@ impl Table<'_> {
         if self.accesses.loads.iter().any(|(reader, _)| outside.contains(reader)) {
             return false;
         }
-        let is_filled = filled::at_starts(self.module, self.points_to, self.func, self.flow, start);
+        let starts: Vec<Block> = fillings.iter().map(|filling| filling.start).collect();
+        let is_filled = filled::at_starts(self.module, self.points_to, self.func, self.flow, &starts);
         self.flow.cfg.order.iter().all(|&block| {
             let insts = &self.function()[block].insts;
-            let early = if block == start { &insts[..first] } else { &insts[..] };
+            let filling = fillings.iter().find(|filling| filling.start == block);
+            let early = &insts[..filling.map_or(insts.len(), |filling| filling.first)];
             is_filled[block] || !early.iter().any(|&value| self.may_read(value))
         })
     }
