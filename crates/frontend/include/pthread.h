@@ -8,8 +8,26 @@ struct __hlsc_thread {
     unsigned long ticket;
 };
 
+/* In a check these types are as large as the system's, so that a block which is too small for one shows. */
+#if __HLSC_CHECKING
+#define __HLSC_PADDING(words) long padding[words];
+#else
+#define __HLSC_PADDING(words)
+#endif
+
 struct __hlsc_mutex {
     unsigned char next, serving;
+    __HLSC_PADDING(4)
+};
+
+struct __hlsc_condition {
+    unsigned char unused;
+    __HLSC_PADDING(5)
+};
+
+struct __hlsc_attributes {
+    unsigned char unused;
+    __HLSC_PADDING(6)
 };
 
 struct __hlsc_nothing {
@@ -24,12 +42,13 @@ struct __hlsc_barrier {
 struct __hlsc_rwlock {
     struct __hlsc_mutex mutex;
     int holders;
+    __HLSC_PADDING(1)
 };
 
 typedef struct __hlsc_thread pthread_t;
 typedef struct __hlsc_mutex pthread_mutex_t;
-typedef struct __hlsc_nothing pthread_cond_t;
-typedef struct __hlsc_nothing pthread_attr_t;
+typedef struct __hlsc_condition pthread_cond_t;
+typedef struct __hlsc_attributes pthread_attr_t;
 typedef struct __hlsc_nothing pthread_mutexattr_t;
 typedef struct __hlsc_nothing pthread_condattr_t;
 typedef struct __hlsc_barrier pthread_barrier_t;

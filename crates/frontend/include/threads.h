@@ -4,7 +4,7 @@
 
 typedef struct __hlsc_thread thrd_t;
 typedef struct __hlsc_mutex mtx_t;
-typedef struct __hlsc_nothing cnd_t;
+typedef struct __hlsc_condition cnd_t;
 typedef int (*thrd_start_t)(void *);
 
 enum { thrd_success, thrd_busy, thrd_error, thrd_nomem, thrd_timedout };

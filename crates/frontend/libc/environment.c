@@ -4,6 +4,7 @@
 #include <locale.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* The system owns these blocks. They are never lost, and what the program gets of them is not theirs to free. */
 struct owned {
@@ -45,8 +46,22 @@ char **__hlsc_any_texts(int count)
 
 char *getenv(const char *name)
 {
-    TOUCH_TEXT(name);
-    return CHECKING && ANY(int, is_in_environment) & 1 ? any_text() : NULL;
+    /* A name that is asked for again has the same value. */
+    static struct variable {
+        struct variable *next;
+        char *name, *value;
+    } *asked;
+    if (!CHECKING)
+        return NULL;
+    for (struct variable *known = asked; known != NULL; known = known->next)
+        if (strcmp(known->name, name) == 0)
+            return known->value;
+    struct variable *fresh = allocate(sizeof *fresh);
+    fresh->next = asked;
+    fresh->name = strcpy(allocate(strlen(name) + 1), name);
+    fresh->value = ANY(int, is_in_environment) & 1 ? any_text() : NULL;
+    asked = fresh;
+    return fresh->value;
 }
 
 char *setlocale(int category, const char *name)

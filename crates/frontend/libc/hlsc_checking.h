@@ -3,6 +3,8 @@
 #pragma once
 #include <stddef.h>
 
+#define CHECKING __HLSC_CHECKING
+
 /* The checker takes an uninitialised number to be any number, and shows it by this name. */
 #define ANY(type, name) ({ type name; name; })
 
@@ -12,6 +14,8 @@
 /* Reads both ends of a block. */
 #define TOUCH(block, size) \
     (CHECKING && (size) > 0 ? (void)*(const char *)(block), (void)((const char *)(block))[(size) - 1] : (void)0)
+
+#define TOUCH_ALL(pointer) TOUCH(pointer, sizeof *(pointer))
 
 /* Reads a string up to its end. */
 #define TOUCH_TEXT(text) (CHECKING ? __hlsc_read_text(text) : (void)0)

@@ -2,6 +2,7 @@
  * a constant format. After a failure they do nothing. A width of 0 stands for none, and a null target for `*`. */
 #include <ctype.h>
 #include <errno.h>
+#include <hlsc_checking.h>
 #include <hlsc_decimal.h>
 #include <hlsc_real.h>
 #include <hlsc_specifier.h>
@@ -53,6 +54,14 @@ static int open_field(int width)
     if (state == GOOD && peek() == EOF)
         state = ENDED;
     return state == GOOD;
+}
+
+/* A check calls this with each target that the program passes, as the system's `scanf` takes no null for `*`. */
+int NAME(given)(const void *target)
+{
+    if (target == NULL)
+        TOUCH(target, 1);
+    return 0;
 }
 
 /* Returns whether to store the field. */
@@ -284,15 +293,24 @@ static int scanned(const char *format, va_list arguments)
             format += letter == '%';
             continue;
         }
-        void *target = *format == '*' ? (format++, NULL) : va_arg(arguments, void *);
+        void *target = NULL;
+        if (*format == '*')
+            format++;
+        else
+            NAME(given)(target = va_arg(arguments, void *));
         int width = number_in_format(&format), bytes = size_in_format(&format);
         letter = *format++;
         int small = letter | 32;
-        if (letter == 'c' || letter == 's' || letter == '[') {
+        int is_text = letter == 'c' || letter == 's' || letter == '[';
+        if (letter == 'm' || letter == 'C' || letter == 'S' || letter == '$' || (is_text && bytes != 4))
+            NOT_MODELLED();
+        if (is_text) {
             NAME(characters)(target, letter, width, format);
             format = letter == '[' ? end_of_set(format) + 1 : format;
         } else if (small == 'a' || (small >= 'e' && small <= 'g')) {
             bytes == 4 ? NAME(real4)(target, width) : NAME(real8)(target, width);
+            if (state == GOOD && target != NULL)
+                TOUCH(target, bytes);
         } else if (letter == 'n') {
             if (target != NULL)
                 store_integer(target, bytes, taken);

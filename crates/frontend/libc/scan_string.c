@@ -11,14 +11,18 @@ static void advance(void) { cursor++; }
 #define NAME(name) __hlsc_sscan_##name
 #include <hlsc_scan.h>
 
-int NAME(open)(const char *text)
+static int begin_at(const char *text)
 {
     cursor = text;
     return NAME(begin)();
 }
 
+/* The system's `sscanf` first looks for the end of its string. */
+int NAME(open)(const char *text) { return TOUCH_TEXT(text), begin_at(text); }
+
 int vsscanf(const char *text, const char *format, va_list arguments)
 {
+    TOUCH_TEXT(text);
     cursor = text;
     return scanned(format, arguments);
 }
@@ -35,7 +39,7 @@ static unsigned long to_integer(const char *text, char **end, int base, int is_s
 {
     if (base < 0 || base == 1 || base > 36)
         return errno = EINVAL, 0;
-    NAME(open)(text);
+    begin_at(text);
     unsigned long value = integer(base, 0, is_signed);
     report_end(text, end);
     return value;
@@ -43,8 +47,13 @@ static unsigned long to_integer(const char *text, char **end, int base, int is_s
 
 static double to_real(const char *text, char **end, int is_single)
 {
-    NAME(open)(text);
+    begin_at(text);
     double value = real(0, is_single);
+    if (__builtin_isnan(value) && take_if(peek() == '(')) {
+        while (take_if(isalnum(peek()) || peek() == '_')) {}
+        if (take_if(peek() == ')'))
+            valid = taken;
+    }
     report_end(text, end);
     return value;
 }

@@ -168,10 +168,14 @@ char *strsep(char **rest, const char *separators)
 
 char *strtok_r(char *text, const char *separators, char **rest)
 {
-    if (text == NULL && (text = *rest) == NULL)
-        return NULL;
-    *rest = text + strspn(text, separators);
-    return **rest ? strsep(rest, separators) : NULL;
+    if (text == NULL)
+        text = *rest;
+    text += strspn(text, separators);
+    char *end = text + strcspn(text, separators);
+    if (*end != 0)
+        *end++ = 0;
+    *rest = end;
+    return end == text ? NULL : text;
 }
 
 char *strtok(char *text, const char *separators)

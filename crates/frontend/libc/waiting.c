@@ -1,5 +1,6 @@
 /* Semaphores, barriers and locks for readers. Each is a count under a mutex, which a waiting thread polls. */
 #include <errno.h>
+#include <hlsc_checking.h>
 #include <semaphore.h>
 
 static void let_the_others_in(pthread_mutex_t *mutex)
@@ -87,6 +88,7 @@ int pthread_barrier_wait(pthread_barrier_t *barrier)
 
 int pthread_rwlock_init(pthread_rwlock_t *lock, const pthread_rwlockattr_t *attributes)
 {
+    TOUCH_ALL(lock);
     lock->holders = 0;
     return pthread_mutex_init(&lock->mutex, NULL);
 }

@@ -55,7 +55,11 @@ impl Program {
     }
 
     pub fn add_file(&mut self, path: &Path, options: &[OsString], dialect: Dialect) {
-        self.add_unit(Input::User(path, options, dialect));
+        let mut options = options.to_vec();
+        if self.purpose == Purpose::Check {
+            options.push("-D__HLSC_CHECKING=1".into());
+        }
+        self.add_unit(Input::User(path, &options, dialect));
     }
 
     fn add_unit(&mut self, input: Input) {

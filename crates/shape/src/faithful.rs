@@ -6,9 +6,8 @@
 //!
 //! In the result, a `Get` yields an uninitialised value, a `Release` ends the lifetime of a local, and a `Set` names
 //! the variables that are in scope where the program may exit. After a call, a `Set` of nothing takes that back.
-//! The operations on a mutex stay whole, and each follows
-//! a load of it. Short loops of threads are unrolled, and each `Ticket` has a second argument: the address of an object
-//! that stands for its thread.
+//! The operations on a mutex stay whole, and each follows a load of it. Short loops of threads are unrolled, and each
+//! `Ticket` has a second argument: the address of an object that stands for its thread.
 
 use crate::text_reads::expand_text_reads;
 use ir::{Block, Func, Function, Module, Object, ObjectData, ObjectKind, Op, SecondaryMap, Terminator, Value, Var};
@@ -151,7 +150,10 @@ fn conceal(
         }
         for value in insts {
             code.code.span = code.code.function[value].span;
-            let has_scope = names_scope && may_exit(&code.code.function[value].op) && code.name_scope();
+            let has_scope = names_scope && may_exit(&code.code.function[value].op);
+            if has_scope {
+                code.name_scope();
+            }
             code.instruction(value);
             if has_scope {
                 code.code.emit(Opaque::Scope.op(), &[], 0);
@@ -184,15 +186,15 @@ impl Concealer<'_> {
         }
     }
 
-    /// Returns whether there is any variable that could hold a pointer.
-    fn name_scope(&mut self) -> bool {
-        let mut pointers: Vec<Var> = self.variables.values().copied().collect();
-        pointers.retain(|&var| self.code.function.variables[var].width == ir::POINTER);
-        let values: Vec<Value> = pointers.into_iter().map(|var| self.code.get(var)).collect();
-        if !values.is_empty() {
-            self.code.emit(Opaque::Scope.op(), &values, 0);
+    fn name_scope(&mut self) {
+        // The null keeps a scope without pointers apart from the `Set` of nothing that ends one.
+        let mut values = vec![self.code.constant(ir::POINTER, 0)];
+        for &var in self.variables.values() {
+            if self.code.function.variables[var].width == ir::POINTER {
+                values.push(self.code.get(var));
+            }
         }
-        !values.is_empty()
+        self.code.emit(Opaque::Scope.op(), &values, 0);
     }
 
     fn operand(&mut self, value: Value) -> Value {
@@ -240,7 +242,7 @@ impl Concealer<'_> {
         let mut terminator = self.code.function[block].terminator.clone();
         terminator.args_mut().iter_mut().for_each(|arg| *arg = self.operand(*arg));
         match terminator {
-            Terminator::Exit(_) if names_scope => _ = self.name_scope(),
+            Terminator::Exit(_) if names_scope => self.name_scope(),
             Terminator::Return(_) => {
                 for local in self.code.function.locals.clone() {
                     let address = self.code.function.address(local);

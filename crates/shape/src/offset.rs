@@ -49,6 +49,10 @@ impl Offset {
         Offset { remainder: offset, modulus: 0, ends: Some(Ends::new(offset, offset)) }
     }
 
+    pub fn multiple_of(modulus: u64) -> Self {
+        Offset::new(0, modulus.into())
+    }
+
     /// From 0 to `most`, which is not negative.
     pub(crate) fn up_to(most: i64) -> Self {
         if most == 0 { Offset::exact(0) } else { Offset::ANY.between(Some(Ends::new(0, most))) }

@@ -1,5 +1,6 @@
 //! Turns loads and stores into reads and writes of the columns that they may touch.
 
+use super::arrays::Target;
 use super::emitter::{Emitter, INDEX};
 use super::layout::{self, Layout, Piece};
 use super::regions::Home;
@@ -26,8 +27,10 @@ impl Emitter<'_> {
                     let (asks, value) =
                         (self.is_in(pointer, region, reach.keys().copied()), self.function.add_variable(width, None));
                     self.only_if(asks, |this| {
-                        let element = this.load_outside(region, offset, pointer, width);
-                        this.set(value, element);
+                        this.by_alignment(Target { region, offset, pointer }, width, |this, target| {
+                            let element = this.load_outside(target, width);
+                            this.set(value, element);
+                        });
                     });
                     self.get(value)
                 }
@@ -41,7 +44,10 @@ impl Emitter<'_> {
         for (&region, &offset) in reach {
             let here = self.is_in(pointer, region, reach.keys().copied());
             let Home::Rams(layout) = &self.regions.homes[&region] else {
-                self.only_if(here, |this| this.store_outside(region, offset, pointer, value));
+                self.only_if(here, |this| {
+                    let target = Target { region, offset, pointer };
+                    this.by_alignment(target, this.width(value), |this, target| this.store_outside(target, value));
+                });
                 continue;
             };
             for piece in layout::pieces(&self.regions.spaces[&region], offset, (self.width(value) / 8).into()) {

@@ -11,6 +11,14 @@ use shape::Offset;
 
 const WORD_BYTES: u64 = 8;
 
+/// Where on a port an access goes.
+#[derive(Clone, Copy)]
+pub struct Target {
+    pub region: Region,
+    pub offset: Offset,
+    pub pointer: Value,
+}
+
 /// Bytes of an access that lie in one word of one element.
 struct Part {
     skip: u32,
@@ -21,6 +29,15 @@ struct Part {
     word: Value,
     /// The lowest bit in the word.
     shift: Value,
+}
+
+/// The largest power of two, up to a word, that divides all the numbers.
+fn largest_cell(numbers: &[u64]) -> u64 {
+    let mut cell = WORD_BYTES;
+    while !numbers.iter().all(|number| number.is_multiple_of(cell)) {
+        cell /= 2;
+    }
+    cell
 }
 
 impl<'a> Emitter<'a> {
@@ -71,7 +88,10 @@ impl<'a> Emitter<'a> {
                 let room = (size - byte).min(WORD_BYTES - byte % WORD_BYTES);
                 (self.constant(POINTER, byte.into()), room.min(u64::from(width / 8) - skip))
             } else {
-                (self.binary_with(BinOp::URem, address, size.into()), 1)
+                // No cell of this size lies in two words.
+                let cell = largest_cell(&[offset.modulus(), size]);
+                let room = cell - (offset.remainder() + skip as i64).rem_euclid(cell as i64) as u64;
+                (self.binary_with(BinOp::URem, address, size.into()), room.min(u64::from(width / 8) - skip))
             };
             let element = self.binary_with(BinOp::UDiv, address, size.into());
             let word = self.binary_with(BinOp::UDiv, byte, WORD_BYTES.into());
@@ -102,7 +122,21 @@ impl<'a> Emitter<'a> {
         words.iter().map(reply).collect()
     }
 
-    pub fn load_outside(&mut self, region: Region, offset: Offset, pointer: Value, width: u32) -> Value {
+    /// Emits `access` for the offsets that the pointer may have. An aligned access must reach the port whole, so where
+    /// the alignment is unknown, the circuit tests it.
+    pub fn by_alignment(&mut self, at: Target, width: u32, mut access: impl FnMut(&mut Self, Target)) {
+        let cell = largest_cell(&[u64::from(width / 8), self.array(at.region).1]);
+        if at.offset.modulus().is_multiple_of(cell) {
+            return access(self, at);
+        }
+        let low = self.binary_with(BinOp::And, at.pointer, (cell - 1).into());
+        let is_aligned = self.compare_with(Cmp::Eq, low, 0);
+        self.only_if(is_aligned, |this| access(this, Target { offset: Offset::multiple_of(cell), ..at }));
+        let is_misaligned = self.not(is_aligned);
+        self.only_if(is_misaligned, |this| access(this, at));
+    }
+
+    pub fn load_outside(&mut self, Target { region, offset, pointer }: Target, width: u32) -> Value {
         let rams = self.array(region).0;
         let mut loaded = Vec::new();
         for parts in self.parts(region, offset, pointer, width).chunk_by(|_, next| next.goes_on) {
@@ -120,7 +154,7 @@ impl<'a> Emitter<'a> {
         self.concatenate(&loaded)
     }
 
-    pub fn store_outside(&mut self, region: Region, offset: Offset, pointer: Value, value: Value) {
+    pub fn store_outside(&mut self, Target { region, offset, pointer }: Target, value: Value) {
         let (rams, size) = self.array(region);
         for parts in self.parts(region, offset, pointer, self.width(value)).chunk_by(|_, next| next.goes_on) {
             let element = parts[0].element;

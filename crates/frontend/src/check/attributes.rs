@@ -19,6 +19,8 @@ pub struct Attributes {
     /// The bytes that `mode` gives an integer type.
     pub mode: Option<u64>,
     pub weak: bool,
+    /// The system's headers use such a union for a parameter that takes pointers of several types.
+    pub is_transparent: bool,
     pub cleanup: Option<Node<Expression>>,
 }
 
@@ -26,6 +28,7 @@ impl Attributes {
     pub fn apply_mode(&self, ty: Type) -> Type {
         match self.mode {
             Some(bytes) if ty.is_integer() => Type::integer_of(bytes, ty.is_signed()).qualified(ty.qualifiers),
+            _ if self.is_transparent => Type::VOID.pointer(),
             _ => ty,
         }
     }
@@ -39,6 +42,7 @@ impl Checker<'_> {
             match (attribute.name.node.trim_matches('_'), attribute.arguments.first()) {
                 ("packed", _) => into.packed = true,
                 ("weak", _) => into.weak = true,
+                ("transparent_union", _) if !self.program.messages.sources.is_users(span) => into.is_transparent = true,
                 ("aligned", None) => into.aligned = into.aligned.max(Some(16)),
                 ("aligned", Some(argument)) => {
                     into.aligned = into.aligned.max(alignment(self.integer_constant(argument)?, span)?);

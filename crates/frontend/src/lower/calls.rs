@@ -23,13 +23,15 @@ impl Lowering<'_, '_> {
             let result = self.with_library_locked(id, arguments, |this, arguments| {
                 this.known_call(id, arguments, ty).unwrap_or_else(|| this.call_directly(id, arguments, ty))
             });
-            self.note_math_error(id, result, ty);
+            self.note_math_error(Some(id), result, ty);
             return result;
         }
         let signature = callee.ty.pointee().and_then(Type::signature).expect("the checker found a function");
         let pointer = self.value(callee);
         let fixed = signature.variadic.then_some(signature.params.len());
-        self.emit_call(Op::CallIndirect, vec![pointer], arguments, fixed, ty)
+        let result = self.emit_call(Op::CallIndirect, vec![pointer], arguments, fixed, ty);
+        self.note_math_error(None, result, ty);
+        result
     }
 
     /// The definition has the last word on types, as the call may have seen no prototype, or another file's.

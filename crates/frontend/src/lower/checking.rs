@@ -7,6 +7,16 @@ use crate::types::Type;
 use crate::{Purpose, library};
 use ir::{Op, Value};
 
+/// Without their ending for `float` or `long double`.
+const NEVER_IN_ERROR: [&str; 12] =
+    ["floor", "ceil", "round", "trunc", "rint", "nearbyint", "fabs", "copysign", "fmin", "fmax", "frexp", "modf"];
+
+fn may_set_errno(name: &str) -> bool {
+    let is_form_of = |plain: &&str| matches!(name.strip_prefix(plain), Some("" | "f" | "l"));
+    library::file_defining(name).is_some_and(|(file, _)| file.starts_with("math_"))
+        && !NEVER_IN_ERROR.iter().any(is_form_of)
+}
+
 impl Lowering<'_, '_> {
     pub(super) fn is_checking(&self) -> bool {
         self.linker.program.purpose == Purpose::Check
@@ -58,13 +68,12 @@ impl Lowering<'_, '_> {
         true
     }
 
-    /// The system's mathematical functions set `errno`.
-    pub(super) fn note_math_error(&mut self, callee: GlobalId, result: Value, ty: &Type) {
+    /// The system's mathematical functions set `errno`. A call through a pointer, with no `callee`, may be of one.
+    pub(super) fn note_math_error(&mut self, callee: Option<GlobalId>, result: Value, ty: &Type) {
         if !self.is_checking() || !ty.is_float() || !self.linker.program.uses_library("__hlsc_errno") {
             return;
         }
-        let file = self.library_name(callee).and_then(|name| library::file_defining(&name));
-        if file.is_some_and(|(name, _)| name.starts_with("math_")) {
+        if callee.is_none_or(|id| self.library_name(id).is_some_and(|name| may_set_errno(&name))) {
             let result = self.stand_in(result, ty).convert(&Type::DOUBLE);
             self.value(&Expr::runtime("__hlsc_note_math_error", vec![result], Type::VOID, self.code.span));
         }

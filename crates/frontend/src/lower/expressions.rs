@@ -49,6 +49,8 @@ impl Lowering<'_, '_> {
                 let has_effect = |argument: &&Expr| argument.static_address().is_none();
                 arguments.iter().rev().filter(has_effect).for_each(|argument| self.discard(argument));
             }
+            // The value of an aggregate is only its address, so it takes a copy to read it.
+            ExprKind::Load(place) if place.ty.has_volatile_part() => drop(self.owned_value(expression, "discarded")),
             _ => drop(self.value(expression)),
         }
     }

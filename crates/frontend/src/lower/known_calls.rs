@@ -84,9 +84,10 @@ impl Lowering<'_, '_> {
             ("memcpy" | "memmove" | "memset" | "memcmp", [first, second, size]) if size.ty.is_integer() => {
                 self.block_operation(&name, first, second, size)?
             }
-            ("pthread_create", [handle, _, routine, argument]) | ("thrd_create", [handle, routine, argument]) => {
-                self.create_thread(handle, routine, argument)?
+            ("pthread_create", [handle, attributes, routine, argument]) => {
+                self.create_thread(handle, Some(attributes), routine, argument)?
             }
+            ("thrd_create", [handle, routine, argument]) => self.create_thread(handle, None, routine, argument)?,
             ("pthread_exit" | "thrd_exit", [result]) => self.exit_thread(result),
             ("realloc", [block, size]) if size.ty.is_integer() => self.reallocate(block, size)?,
             ("qsort", [base, count, size, compare]) => self.sort(base, count, size, compare)?,

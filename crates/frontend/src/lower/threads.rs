@@ -26,7 +26,13 @@ impl Lowering<'_, '_> {
     }
 
     /// A handle holds the value of the call, and then its ticket. `None`, with nothing emitted, if the types are wrong.
-    pub(super) fn create_thread(&mut self, handle: &Expr, routine: &Expr, argument: &Expr) -> Option<Value> {
+    pub(super) fn create_thread(
+        &mut self,
+        handle: &Expr,
+        attributes: Option<&Expr>,
+        routine: &Expr,
+        argument: &Expr,
+    ) -> Option<Value> {
         let returned = routine.ty.pointee()?.signature()?.result.clone();
         let globals = &self.linker.program.globals;
         let named = routine.static_address().map(|(id, _)| id).filter(|&id| globals[id].ty.signature().is_some());
@@ -35,6 +41,12 @@ impl Lowering<'_, '_> {
         self.linker.build(forked, |inner| inner.start_thread(named, &returned));
         let mut passed = vec![self.value(argument)];
         passed.extend(named.is_none().then(|| self.value(routine)));
+        if let Some(attributes) = attributes {
+            let attributes = self.value(attributes);
+            if self.is_checking() {
+                self.runtime("__hlsc_touch_attributes", &[attributes], &Type::VOID);
+            }
+        }
         let handle = self.value(handle);
         let call = self.code.emit(Op::Call(forked), &passed, POINTER);
         let (ticket, second) = (self.code.emit(Op::Ticket, &[call], TICKET), self.code.offset(handle, 8));

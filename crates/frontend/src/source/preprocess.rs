@@ -93,7 +93,7 @@ impl Preprocessor {
             Input::Library(name, text, purpose) => {
                 let path = self.headers.folder(Dialect::Portable).join(name);
                 fs::write(&path, text).map_err(system_error)?;
-                let checking = format!("-DCHECKING={}", u8::from(purpose == Purpose::Check));
+                let checking = format!("-D__HLSC_CHECKING={}", u8::from(purpose == Purpose::Check));
                 (path, vec![checking.into()], Dialect::Portable)
             }
         };

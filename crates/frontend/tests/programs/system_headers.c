@@ -1,4 +1,5 @@
 /* The system's headers and macros are there, and only what `main` reaches must suit a circuit. */
+#define _GNU_SOURCE
 #include <arpa/inet.h>
 #include <byteswap.h>
 #include <endian.h>
@@ -13,6 +14,7 @@
 #include <sys/param.h>
 #include <sys/queue.h>
 #include <sys/resource.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
@@ -28,6 +30,7 @@ int harness(int argc, char **argv)
     while (getopt(argc, argv, "f:") != -1)
         fstat(open(optarg, O_RDONLY), &status);
     sigaction(SIGPIPE, &action, NULL);
+    bind(0, &(struct sockaddr_in){0}, sizeof(struct sockaddr_in));
     clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
     getrusage(RUSAGE_SELF, &usage);
     __sync_synchronize();

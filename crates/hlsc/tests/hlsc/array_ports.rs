@@ -74,6 +74,9 @@ fn each_volatile_access_reaches_the_port_once_and_in_order() {
         ("v[0] = 1; v[0] = 0; (void)v[1]; v[2] = v[1] - v[1];", "w0 w0 r1 r1 r1 w2 done"),
         ("for (int k = 0; k < 3; k++) v[3] = v[2] * 0;", "r2 w3 r2 w3 r2 w3 done"),
         ("v[i]++; v[i] |= 2;", "r1 w1 r1 w1 done"),
+        ("*(volatile int *)((volatile char *)v + 4 * i + i / 2) = 3;", "w1 done"),
+        ("for (long at = i - 1; at < 8; at += 4) *(volatile int *)((uintptr_t)v + at);", "r0 r1 done"),
+        ("(void)*(volatile struct { int a; } *)v;", "r0 done"),
         ("peek(v, i); peek(v + 2, i + 1);", "r0 r0 r2 r2 r2 done"),
     ] {
         let peek = "static void peek(volatile int *q, long n) { if (n) peek(q, n - 1); *q; }";
@@ -98,6 +101,8 @@ fn a_volatile_access_waits_for_nothing_that_comes_later() {
 fn an_element_of_several_words_moves_in_one_access() {
     let source = "void top(volatile __int128 p[4], long i) { p[0] = p[i] + 1; }";
     assert_eq!(accesses(source, &[], 2, 128, 2), "r2 w0 done");
+    let source = "struct device { volatile int r[4]; }; int top(struct device p[4], long i) { return p[1].r[i & 3]; }";
+    assert_eq!(accesses(source, &[], 2, 128, 2), "r1 done");
 }
 
 #[test]

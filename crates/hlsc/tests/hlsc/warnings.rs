@@ -30,6 +30,8 @@ fn a_fixed_address_is_refused() {
         "void top(unsigned v) { *(volatile unsigned *)0x43c00000 = v; }",
         "struct r { int a, b[4]; }; int top(int k) { struct r *device = (void *)0x43c00000; return device->b[k]; }",
         "static void put(char *to, char c) { *to = c; } void top(char c) { put((char *)0x43c00000, c); }",
+        "volatile int *device = (int *)0x43c00000; int top(int x) { *device = x; return x; }",
+        "int top(int x) { *(volatile int *)(0x43c00000ul + 4 * (x & 3)) = x; return x; }",
     ] {
         let message = messages(source, 1);
         assert!(message.contains("fixed address 0x43c0000") && !message.contains("null"), "{message}");
@@ -39,6 +41,7 @@ fn a_fixed_address_is_refused() {
 #[test]
 fn each_warning_names_its_cause_and_line() {
     for (source, cause) in [
+        ("int top(int x) { return x * x == 2 ? *(int *)0xdeadbeef : x; }", "may use the fixed address"),
         ("int level; void top(void) { level++; }", "has no output"),
         ("int top(int x) { extern int level; return x + level; } int level;", "writes `level`"),
         ("int scaled; int top(int x) { scaled = x; return 1; }", "reads `scaled`"),

@@ -66,6 +66,8 @@ pub struct Fault {
     pub rival: Option<(Span, bool)>,
     /// For an access out of bounds: where it begins, from the start of the object.
     pub offset: Option<i64>,
+    /// For an access that leads to no object: the number that it took for an address.
+    pub address: Option<u64>,
     /// The last lines that ran, in order.
     pub path: Vec<Span>,
     /// The numbers that each input supplied.

@@ -11,7 +11,7 @@ use ir::{
 use std::collections::BTreeSet;
 
 /// Below it, a constant address is a member of a null pointer's target. No system maps that page.
-const FIRST_PAGE_END: u128 = 4096;
+const FIRST_PAGE_END: u64 = 4096;
 /// The bytes of variables that the short runs together may load.
 const LOADED_BYTES: u64 = 1 << 22;
 
@@ -24,7 +24,7 @@ pub fn review(module: Module) -> Result<Vec<Diagnostic>, Diagnostic> {
     review.partial_writes(&points_to);
     review.outputs(&uses);
     review.globals(&uses);
-    review.runs();
+    review.runs()?;
     Ok(review.warnings)
 }
 
@@ -76,7 +76,7 @@ impl Review<'_> {
         Some(self.module.interface.ports[port].kind)
     }
 
-    /// How each object is used. It refuses a fixed address, and a stream that is no port.
+    /// How each object is used. It refuses a stream that is no port.
     fn accesses(&self, points_to: &PointsTo) -> Result<SecondaryMap<Object, Use>, Diagnostic> {
         let mut uses: SecondaryMap<Object, Use> = SecondaryMap::new();
         for (func, function) in &self.module.functions {
@@ -85,13 +85,6 @@ impl Review<'_> {
                     continue;
                 }
                 let targets = points_to.of(func, inst.args[0]);
-                let root = function.as_constant(root_of(function, inst.args[0]));
-                if let Some(address @ FIRST_PAGE_END..) = root {
-                    let text =
-                        format!("this uses the fixed address {address:#x}, but a circuit has no fixed addresses");
-                    let help = "make the device a `volatile` array parameter of the top function";
-                    return Err(self.message(Severity::Error, inst.span, text, help));
-                }
                 let is_stream = |object: &Object| self.port_kind(*object).and_then(PortKind::direction).is_some();
                 // A stream that is always null may be an optional one, which the program tests before it uses it.
                 let may_be_optional = targets.is_empty() && tests_for_null(function, inst.args[0]);
@@ -125,7 +118,7 @@ impl Review<'_> {
                     {
                         let name = &port.name;
                         let text = format!(
-                            "this writes a part of an element of `{name}`, so the port reads all of it and writes it back"
+                            "this writes a part of an element of `{name}`, so the port reads and writes all of it"
                         );
                         let help = "if a device would notice that, declare the port as an array of its registers";
                         self.warn(function[store].span, text, help);
@@ -175,15 +168,61 @@ impl Review<'_> {
         }
     }
 
-    fn runs(&mut self) {
+    /// Each access whose pointer is a constant plus an offset, with that constant.
+    fn constant_addresses(&self) -> Vec<(Span, u64)> {
+        let mut found = Vec::new();
+        for function in self.module.functions.values() {
+            for inst in function.instructions().map(|value| &function[value]) {
+                if matches!(inst.op, Op::Load | Op::Store)
+                    && let Some(address) = function.as_constant(root_of(function, inst.args[0]))
+                    && address >= FIRST_PAGE_END.into()
+                {
+                    found.push((inst.span, address as u64));
+                }
+            }
+        }
+        found
+    }
+
+    fn fixed_address(&self, severity: Severity, span: Span, address: u64) -> Diagnostic {
+        let verb = if severity == Severity::Error { "uses" } else { "may use" };
+        let text = format!("this {verb} the fixed address {address:#x}, but a circuit has no fixed addresses");
+        self.message(severity, span, text, "make the device a `volatile` array parameter of the top function")
+    }
+
+    /// A constant pointer may be a mark that is never followed, so only a run that follows it refuses the program.
+    fn refuse_fixed_addresses(&mut self, found: Option<&Fault>, samples: &[Sample]) -> Result<(), Diagnostic> {
+        let constants = self.constant_addresses();
+        let address_of = |fault: &Fault| fault.address.filter(|&address| address >= FIRST_PAGE_END);
+        let is_met_always = samples.iter().all(|sample| sample.fault.as_deref().and_then(address_of).is_some());
+        for fault in samples.iter().filter_map(|sample| sample.fault.as_deref()).chain(found) {
+            if let Some(address) = address_of(fault)
+                && (is_met_always || constants.iter().any(|&(span, _)| span == fault.span))
+            {
+                return Err(self.fixed_address(Severity::Error, fault.span, address));
+            }
+        }
+        if let Some(&(span, address)) = constants.first() {
+            self.warnings.push(self.fixed_address(Severity::Warning, span, address));
+        }
+        Ok(())
+    }
+
+    fn runs(&mut self) -> Result<(), Diagnostic> {
         let samples = self.samples();
-        if let Some(Verdict::Unsafe(fault)) = search(self.module, BRIEF_SEARCH, |fault| fault.flaw != Flaw::Race) {
+        let found = match search(self.module, BRIEF_SEARCH, |fault| fault.flaw != Flaw::Race) {
+            Some(Verdict::Unsafe(fault)) => Some(fault),
+            _ => None,
+        };
+        self.refuse_fixed_addresses(found.as_ref(), &samples)?;
+        if let Some(fault) = found {
             self.warn_of(&fault, &samples);
         }
         if let Some((name, span)) = samples.into_iter().find_map(|sample| sample.unset_use) {
             let help = "the circuit takes any value for it; give it one on every path to here";
             self.warn(span, format!("`{name}` may be read before it is set, and this depends on it"), help);
         }
+        Ok(())
     }
 
     /// One short run for each pattern of input.

@@ -183,6 +183,7 @@ impl<'a> Run<'a> {
             span: self.users_span(),
             rival: None,
             offset: None,
+            address: None,
             born: block.filter(|block| block.object.is_some()).map(|block| block.born),
             died: block.and_then(|block| block.died),
             path: self.own.path.iter().copied().collect(),
@@ -337,8 +338,12 @@ impl<'a> Run<'a> {
         self.is_only_run &= !pointer.is_garbage;
         self.memory.locate(pointer, size).map_err(|flaw| {
             let mut end = self.fault(flaw, pointer.block);
-            if let (End::Fault(fault), Some(block), Flaw::OutOfBounds) = (&mut end, pointer.block, flaw) {
-                fault.offset = Some(pointer.bits.wrapping_sub(Datum::address(block).bits) as i64);
+            match (&mut end, pointer.block, flaw) {
+                (End::Fault(fault), Some(block), Flaw::OutOfBounds) => {
+                    fault.offset = Some(pointer.bits.wrapping_sub(Datum::address(block).bits) as i64);
+                }
+                (End::Fault(fault), None, _) if !pointer.is_garbage => fault.address = Some(pointer.bits as u64),
+                _ => {}
             }
             end
         })

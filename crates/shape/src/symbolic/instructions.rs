@@ -88,7 +88,7 @@ impl Analyzer<'_> {
                 state.heap.set(Variable::Value(at.inst), size);
                 return Ok(vec![state]);
             }
-            Op::Set(_) if self.scope.strict => {
+            Op::Set(_) if self.scope.strict && !inst.args.is_empty() => {
                 self.check_scope(&state.heap, at)?;
                 Term::Unknown
             }

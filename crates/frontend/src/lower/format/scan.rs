@@ -24,7 +24,12 @@ struct Conversion<'a> {
 impl<'a> Reader<'a> {
     fn scan_conversion(&mut self) -> Option<Conversion<'a>> {
         let target = if self.eat(b'*') { None } else { Some(self.argument(Type::is_pointer)?) };
-        let (width, bytes) = (self.number()?, self.length());
+        let width = self.number()?;
+        // A `long double` is larger than the `double` that it holds, which only the general scanner knows.
+        if self.rest.starts_with(b"L") {
+            return None;
+        }
+        let bytes = self.length();
         let letter = *self.rest.split_off_first()?;
         let mut set: &[u8] = &[];
         if letter == b'[' {
@@ -85,7 +90,14 @@ impl Lowering<'_, '_> {
             let (name, arguments) = match piece {
                 Piece::Space => ("space".to_owned(), Vec::new()),
                 Piece::Literal(byte) => ("literal".to_owned(), vec![Expr::int(byte.into(), self.code.span)]),
-                Piece::Conversion(conversion) => self.scan_helper(&conversion, &values),
+                Piece::Conversion(conversion) => {
+                    if let Some(target) = conversion.target
+                        && self.is_checking()
+                    {
+                        self.format_helper(family, "given", vec![values[target].clone()]);
+                    }
+                    self.scan_helper(&conversion, &values)
+                }
             };
             self.format_helper(family, &name, arguments);
         }
