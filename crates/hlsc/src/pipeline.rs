@@ -56,13 +56,15 @@ struct Analysis {
 fn analyze(options: &Options, observe: Observer) -> Result<Analysis, Error> {
     let frontend::Output { mut module, mut warnings } = frontend::compile(&options.for_frontend()).map_err(Error)?;
     address_widths::apply(options, &mut module.interface)?;
+    debug_assert_eq!(ir::verify(&module), Ok(()));
     observe(Stage::Frontend, &module);
-    warnings.extend(shape::check::review(module.clone())?);
+    warnings.extend(check::review(module.clone())?);
     let race;
-    (module.threads, race) = shape::check::classify_threads(&module);
+    (module.threads, race) = check::classify_threads(&module);
     warnings.extend(race);
     let specialize::Analysis { facts, conflicts } =
         specialize::analyze(module, options.workers(), options.assumptions(), &mut |_, _| {});
+    debug_assert_eq!(ir::verify(facts.module()), Ok(()));
     observe(Stage::Opt, facts.module());
     observe(Stage::Shape, &facts);
     Ok(Analysis { facts, warnings, conflicts })

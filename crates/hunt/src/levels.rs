@@ -63,7 +63,7 @@ impl Case {
         let Some(steps) = interpret(&module, &trace, &mut ()).map_err(blame("frontend"))? else {
             return Ok(Verdict::Skipped);
         };
-        module.threads = shape::check::classify_threads(&module).0;
+        module.threads = check::classify_threads(&module).0;
         let mut features = Features { has_threads: module.threads != ir::Threads::None, ..Features::default() };
         for alike in settings.chunk_by(|a, b| a.goals.workers == b.goals.workers) {
             let facts;
@@ -87,7 +87,7 @@ impl Case {
     /// Whether the program is proved safe. It is a finding if the sanitizers stop it even so.
     pub fn audit_safety(&self) -> Result<bool, Finding> {
         let module = self.translate()?;
-        if shape::check::prove(module.clone()).is_err() {
+        if check::prove(module.clone()).is_err() {
             return Ok(false);
         }
         if is_undefined((Case { is_sanitized: true, ..self.clone() }).run_natively(&module)?.end) {

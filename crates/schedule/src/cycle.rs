@@ -8,7 +8,7 @@
 
 use crate::deadlines::Deadlines;
 use crate::delays::{Delays, Unit};
-use crate::{Machine, Picoseconds, Source, Step};
+use crate::{Machine, Picoseconds, Source};
 use dataflow::{ChannelKind, RamKind, Task};
 use ir::{Block, Channel, Op, Ram, Terminator, Value};
 use std::collections::{BTreeMap, BTreeSet};
@@ -47,12 +47,7 @@ impl Cycle<'_> {
     /// Joins what flows into the step. Returns whether its phis settle in time.
     pub fn enter(&mut self, flows_in: Vec<Block>, is_state: bool) -> bool {
         let block = self.block;
-        let before = || flows_in.iter().map(|&from| &self.machine.steps[from]);
-        let mut step = Step { is_state, flows_in: flows_in.clone(), ..Step::default() };
-        step.origins = before().flat_map(|step| &step.origins).copied().chain(is_state.then_some(block)).collect();
-        step.ancestors = before().flat_map(|step| &step.ancestors).copied().chain([block]).collect();
-        let always = |ancestor: &&Block| !is_state && before().all(|step| step.certain.contains(ancestor));
-        step.certain = step.ancestors.iter().filter(always).copied().chain([block]).collect();
+        let step = self.machine.step_after(block, flows_in.clone(), is_state);
         let mut progress = Progress::default();
         for earlier in flows_in.iter().map(|&from| &self.progress[from]) {
             progress.written.extend(&earlier.written);
@@ -64,8 +59,8 @@ impl Cycle<'_> {
         }
         let ways = flows_in.len() + usize::from(is_state);
         // Where the ways in belong to different states, those select, and are known at once.
-        let by_state =
-            before().map(|step| step.origins.len()).sum::<usize>() + usize::from(is_state) == step.origins.len();
+        let origins: usize = flows_in.iter().map(|&from| self.machine.steps[from].origins.len()).sum();
+        let by_state = origins + usize::from(is_state) == step.origins.len();
         let selected = if by_state { 0 } else { progress.decided };
         progress.decided += self.delays.tree(ways) / 2;
         progress.entered = progress.decided;

@@ -2,7 +2,7 @@
 
 use crate::device::Timing;
 use crate::{Device, Picoseconds};
-use dataflow::{ChannelData, ChannelKind, RamData, RamKind, Task};
+use dataflow::{ChannelData, ChannelKind, Design, RamData, RamKind, Task};
 use ir::eval::{bits_for, mask};
 use ir::{BinOp, Channel, Cmp, Op, PrimaryMap, Ram, SecondaryMap, Value};
 use std::collections::BTreeSet;
@@ -38,7 +38,16 @@ pub struct Delays<'a> {
 }
 
 /// The tasks that use each RAM, and those that write it.
-pub type RamTasks = [SecondaryMap<Ram, BTreeSet<usize>>; 2];
+pub struct RamTasks {
+    users: SecondaryMap<Ram, BTreeSet<usize>>,
+    writers: SecondaryMap<Ram, BTreeSet<usize>>,
+}
+
+impl RamTasks {
+    pub fn of(design: &Design) -> Self {
+        RamTasks { users: design.users(), writers: design.writers() }
+    }
+}
 
 impl<'a> Delays<'a> {
     pub fn new(
@@ -50,7 +59,7 @@ impl<'a> Delays<'a> {
     ) -> Self {
         let timing = device.timing;
         let budget = ((1e6 / megahertz) as Picoseconds).saturating_sub(timing.register + timing.lut);
-        let is_large = tasks[0].values().flatten().any(|&task| task >= MANY_TASKS);
+        let is_large = tasks.users.values().flatten().any(|&task| task >= MANY_TASKS);
         let first_volatile = rams.keys().find(|&ram| matches!(rams[ram].kind, RamKind::Port { is_volatile: true, .. }));
         let mut this =
             Delays { device, timing, budget, detours: 0, rams, channels, tasks, task: index, is_large, first_volatile };
@@ -68,12 +77,12 @@ impl<'a> Delays<'a> {
     }
 
     pub fn is_shared(&self, ram: Ram) -> bool {
-        self.rams[ram].kind == RamKind::Writable && self.tasks[0][ram].len() > 1
+        self.rams[ram].kind == RamKind::Writable && self.tasks.users[ram].len() > 1
     }
 
     /// Whether the task has a buffer for its writes.
     fn is_posted(&self, ram: Ram) -> bool {
-        self.rams[ram].is_posted(self.tasks[1][ram].len()) && self.tasks[1][ram].contains(&self.task)
+        self.rams[ram].is_posted(self.tasks.writers[ram].len()) && self.tasks.writers[ram].contains(&self.task)
     }
 
     /// From a branch to the write enable of every part of a RAM. The choice among several writers takes a level
@@ -82,7 +91,7 @@ impl<'a> Delays<'a> {
         if self.is_posted(ram) {
             return self.timing.lut;
         }
-        self.timing.lut * (2 + u32::from(self.tasks[1][ram].len() > 1 || self.is_large))
+        self.timing.lut * (2 + u32::from(self.tasks.writers[ram].len() > 1 || self.is_large))
     }
 
     /// The RAM that stands for the write port of this one: the words of an array outside share theirs. So do all

@@ -6,7 +6,7 @@
 //! tried again. Values are computed without waiting for the branches that lead to them.
 //!
 //! `cycle` says what fits in one cycle, `planner` makes as many edges flow as it allows, and `registers` finds the
-//! values that outlive their cycle.
+//! values that outlive their cycle. In a debug build, `verify` then checks the result.
 //!
 //! This crate is internal to hlsc and has no stable API.
 
@@ -21,13 +21,14 @@ mod planner;
 mod print;
 mod registers;
 mod trial;
+mod verify;
 
 pub use device::{Device, Family, Picoseconds};
 pub use registers::Registers;
 pub use trial::fastest;
 
 use dataflow::{Design, Task};
-use delays::Delays;
+use delays::{Delays, RamTasks};
 use ir::{Block, Function, SecondaryMap, Value};
 use std::collections::BTreeSet;
 
@@ -80,6 +81,25 @@ impl Machine {
         }
     }
 
+    /// What `block` is as a step, if these steps flow into it.
+    fn step_after(&self, block: Block, flows_in: Vec<Block>, is_state: bool) -> Step {
+        let mut step = Step { is_state, ..Step::default() };
+        for &from in &flows_in {
+            step.origins.extend(&self.steps[from].origins);
+            step.ancestors.extend(&self.steps[from].ancestors);
+        }
+        if is_state {
+            step.origins.insert(block);
+        } else {
+            step.certain = step.ancestors.clone();
+            step.certain.retain(|earlier| flows_in.iter().all(|&from| self.steps[from].certain.contains(earlier)));
+        }
+        step.ancestors.insert(block);
+        step.certain.insert(block);
+        step.flows_in = flows_in;
+        step
+    }
+
     pub fn flows(&self, from: Block, to: Block) -> bool {
         self.steps[to].flows_in.contains(&from)
     }
@@ -104,11 +124,30 @@ impl Machine {
 }
 
 pub fn schedule(mut design: Design, device: Device, megahertz: f64) -> Schedule {
-    design.tasks.iter_mut().for_each(|task| opt::normalize_loops(&mut task.function));
-    each_task(&mut design, (device, megahertz), |task, delays| {
+    prepare(&mut design, device, megahertz);
+    if !cfg!(debug_assertions) {
+        return plan(design, device, megahertz);
+    }
+    let given: Vec<Function> = design.tasks.iter().map(|task| task.function.clone()).collect();
+    let schedule = plan(design, device, megahertz);
+    if let Err(violation) = verify::verify(&schedule, &given) {
+        panic!("{violation}\n{schedule}");
+    }
+    schedule
+}
+
+/// Rewrites the tasks so that the iterations of their loops can overlap.
+fn prepare(design: &mut Design, device: Device, megahertz: f64) {
+    for task in &mut design.tasks {
+        opt::normalize_loops(&mut task.function);
+    }
+    each_task(design, (device, megahertz), |task, delays| {
         pipelining::pipeline_loops(task, delays);
         opt::simplify(&mut task.function);
     });
+}
+
+fn plan(mut design: Design, device: Device, megahertz: f64) -> Schedule {
     let machines = each_task(&mut design, (device, megahertz), planner::plan);
     let registers =
         design.tasks.iter().zip(&machines).map(|(task, machine)| Registers::new(&task.function, machine)).collect();
@@ -117,10 +156,10 @@ pub fn schedule(mut design: Design, device: Device, megahertz: f64) -> Schedule 
 
 fn each_task<T>(design: &mut Design, target: (Device, f64), work: impl Fn(&mut Task, &Delays) -> T) -> Vec<T> {
     design.find_bits();
-    let users = [design.users(), design.writers()];
+    let ram_tasks = RamTasks::of(design);
     let Design { tasks, rams, channels, .. } = design;
     let one = |(index, task): (usize, &mut Task)| {
-        let delays = Delays::new(target, rams, channels, &users, (index, task));
+        let delays = Delays::new(target, rams, channels, &ram_tasks, (index, task));
         work(task, &delays)
     };
     tasks.iter_mut().enumerate().map(one).collect()

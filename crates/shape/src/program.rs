@@ -89,7 +89,7 @@ fn narrow_accesses(module: &Module, points_to: &PointsTo) -> SecondaryMap<Object
 }
 
 /// Whether a proof of safety covers one call of the top function, as for a C program, rather than any number.
-pub(crate) fn runs_once(module: &Module) -> bool {
+pub fn runs_once(module: &Module) -> bool {
     module.interface.name == "main"
 }
 
@@ -160,7 +160,7 @@ impl Program {
     }
 
     /// Whether `object` is a variable of the C library.
-    pub(crate) fn is_built_in(&self, object: Object) -> bool {
+    pub fn is_built_in(&self, object: Object) -> bool {
         let span = self.module.objects[object].span;
         !self.is_heap(object) && span.line > 0 && !self.module.sources.is_users(span)
     }
@@ -171,7 +171,7 @@ impl Program {
         !targets.is_empty() && targets.keys().all(|&object| self.is_built_in(object))
     }
 
-    pub(crate) fn objects_with_mutex(&self) -> BTreeSet<Object> {
+    pub fn objects_with_mutex(&self) -> BTreeSet<Object> {
         let mut objects = BTreeSet::new();
         for (func, function) in &self.module.functions {
             let locks = function.instructions().filter(|&it| matches!(function[it].op, Op::Lock | Op::TryLock));

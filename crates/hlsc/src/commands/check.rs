@@ -5,10 +5,10 @@ use super::output::{complain, print};
 use super::sarif;
 use super::subject::Subject;
 use crate::Error;
+use check::{Proof, Verdict, check, check_function};
 use clap::{ArgMatches, Args, ValueEnum};
 use ir::{Diagnostic, Module, Severity, Sources, Threads};
 use shape::bottom_up::specify;
-use shape::check::{Proof, Verdict, check, check_function};
 use std::process::ExitCode;
 
 #[derive(Clone, Copy, Default, ValueEnum)]

@@ -1,8 +1,8 @@
 //! The verdicts of `check` in the Static Analysis Results Interchange Format, version 2.1.0.
 
+use check::Verdict;
 use ir::{Sources, Span};
 use serde_json::{Value, json};
-use shape::check::Verdict;
 use std::collections::BTreeSet;
 
 /// The rule of a proof that has failed where no run shows a fault.

@@ -11,6 +11,7 @@ mod idioms;
 mod independence;
 mod programs;
 mod promises;
+mod releases;
 mod support;
 mod warnings;
 mod workers;

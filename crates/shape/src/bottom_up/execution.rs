@@ -5,7 +5,7 @@
 //! verifies, such an instruction fails.
 
 use super::{Formula, Name, Operand, Relation, Test};
-use crate::check::Flaw;
+use crate::Flaw;
 use ir::{Cmp, Function, Module, ObjectKind, Op, Value, eval};
 use logic::iterated::{Field, Item, NodeId, Origin};
 

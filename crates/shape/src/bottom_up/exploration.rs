@@ -2,7 +2,7 @@
 
 use super::execution::{Executor, Failure, Path, Step};
 use super::{Formula, Name};
-use crate::check::Flaw;
+use crate::Flaw;
 use crate::{Flow, Obstacle};
 use ir::{Block, Span, Terminator};
 use logic::iterated::{Item, Origin};

@@ -13,7 +13,7 @@ mod text;
 mod trees;
 mod types;
 
-use crate::check::Flaw;
+use crate::Flaw;
 use crate::{Flow, Obstacle, optimize_faithfully};
 use execution::Executor;
 use exploration::explore;
@@ -23,7 +23,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use text::MemberNames;
 
-pub(crate) use trees::{NonNull, Trees};
+pub use trees::{NonNull, Trees};
 
 /// The steps of abduction, and those of all verifications together.
 const ABDUCTION_STEPS: usize = 50_000;

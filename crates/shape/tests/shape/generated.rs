@@ -1,8 +1,8 @@
 //! Generated programs: no run may refute a fact or a proof of safety, and the time grows with the size.
 
 use crate::support::{audit_runs, compile_text, facts_of_module};
+use check::{find_fault, prove};
 use fastrand::Rng;
-use hlsc_shape::check::{find_fault, prove};
 use std::fmt::Write;
 
 const PRELUDE: &str = "

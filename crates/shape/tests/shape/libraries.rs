@@ -2,8 +2,8 @@
 
 use crate::small_heaps::compare_with_runs;
 use crate::support::{compile_library, compile_text, in_crate};
+use check::{Proof, Verdict, check_function};
 use hlsc_shape::bottom_up::{Specification, specify};
-use hlsc_shape::check::{Proof, Verdict, check_function};
 
 fn library(name: &str) -> Vec<(String, Specification, Verdict)> {
     let module = compile_library(&in_crate(&format!("tests/libraries/{name}.c")));

@@ -7,7 +7,6 @@ mod independence;
 mod libraries;
 mod points_to;
 mod programs;
-mod real_library;
 mod safety;
 mod small_heaps;
 mod support;

@@ -2,7 +2,7 @@
 //! or `not safe` for a fault that no short run shows.
 
 use crate::support::{c_files, compile, expectation, facts_of, in_crate};
-use hlsc_shape::check::{Flaw, Proof, Verdict, check, find_fault, prove};
+use check::{Flaw, Proof, Verdict, check, find_fault, prove};
 use hlsc_shape::sketch::{Part, Sketch};
 use std::collections::BTreeSet;
 

@@ -2,8 +2,8 @@
 //!
 //! A node is an `int` and then its links, as in `tests/libraries/`.
 
+use check::{BlockId, Datum, End, Inputs, Run};
 use hlsc_shape::bottom_up::{Formula, Name, Operand, Specification, Test};
-use hlsc_shape::check::{BlockId, Datum, End, Inputs, Run};
 use ir::{Span, eval};
 use logic::iterated::{self, Item, NodeId};
 use std::collections::{BTreeMap, BTreeSet};

@@ -1,6 +1,5 @@
 //! Analyses C files, and audits the facts on runs with random input.
 
-use frontend::Purpose;
 use hlsc_shape::{Assumptions, Audit, Facts, analyze};
 use ir::interpret::{Machine, Observer, Stop};
 use ir::{Direction, Fault, Func, Function, Module, Op, Span, Value};
@@ -30,12 +29,8 @@ pub fn expectation(path: &Path, key: &str) -> String {
 }
 
 pub fn compile(path: &Path, flags: &[String]) -> Module {
-    compile_for(Purpose::Circuit, path, flags)
-}
-
-pub fn compile_for(purpose: Purpose, path: &Path, flags: &[String]) -> Module {
     let preprocessor = flags.iter().map(Into::into).collect();
-    let options = frontend::Options { files: vec![path.to_owned()], preprocessor, purpose, top: None };
+    let options = frontend::Options { files: vec![path.to_owned()], preprocessor, ..Default::default() };
     frontend::compile(&options).unwrap_or_else(|errors| panic!("{}", errors[0])).module
 }
 

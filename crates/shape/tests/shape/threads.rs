@@ -4,9 +4,9 @@
 //! A program that names `RACY` has a race if that is defined, or the fault that it states after `// racy:`.
 
 use crate::support::{audit, c_files, compile, compile_text, expectation, facts_of_module, in_crate};
+use check::{Proof, Verdict, check, classify_threads, find_fault, prove};
 use fastrand::Rng;
 use hlsc_shape::Evidence;
-use hlsc_shape::check::{Proof, Verdict, check, classify_threads, find_fault, prove};
 use ir::{Module, Threads};
 
 fn outcome(module: &Module) -> String {

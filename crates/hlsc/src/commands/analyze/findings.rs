@@ -2,11 +2,11 @@
 
 use crate::commands::subject::Subject;
 use crate::{Error, Options, capacities};
+use check::{classify_threads, tree_precondition};
 use depend::{Graph, Kind, Node};
 use ir::{Func, Module, Span};
 use serde::Serialize;
 use shape::bottom_up::specify;
-use shape::check::{classify_threads, tree_precondition};
 use shape::{Assumptions, Facts, Obstacle, analyze, optimize_faithfully};
 use std::collections::BTreeSet;
 

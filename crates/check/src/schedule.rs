@@ -5,9 +5,9 @@
 //!
 //! The end of the program is a thread's own: whatever the others can do, they could have done just before it.
 
-use super::history::{MutexId, ThreadId};
-use super::memory::Datum;
-use super::run::{Context, End, Run};
+use crate::history::{MutexId, ThreadId};
+use crate::memory::Datum;
+use crate::run::{Context, End, Run};
 use ir::{EntityRef, Func, Inst, Module, Op, Value};
 use std::collections::{BTreeMap, VecDeque};
 
@@ -76,7 +76,7 @@ impl Schedule {
 }
 
 impl Run<'_> {
-    pub(super) fn threads(&self) -> impl Iterator<Item = (ThreadId, Activity, &Context)> {
+    pub(crate) fn threads(&self) -> impl Iterator<Item = (ThreadId, Activity, &Context)> {
         let context = |thread, parked| if thread == self.schedule.current { &self.own } else { parked };
         self.schedule
             .threads
@@ -92,19 +92,19 @@ impl Run<'_> {
     }
 
     /// Lets the first thread call `func`.
-    pub(super) fn begin(&mut self, func: Func, args: &[Datum]) -> Result<(), End> {
+    pub(crate) fn begin(&mut self, func: Func, args: &[Datum]) -> Result<(), End> {
         self.switch_to(0);
         if self.schedule.is_alone() { self.enter(func, args) } else { Err(End::CutOff) }
     }
 
     /// Lets one thread of a [`Pause::Choice`] go on.
-    pub(super) fn grant(&mut self, thread: ThreadId) {
+    pub(crate) fn grant(&mut self, thread: ThreadId) {
         self.switch_to(thread);
         self.schedule.is_granted = true;
     }
 
     /// Runs until there is a choice, or no thread can go on.
-    pub(super) fn advance(&mut self) -> Result<Pause, End> {
+    pub(crate) fn advance(&mut self) -> Result<Pause, End> {
         loop {
             let activity = match self.take_turn() {
                 Err(End::Stopped) => Activity::Halted,
@@ -139,7 +139,7 @@ impl Run<'_> {
     }
 
     /// Makes a new thread the current one. Its number is the value of `call`.
-    pub(super) fn spawn(&mut self, call: Value) {
+    pub(crate) fn spawn(&mut self, call: Value) {
         self.schedule.created += 1;
         let (creator, thread) = (self.schedule.current, self.schedule.created);
         self.frame().values[call.index()] = Datum::number(thread as u128);
@@ -152,7 +152,7 @@ impl Run<'_> {
     }
 
     /// Runs a join or an operation on a mutex, or says what the thread must wait for.
-    pub(super) fn synchronise(&mut self, value: Value, inst: &Inst) -> Result<Option<Activity>, End> {
+    pub(crate) fn synchronise(&mut self, value: Value, inst: &Inst) -> Result<Option<Activity>, End> {
         let (current, operand) = (self.schedule.current, self.value(inst.args[0]));
         self.fuel = self.fuel.saturating_sub(self.history.width(current));
         if inst.op == Op::Join {

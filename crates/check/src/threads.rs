@@ -2,10 +2,10 @@
 //!
 //! It takes the same proofs as a check, with smaller budgets. It need not consider the runs that have some other fault.
 
-use super::interleavings::{Coverage, explore};
-use super::{BRIEF_SEARCH, Fault, Flaw, Verdict, search};
-use crate::{Program, optimize_faithfully, symbolic};
+use crate::interleavings::{Coverage, explore};
+use crate::{BRIEF_SEARCH, Fault, Flaw, Verdict, search};
 use ir::{Diagnostic, Module, Op, Severity, Threads};
+use shape::{Program, optimize_faithfully};
 
 /// The part of a check's steps that the proof gets, and the instructions of the runs that follow it.
 const BUDGET_DIVISOR: usize = 4;
@@ -39,7 +39,7 @@ pub fn classify_threads(module: &Module) -> (Threads, Option<Diagnostic>) {
     if let Some(Verdict::Unsafe(fault)) = search(&program.module, BRIEF_SEARCH, |fault| fault.flaw == Flaw::Race) {
         return racing(&fault);
     }
-    let obstacle = match symbolic::prove(&program, true, symbolic::budget(&program) / BUDGET_DIVISOR) {
+    let obstacle = match shape::prove(&program, true, shape::proof_budget(&program) / BUDGET_DIVISOR) {
         Ok(findings) => return race_free(!findings.exits_early && findings.is_joined.values().all(|&joined| joined)),
         Err(obstacle) => obstacle,
     };

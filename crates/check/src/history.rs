@@ -3,7 +3,7 @@
 //! A thread that has been joined leaves the clocks: whoever knows of the join knows all that it did. So a recursion of
 //! threads has clocks as long as it is deep.
 
-use super::memory::BlockId;
+use crate::memory::BlockId;
 use ir::Span;
 use std::collections::BTreeMap;
 

@@ -1,13 +1,13 @@
 //! What a compile tells of a program before it builds the circuit: what no circuit can do, what would be dropped
 //! unseen, and the faults that a few short runs show.
 
-use super::inputs::{Inputs, PATTERNS, telling_constants};
-use super::run::{End, Run};
-use super::{BRIEF_SEARCH, Fault, Flaw, Verdict, calls_in_a_run, search};
-use crate::{PointsTo, optimize_faithfully};
+use crate::inputs::{Inputs, PATTERNS, telling_constants};
+use crate::run::{End, Run};
+use crate::{BRIEF_SEARCH, Fault, Flaw, Verdict, calls_in_a_run, search};
 use ir::{
     Diagnostic, Direction, Function, Module, Object, ObjectKind, Op, PortKind, SecondaryMap, Severity, Span, Value,
 };
+use shape::{PointsTo, optimize_faithfully};
 use std::collections::BTreeSet;
 
 /// Below it, a constant address is a member of a null pointer's target. No system maps that page.
@@ -145,7 +145,7 @@ impl Review<'_> {
 
     /// In software, a device or another file could be at the other end of a global.
     fn globals(&mut self, uses: &SecondaryMap<Object, Use>) {
-        let is_whole_program = crate::program::runs_once(self.module);
+        let is_whole_program = shape::runs_once(self.module);
         for (object, data) in &self.module.objects {
             let ObjectKind::Static(content) = &data.kind else { continue };
             let is_exported = content.external && !is_whole_program && !content.constant;

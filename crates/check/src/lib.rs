@@ -2,6 +2,8 @@
 //!
 //! The proof is the shape analysis in its strict mode, in which it follows every object and gives up at whatever it
 //! cannot show to be safe. A fault is reported only once a run has met it.
+//!
+//! This crate is internal to hlsc and has no stable API.
 
 mod fault;
 mod history;
@@ -14,17 +16,18 @@ mod run;
 mod schedule;
 mod threads;
 
-pub use fault::{Fault, Flaw};
+pub use fault::Fault;
 pub use inputs::Inputs;
 pub use library::{TreePrecondition, check_function, tree_precondition};
 pub use memory::{BlockId, Datum};
 pub use review::review;
 pub use run::{End, Run};
+pub use shape::Flaw;
 pub use threads::classify_threads;
 
-use crate::{Obstacle, Program, optimize_faithfully, symbolic};
 use interleavings::{Coverage, explore};
 use ir::Module;
+use shape::{Obstacle, Program, optimize_faithfully};
 
 /// The instructions that the runs of a search may take: before a proof is tried or a circuit is built, and after a
 /// proof has failed.
@@ -61,7 +64,7 @@ pub fn check(module: Module) -> Verdict {
     if let Some(verdict) = search(&program.module, BRIEF_SEARCH, |_| true) {
         return verdict;
     }
-    let Err(obstacle) = symbolic::prove(&program, false, symbolic::budget(&program)) else {
+    let Err(obstacle) = shape::prove(&program, false, shape::proof_budget(&program)) else {
         return Verdict::Safe(Proof::Invariants);
     };
     let has_mutex = !program.objects_with_mutex().is_empty();
@@ -75,7 +78,7 @@ pub fn check(module: Module) -> Verdict {
 /// Tries the proof by invariants alone, on a module as the frontend gives it.
 pub fn prove(module: Module) -> Result<(), Obstacle> {
     let program = Program::new(optimize_faithfully(module));
-    symbolic::prove(&program, false, symbolic::budget(&program)).map(drop)
+    shape::prove(&program, false, shape::proof_budget(&program)).map(drop)
 }
 
 /// A fault that a few short runs show, in a module as the frontend gives it. [`classify_threads`] tells of a race.
@@ -87,7 +90,7 @@ pub fn find_fault(module: Module) -> Option<Fault> {
 }
 
 fn calls_in_a_run(module: &Module) -> usize {
-    if crate::program::runs_once(module) { 1 } else { CALLS }
+    if shape::runs_once(module) { 1 } else { CALLS }
 }
 
 /// Runs the program on one input after another, until that settles the verdict or the fuel is used up. The

@@ -68,7 +68,7 @@ impl Inputs {
     }
 
     /// Which of `count` threads goes on.
-    pub(super) fn choose(&mut self, count: usize) -> usize {
+    pub(crate) fn choose(&mut self, count: usize) -> usize {
         self.random.usize(..count)
     }
 

@@ -1,7 +1,7 @@
 //! The memory of a watched run. It knows of each byte whether it was initialised and which block it points into, and
 //! of each block where it began and ended.
 
-use super::Flaw;
+use crate::Flaw;
 use ir::{Object, Span};
 
 /// How far from 0 an address may be and still count as a null pointer plus an offset.
@@ -92,12 +92,12 @@ impl Memory {
     }
 
     /// How much there is to copy.
-    pub(super) fn weight(&self) -> u64 {
+    pub(crate) fn weight(&self) -> u64 {
         self.held + 4 * self.blocks.len() as u64
     }
 
     /// All that a block holds, piece by piece, each with its size, in whose upper half is its kind of content.
-    pub(super) fn contents(&self, block: BlockId) -> impl Iterator<Item = (u8, Datum)> {
+    pub(crate) fn contents(&self, block: BlockId) -> impl Iterator<Item = (u8, Datum)> {
         let mut rest = &self.blocks[block].bytes[..];
         std::iter::from_fn(move || {
             let first = *rest.first()?;
@@ -163,7 +163,7 @@ impl Memory {
     }
 
     /// Whether these bytes mix what is left of a pointer to a live block with something else.
-    pub(super) fn has_broken_pointer(&self, (block, offset): (BlockId, usize), size: usize) -> bool {
+    pub(crate) fn has_broken_pointer(&self, (block, offset): (BlockId, usize), size: usize) -> bool {
         let bytes = &self.blocks[block].bytes[offset..offset + size];
         let is_live = |byte: &Byte| byte.block.is_some_and(|target| self.blocks[target].died.is_none());
         bytes.iter().any(|byte| byte.block != bytes[0].block) && bytes.iter().any(is_live)
@@ -181,7 +181,7 @@ impl Memory {
         }
     }
 
-    pub(super) fn is_near(&self, address: u128, block: BlockId) -> bool {
+    pub(crate) fn is_near(&self, address: u128, block: BlockId) -> bool {
         let start = Datum::address(block).bits;
         (start - MARGIN..=start + u128::from(self.size(block)) + MARGIN).contains(&address)
     }

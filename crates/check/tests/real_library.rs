@@ -1,8 +1,7 @@
 //! A check holds for the system's C library, and not only for the circuit's.
 
-use crate::support::compile_for;
-use frontend::Purpose;
-use hlsc_shape::check::{Verdict, check};
+use frontend::{Options, Purpose};
+use hlsc_check::{Verdict, check};
 
 fn verdict(body: &str) -> &'static str {
     let headers = ["ctype", "errno", "locale", "math", "pthread", "semaphore", "stdio", "stdlib", "string"];
@@ -19,7 +18,8 @@ fn verdict_of(program: &str) -> &'static str {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("main.c");
     std::fs::write(&path, program).unwrap();
-    match check(compile_for(Purpose::Check, &path, &[])) {
+    let options = Options { files: vec![path], purpose: Purpose::Check, ..Options::default() };
+    match check(frontend::compile(&options).unwrap().module) {
         Verdict::Safe(_) => "safe",
         Verdict::Unsafe(fault) => fault.flaw.texts()[0],
         Verdict::Unknown(_) => "unknown",

@@ -2,11 +2,11 @@
 //!
 //! It shares nothing with the proof but the module, so each can be tested against the other.
 
-use super::history::History;
-use super::inputs::Inputs;
-use super::memory::{Block, BlockId, Datum, Links, Memory, Unset};
-use super::schedule::{Activity, Pause, Schedule};
-use super::{Fault, Flaw};
+use crate::history::History;
+use crate::inputs::Inputs;
+use crate::memory::{Block, BlockId, Datum, Links, Memory, Unset};
+use crate::schedule::{Activity, Pause, Schedule};
+use crate::{Fault, Flaw};
 use ir::{BinOp, Name, eval, eval::mask};
 use ir::{Cmp, EntityRef, Func, Inst, Module, Object, ObjectKind, Op, PortKind, SecondaryMap, Span, Terminator, Value};
 use std::collections::VecDeque;
@@ -30,7 +30,7 @@ pub enum End {
 }
 
 #[derive(Clone)]
-pub(super) struct Frame {
+pub(crate) struct Frame {
     pub func: Func,
     pub block: ir::Block,
     pub next: usize,
@@ -43,7 +43,7 @@ pub(super) struct Frame {
 
 /// What each thread has of its own.
 #[derive(Clone, Default)]
-pub(super) struct Context {
+pub(crate) struct Context {
     pub blocks: SecondaryMap<Object, Option<BlockId>>,
     pub frames: Vec<Frame>,
     pub path: VecDeque<Span>,
@@ -51,19 +51,19 @@ pub(super) struct Context {
 
 #[derive(Clone)]
 pub struct Run<'a> {
-    pub(super) module: &'a Module,
+    pub(crate) module: &'a Module,
     pub memory: Memory,
     pub inputs: Inputs,
     /// That of the thread that runs.
-    pub(super) own: Context,
-    pub(super) schedule: Schedule,
-    pub(super) history: History,
+    pub(crate) own: Context,
+    pub(crate) schedule: Schedule,
+    pub(crate) history: History,
     span: Span,
     /// How many more instructions may run.
     pub fuel: u64,
     /// Whether no input, no uninitialised value and no choice of addresses has had an influence so far.
     pub is_only_run: bool,
-    pub(super) ignores_leaks: bool,
+    pub(crate) ignores_leaks: bool,
     /// The names of the variables that were read before they were set.
     unset_names: Vec<Name>,
     /// The first place where one of them has decided a branch or an output.
@@ -114,7 +114,7 @@ impl<'a> Run<'a> {
     }
 
     /// The first variable whose missing value has decided a branch or an output, and where.
-    pub(super) fn unset_use(&self) -> Option<(Name, Span)> {
+    pub(crate) fn unset_use(&self) -> Option<(Name, Span)> {
         self.unset_use.map(|(unset, span)| (self.unset_names[usize::from(unset.get()) - 1].clone(), span))
     }
 
@@ -139,7 +139,7 @@ impl<'a> Run<'a> {
     }
 
     /// Looks for leaks where the program may end.
-    pub(super) fn check_end(&mut self) -> Result<(), End> {
+    pub(crate) fn check_end(&mut self) -> Result<(), End> {
         if self.ignores_leaks || self.has_aborted() { Ok(()) } else { self.check_leaks(Vec::new(), |_| false) }
     }
 
@@ -232,11 +232,11 @@ impl<'a> Run<'a> {
         }
     }
 
-    pub(super) fn frame(&mut self) -> &mut Frame {
+    pub(crate) fn frame(&mut self) -> &mut Frame {
         self.own.frames.last_mut().expect("a call is active")
     }
 
-    pub(super) fn value(&self, value: Value) -> Datum {
+    pub(crate) fn value(&self, value: Value) -> Datum {
         let frame = self.own.frames.last().expect("a call is active");
         match self.module.functions[frame.func][value].op {
             Op::Const(bits) => Datum::number(bits),
@@ -247,12 +247,12 @@ impl<'a> Run<'a> {
     }
 
     /// The bits of a value on which the course of the run depends.
-    pub(super) fn decisive(&mut self, datum: Datum) -> u128 {
+    pub(crate) fn decisive(&mut self, datum: Datum) -> u128 {
         self.is_only_run &= !datum.is_garbage && datum.block.is_none();
         datum.bits
     }
 
-    pub(super) fn enter(&mut self, func: Func, args: &[Datum]) -> Result<(), End> {
+    pub(crate) fn enter(&mut self, func: Func, args: &[Datum]) -> Result<(), End> {
         let function = &self.module.functions[func];
         self.fuel = self.fuel.saturating_sub(function.values.len() as u64 / 16);
         let mut values = vec![Datum::default(); function.values.len()];
@@ -277,7 +277,7 @@ impl<'a> Run<'a> {
     }
 
     /// Runs the present thread for a while, and says what it does next.
-    pub(super) fn take_turn(&mut self) -> Result<Activity, End> {
+    pub(crate) fn take_turn(&mut self) -> Result<Activity, End> {
         for _ in 0..TURN {
             self.fuel = self.fuel.checked_sub(1).ok_or(End::CutOff)?;
             let &mut Frame { func, block, next, .. } = self.frame();
@@ -334,7 +334,7 @@ impl<'a> Run<'a> {
         Ok(Activity::Ready)
     }
 
-    pub(super) fn locate(&mut self, pointer: Datum, size: u64) -> Result<(BlockId, usize), End> {
+    pub(crate) fn locate(&mut self, pointer: Datum, size: u64) -> Result<(BlockId, usize), End> {
         self.is_only_run &= !pointer.is_garbage;
         self.memory.locate(pointer, size).map_err(|flaw| {
             let mut end = self.fault(flaw, pointer.block);

@@ -3,12 +3,12 @@
 //! A state that has been met before is not followed again. So the orders of a counter's increments are not told apart,
 //! and a thread that waits for a condition does not wait for ever.
 
-use super::memory::{BlockId, Datum};
-use super::run::{End, Run};
-use super::schedule::{Activity, Pause};
-use super::{Fault, Inputs};
-use crate::Program;
+use crate::memory::{BlockId, Datum};
+use crate::run::{End, Run};
+use crate::schedule::{Activity, Pause};
+use crate::{Fault, Inputs};
 use ir::{EntityRef, ObjectKind};
+use shape::Program;
 use std::collections::{BTreeMap, HashSet};
 
 /// What holds of all schedules.
@@ -23,7 +23,7 @@ pub enum Coverage {
 /// None if the program has an input, or needs more than `fuel`.
 pub fn explore(program: &Program, ignores_leaks: bool, mut fuel: u64) -> Option<Coverage> {
     let module = &program.module;
-    if !crate::program::runs_once(module) || !module.functions[module.top].params.is_empty() {
+    if !shape::runs_once(module) || !module.functions[module.top].params.is_empty() {
         return None;
     }
     let mut first = Run::new(module, Inputs::new(0, [0].into()), fuel)?;
@@ -135,7 +135,7 @@ impl Picture {
             this.counts(owners.flat_map(|(&(_, offset), &owner)| [offset, owner]));
             index += 1;
         }
-        let is_lost = |(id, block): (BlockId, &super::memory::Block)| {
+        let is_lost = |(id, block): (BlockId, &crate::memory::Block)| {
             block.is_heap && block.died.is_none() && !this.numbers.contains_key(&id)
         };
         this.counts([run.memory.blocks.iter().any(is_lost).into()]);

@@ -1,9 +1,9 @@
 //! Checks a function that has no caller, under the precondition that is inferred for it.
 
-use super::{Fault, Flaw, Proof, Verdict, prove, search};
-use crate::bottom_up::{NonNull, Specification, Trees};
-use crate::{Obstacle, optimize_faithfully};
+use crate::{Fault, Flaw, Proof, Verdict, prove, search};
 use ir::{Func, Module, ObjectKind};
+use shape::bottom_up::{NonNull, Specification, Trees};
+use shape::{Obstacle, optimize_faithfully};
 
 /// The height of the trees on which a fault is sought, and the instructions that the search may take.
 const HEIGHT: u32 = 4;
