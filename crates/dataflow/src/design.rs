@@ -17,7 +17,7 @@ pub struct Design {
     pub channels: PrimaryMap<Channel, ChannelData>,
     pub memories: Vec<Memory>,
     /// Each with the lowest number that may be free to put behind it.
-    pub(crate) memory_names: HashMap<String, u32>,
+    pub memory_names: HashMap<String, u32>,
     pub conflicts: Vec<Conflict>,
     pub warnings: Vec<Diagnostic>,
 }
@@ -40,7 +40,7 @@ pub struct Task {
 }
 
 impl Task {
-    pub(crate) fn new(function: Function, covers: Vec<Span>) -> Self {
+    pub fn new(function: Function, covers: Vec<Span>) -> Self {
         Task {
             function,
             covers,
@@ -213,7 +213,7 @@ impl Design {
     }
 
     /// `name`, with a number if another memory has it.
-    pub(crate) fn unused_memory_name(&mut self, name: &str) -> String {
+    pub fn unused_memory_name(&mut self, name: &str) -> String {
         let Some(&first) = self.memory_names.get(name) else { return name.to_owned() };
         let is_unused = |number: &u32| !self.memory_names.contains_key(&format!("{name}_{number}"));
         let number = (first..).find(is_unused).expect("the numbers do not end");
@@ -221,14 +221,14 @@ impl Design {
         format!("{name}_{number}")
     }
 
-    pub(crate) fn add_ram(&mut self, name: String, width: u32, address_bits: u32, bank_bits: u32) -> Ram {
+    pub fn add_ram(&mut self, name: String, width: u32, address_bits: u32, bank_bits: u32) -> Ram {
         let (kind, bits) = (RamKind::Writable, BitUse::default());
         let address_bits = address_bits + bank_bits;
         self.rams.push(RamData { name, kind, width, address_bits, bank_bits, is_concurrent: false, bits })
     }
 
     /// Gives each stream port its channel.
-    pub(crate) fn add_streams(&mut self) {
+    pub fn add_streams(&mut self) {
         for (index, port) in
             self.interface.ports.clone().into_iter().enumerate().filter(|(_, port)| port.kind.direction().is_some())
         {
@@ -236,7 +236,7 @@ impl Design {
         }
     }
 
-    pub(crate) fn stream(&self, port: usize) -> Channel {
+    pub fn stream(&self, port: usize) -> Channel {
         self.channels
             .keys()
             .find(|&channel| self.channels[channel].kind == ChannelKind::Stream(port))
@@ -244,7 +244,7 @@ impl Design {
     }
 
     /// Notes a memory. A further lane's, or a further task's stack, counts as part of the first.
-    pub(crate) fn add_memory(&mut self, memory: Memory) {
+    pub fn add_memory(&mut self, memory: Memory) {
         match self.memories.iter_mut().rfind(|first| (first.kind, first.origin) == (memory.kind, memory.origin)) {
             Some(first) => first.rams.extend(memory.rams),
             None => {
@@ -254,12 +254,12 @@ impl Design {
         }
     }
 
-    pub(crate) fn add_channel(&mut self, name: String, kind: ChannelKind, widths: Vec<u32>) -> Channel {
+    pub fn add_channel(&mut self, name: String, kind: ChannelKind, widths: Vec<u32>) -> Channel {
         let bits = vec![BitUse::default(); widths.len()];
         self.channels.push(ChannelData { name, kind, is_contended: false, is_busy: false, bits, widths })
     }
 
-    pub(crate) fn add_lock(&mut self, name: &str) -> Channel {
+    pub fn add_lock(&mut self, name: &str) -> Channel {
         let kind = ChannelKind::Fifo { depth: 1, initial: 1, may_fill: false };
         let lock = self.add_channel(format!("{name}_lock"), kind, Vec::new());
         self.channels[lock].is_contended = true;

@@ -67,7 +67,7 @@ fn memories(options: &Options, facts: &mut Facts) -> Result<Vec<Memory>, Error> 
 fn design(options: &Options, facts: &Facts) -> Result<Design, Error> {
     let device = device(&options.device)?;
     let graph = depend::Graph::new(facts);
-    let designs = dataflow::build(facts, graph.as_ref().map_err(|reason| *reason), goals(options))?;
+    let designs = lower::designs(facts, graph.as_ref().map_err(|reason| *reason), goals(options))?;
     let schedules = designs.into_iter().map(|design| schedule::schedule(design, device, options.clock)).collect();
     Ok(schedule::fastest(schedules).1.design)
 }

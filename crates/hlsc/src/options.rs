@@ -67,7 +67,7 @@ impl Options {
     }
 
     pub(crate) fn workers(&self) -> u32 {
-        self.workers.clamp(1, dataflow::MOST_ENGINES)
+        self.workers.clamp(1, partition::MOST_ENGINES)
     }
 
     pub(crate) fn given_heap(&self) -> Option<u64> {

@@ -79,7 +79,7 @@ pub(crate) fn compile_observed(options: &Options, observe: Observer) -> Result<C
         Ok(graph) => observe(Stage::Depend, graph),
         Err(reason) => observe(Stage::Depend, &format_args!("no graph: {reason}\n")),
     }
-    let designs = dataflow::build(&facts, graph.as_ref().map_err(|reason| *reason), goals(options))?;
+    let designs = lower::designs(&facts, graph.as_ref().map_err(|reason| *reason), goals(options))?;
     let schedules = designs.iter().map(|design| schedule::schedule(design.clone(), device, options.clock)).collect();
     let (chosen, mut schedule) = schedule::fastest(schedules);
     schedule.design.conflicts.splice(..0, conflicts);
@@ -128,17 +128,17 @@ impl Circuit {
     }
 }
 
-pub(crate) fn goals(options: &Options) -> dataflow::Goals {
+pub(crate) fn goals(options: &Options) -> partition::Goals {
     let architecture = match options.arch {
-        Architecture::Sequential => dataflow::Architecture::Sequential,
-        Architecture::Parallel => dataflow::Architecture::Parallel,
-        Architecture::Pipelined => dataflow::Architecture::Pipelined,
+        Architecture::Sequential => partition::Architecture::Sequential,
+        Architecture::Parallel => partition::Architecture::Parallel,
+        Architecture::Pipelined => partition::Architecture::Pipelined,
     };
     let lanes = match options.lanes {
-        Lanes::Count(count) => dataflow::Lanes::Count(count.clamp(1, dataflow::Lanes::MOST)),
-        Lanes::Auto => dataflow::Lanes::Auto,
+        Lanes::Count(count) => partition::Lanes::Count(count.clamp(1, partition::Lanes::MOST)),
+        Lanes::Auto => partition::Lanes::Auto,
     };
-    dataflow::Goals { architecture, lanes, workers: options.workers() }
+    partition::Goals { architecture, lanes, workers: options.workers() }
 }
 
 impl From<Diagnostic> for Error {

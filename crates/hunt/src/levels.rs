@@ -124,7 +124,7 @@ impl Case {
     ) -> Result<bool, Finding> {
         let fuel = (features.steps + BOOT_FUEL) * LOWERING_FACTOR;
         let wrong = |stage| move |what| blame(stage)(format!("{what}, with {}", settings.flags().join(" ")));
-        let designs = dataflow::build(facts, graph, settings.goals).map_err(|it| wrong("dataflow")(it.to_string()))?;
+        let designs = lower::designs(facts, graph, settings.goals).map_err(|it| wrong("dataflow")(it.to_string()))?;
         // Any of them may be the fastest.
         for design in designs {
             for seed in self.seed..self.seed + if design.tasks.len() > 1 { INTERLEAVINGS } else { 1 } {

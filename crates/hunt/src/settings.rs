@@ -1,7 +1,7 @@
 //! The options that one program is compiled and simulated with.
 
-use dataflow::{Architecture, Goals, Lanes};
 use fastrand::Rng;
+use partition::{Architecture, Goals, Lanes};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {

@@ -110,7 +110,7 @@ pub struct Build {
     lanes: Lanes,
     /// Engines for independent recursive calls and loop iterations
     #[arg(long, value_name = "N", default_value_t = 1)]
-    #[arg(value_parser = value_parser!(u32).range(1..=i64::from(dataflow::MOST_ENGINES)))]
+    #[arg(value_parser = value_parser!(u32).range(1..=i64::from(partition::MOST_ENGINES)))]
     workers: u32,
     /// The FPGA to schedule for
     #[arg(long, value_name = "NAME", default_value_t = Options::default().device, ignore_case = true)]
@@ -138,9 +138,9 @@ fn address_width(text: &str) -> Result<(String, u32), String> {
 }
 
 fn lanes(text: &str) -> Result<Lanes, String> {
-    let count = text.parse().ok().filter(|count| (1..=dataflow::Lanes::MOST).contains(count));
+    let count = text.parse().ok().filter(|count| (1..=partition::Lanes::MOST).contains(count));
     let lanes = count.map(Lanes::Count).or((text == "auto").then_some(Lanes::Auto));
-    lanes.ok_or_else(|| format!("give `auto`, or a number from 1 to {}", dataflow::Lanes::MOST))
+    lanes.ok_or_else(|| format!("give `auto`, or a number from 1 to {}", partition::Lanes::MOST))
 }
 
 #[derive(Args)]

@@ -21,12 +21,12 @@ impl Case {
         let module = frontend::compile(&frontend::Options { files: vec![file], ..Default::default() }).unwrap().module;
         let assumptions = shape::Assumptions { heap: 16, stack: 16 };
         let facts = specialize::analyze(module, 1, assumptions, &mut |_, _| {}).facts;
-        let goals = dataflow::Goals {
-            architecture: dataflow::Architecture::Sequential,
-            lanes: dataflow::Lanes::Count(1),
+        let goals = partition::Goals {
+            architecture: partition::Architecture::Sequential,
+            lanes: partition::Lanes::Count(1),
             workers: 1,
         };
-        let mut design = dataflow::build(&facts, Err("none is needed"), goals).unwrap().remove(0);
+        let mut design = lower::designs(&facts, Err("none is needed"), goals).unwrap().remove(0);
         let device = Device::named("ecp5-85").unwrap();
         prepare(&mut design, device, megahertz);
         let given = design.tasks.iter().map(|task| task.function.clone()).collect();
