@@ -134,7 +134,9 @@ impl History {
         let mut outline = Vec::new();
         for ((block, offset, size), access) in narrow.chain(wide) {
             let is_known = |(_, clock): &(_, &Clock)| knows(clock, &self.joins, access.moment);
-            if let Some(block) = number(block).filter(|_| !threads().all(|thread| is_known(&thread))) {
+            if let Some(block) = number(block)
+                && !threads().all(|thread| is_known(&thread))
+            {
                 let mut knowers: Vec<_> = threads().chain(mutexes()).filter(is_known).map(|(who, _)| who).collect();
                 knowers.sort();
                 outline.push(([block, offset, size, access.writes.into()], knowers));

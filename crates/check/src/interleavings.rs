@@ -29,7 +29,9 @@ pub fn explore(program: &Program, ignores_leaks: bool, mut fuel: u64) -> Option<
     let mut first = Run::new(module, Inputs::new(0, [0].into()), fuel)?;
     first.ignores_leaks = ignores_leaks;
     first.begin(module.top, &[]).ok()?;
-    let (mut pending, mut seen, mut all_are_joined) = (vec![first], HashSet::new(), true);
+    let mut pending = vec![first];
+    let mut seen = HashSet::new();
+    let mut all_are_joined = true;
     while let Some(mut run) = pending.pop() {
         run.fuel = fuel;
         let mut pause = run.advance();
@@ -76,7 +78,9 @@ impl Picture {
     }
 
     fn counts(&mut self, counts: impl IntoIterator<Item = usize>) {
-        counts.into_iter().for_each(|count| self.number(count.wrapping_add(1) as u128));
+        for count in counts {
+            self.number(count.wrapping_add(1) as u128);
+        }
     }
 
     fn block(&mut self, block: Option<BlockId>) {
@@ -96,23 +100,30 @@ impl Picture {
     }
 
     fn of(run: &Run, program: &Program) -> Vec<u8> {
-        let (module, mut this) = (&program.module, Picture::default());
+        let module = &program.module;
+        let mut this = Picture::default();
         this.counts([run.threads().count()]);
         for (thread, activity, context) in run.threads() {
             // The next instruction shows what a thread waits for.
             this.counts([thread, context.frames.len(), usize::from(activity == Activity::Halted)]);
             this.datum(if let Activity::Finished(result) = activity { result } else { Datum::default() });
-            module.objects.keys().for_each(|object| this.block(context.blocks[object]));
+            for object in module.objects.keys() {
+                this.block(context.blocks[object]);
+            }
             for frame in &context.frames {
                 this.counts([frame.func.index(), frame.block.index(), frame.next]);
-                frame.shadowed.iter().for_each(|&block| this.block(block));
+                for &block in &frame.shadowed {
+                    this.block(block);
+                }
                 this.counts([frame.scopes.iter().flatten().count()]);
                 for &block in frame.scopes.iter().flatten() {
                     this.block(Some(block));
                 }
                 let live =
                     program.flows[frame.func].liveness.before(&module.functions[frame.func], frame.block, frame.next);
-                live.into_iter().for_each(|value| this.datum(frame.values[value.index()]));
+                for value in live {
+                    this.datum(frame.values[value.index()]);
+                }
             }
         }
         let mut index = 0;

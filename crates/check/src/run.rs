@@ -73,7 +73,8 @@ pub struct Run<'a> {
 impl<'a> Run<'a> {
     /// A program that has just been loaded, unless it is too large.
     pub fn new(module: &'a Module, inputs: Inputs, fuel: u64) -> Option<Self> {
-        let (mut memory, mut blocks) = (Memory::default(), SecondaryMap::new());
+        let mut memory = Memory::default();
+        let mut blocks = SecondaryMap::new();
         for (object, data) in &module.objects {
             let size = match data.kind {
                 ObjectKind::Local | ObjectKind::Heap => continue,
@@ -91,12 +92,14 @@ impl<'a> Run<'a> {
             let ObjectKind::Static(initializer) = &data.kind else { continue };
             memory.fill(blocks[object]?, Some(&initializer.bytes));
             for &(offset, target) in &initializer.pointers {
-                let (place, mut pointer) = ((blocks[object]?, offset as usize), Datum::address(blocks[target]?));
+                let place = (blocks[object]?, offset as usize);
+                let mut pointer = Datum::address(blocks[target]?);
                 pointer.bits = (pointer.bits + memory.load(place, 8, Datum::default).bits) & mask(ir::POINTER);
                 memory.store(place, 8, pointer);
             }
         }
-        let (own, schedule) = (Context { blocks, ..Context::default() }, Schedule::new(module));
+        let own = Context { blocks, ..Context::default() };
+        let schedule = Schedule::new(module);
         Some(Run {
             module,
             memory,
@@ -170,7 +173,8 @@ impl<'a> Run<'a> {
     }
 
     fn fault(&self, flaw: Flaw, block: Option<BlockId>) -> End {
-        let (module, block) = (self.module, block.map(|block| &self.memory.blocks[block]));
+        let module = self.module;
+        let block = block.map(|block| &self.memory.blocks[block]);
         let object = block.and_then(|block| block.object);
         if flaw == Flaw::OutOfBounds
             && let Some(ObjectKind::Port(port)) = object.map(|object| &module.objects[object].kind)
@@ -256,7 +260,9 @@ impl<'a> Run<'a> {
         let function = &self.module.functions[func];
         self.fuel = self.fuel.saturating_sub(function.values.len() as u64 / 16);
         let mut values = vec![Datum::default(); function.values.len()];
-        function.params.iter().zip(args).for_each(|(param, &arg)| values[param.index()] = arg);
+        for (param, &arg) in function.params.iter().zip(args) {
+            values[param.index()] = arg;
+        }
         let shadowed = function.locals.iter().map(|&local| self.own.blocks[local].take()).collect();
         self.own.frames.push(Frame { func, block: function.entry, next: 0, values, shadowed, scopes: Vec::new() });
         if self.own.frames.len() > MOST_FRAMES { Err(End::CutOff) } else { Ok(()) }
@@ -319,7 +325,9 @@ impl<'a> Run<'a> {
                         self.note_use(result);
                     }
                     let shadowed = self.own.frames.pop().into_iter().flat_map(|frame| frame.shadowed);
-                    function.locals.iter().zip(shadowed).for_each(|(&local, outer)| self.own.blocks[local] = outer);
+                    for (&local, outer) in function.locals.iter().zip(shadowed) {
+                        self.own.blocks[local] = outer;
+                    }
                     let Some(caller) = self.own.frames.last_mut() else { return Ok(Activity::Finished(result)) };
                     let call = self.module.functions[caller.func][caller.block].insts[caller.next - 1];
                     caller.values[call.index()] = result;
@@ -328,8 +336,11 @@ impl<'a> Run<'a> {
             };
             let moves: Vec<_> = function.moves(block, target).map(|(phi, arg)| (phi, self.value(arg))).collect();
             let frame = self.frame();
-            (frame.block, frame.next) = (target, moves.len());
-            moves.into_iter().for_each(|(phi, datum)| frame.values[phi.index()] = datum);
+            frame.block = target;
+            frame.next = moves.len();
+            for (phi, datum) in moves {
+                frame.values[phi.index()] = datum;
+            }
         }
         Ok(Activity::Ready)
     }

@@ -121,7 +121,9 @@ impl Run<'_> {
                     ready.push_front(thread);
                 }
             }
-            ready.extend((activity == Activity::Ready).then_some(*current));
+            if activity == Activity::Ready {
+                ready.push_back(*current);
+            }
             if let Some(next) = ready.pop_front() {
                 self.switch_to(next);
                 continue;
@@ -141,7 +143,8 @@ impl Run<'_> {
     /// Makes a new thread the current one. Its number is the value of `call`.
     pub(crate) fn spawn(&mut self, call: Value) {
         self.schedule.created += 1;
-        let (creator, thread) = (self.schedule.current, self.schedule.created);
+        let creator = self.schedule.current;
+        let thread = self.schedule.created;
         self.frame().values[call.index()] = Datum::number(thread as u128);
         self.history.fork(creator, thread);
         self.fuel = self.fuel.saturating_sub(self.history.width(thread) + self.module.objects.len() as u64 / 16);
@@ -153,7 +156,8 @@ impl Run<'_> {
 
     /// Runs a join or an operation on a mutex, or says what the thread must wait for.
     pub(crate) fn synchronise(&mut self, value: Value, inst: &Inst) -> Result<Option<Activity>, End> {
-        let (current, operand) = (self.schedule.current, self.value(inst.args[0]));
+        let current = self.schedule.current;
+        let operand = self.value(inst.args[0]);
         self.fuel = self.fuel.saturating_sub(self.history.width(current));
         if inst.op == Op::Join {
             let thread = self.decisive(operand) as ThreadId;

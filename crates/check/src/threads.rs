@@ -18,7 +18,8 @@ pub fn classify_threads(module: &Module) -> (Threads, Option<Diagnostic>) {
     if module.threads == Threads::None {
         return (Threads::None, None);
     }
-    let (program, sources) = (Program::new(optimize_faithfully(module.clone())), &module.sources);
+    let program = Program::new(optimize_faithfully(module.clone()));
+    let sources = &module.sources;
     let race_free = |all_are_joined: bool| match all_are_joined && !takes_turns(&program) {
         true => (Threads::Determinate, None),
         false => (Threads::RaceFree, None),

@@ -47,7 +47,8 @@ impl Turn {
 
     pub fn advance(self, out: &mut Builder) {
         let lane = out.get(self.var);
-        let (wraps, next) = (out.compare_with(Cmp::Eq, lane, self.last), out.binary_with(BinOp::Add, lane, 1));
+        let wraps = out.compare_with(Cmp::Eq, lane, self.last);
+        let next = out.binary_with(BinOp::Add, lane, 1);
         let first = out.constant(out.width(lane), 0);
         let lane = out.select(wraps, first, next);
         out.set(self.var, lane);
@@ -56,7 +57,8 @@ impl Turn {
     /// Emits `body` for each lane, so that it runs for the one whose turn it is.
     pub fn choose(self, out: &mut Builder, mut body: impl FnMut(&mut Builder, usize)) {
         let arms: Vec<Block> = (0..=self.last).map(|_| out.function.add_block()).collect();
-        let (tree, after) = (switch(out.function, self.var, &arms, out.span), out.function.add_block());
+        let tree = switch(out.function, self.var, &arms, out.span);
+        let after = out.function.add_block();
         out.jump(tree);
         for (lane, &arm) in arms.iter().enumerate() {
             out.block = arm;

@@ -222,7 +222,8 @@ impl Design {
     }
 
     pub fn add_ram(&mut self, name: String, width: u32, address_bits: u32, bank_bits: u32) -> Ram {
-        let (kind, bits) = (RamKind::Writable, BitUse::default());
+        let kind = RamKind::Writable;
+        let bits = BitUse::default();
         let address_bits = address_bits + bank_bits;
         self.rams.push(RamData { name, kind, width, address_bits, bank_bits, is_concurrent: false, bits })
     }

@@ -184,7 +184,8 @@ impl<'a> Machine<'a> {
         if let Some(fault) = self.threads[index].failure {
             return self.fail(index, fault);
         }
-        let (task, thread) = (&self.design.tasks[index], &mut self.threads[index]);
+        let task = &self.design.tasks[index];
+        let thread = &mut self.threads[index];
         let function = &task.function;
         let wired = |value: Value, bits: u128| bits & task.bits[value].live | task.bits[value].known.ones;
         let Some(&value) = function[thread.block].insts.get(thread.next) else {
@@ -198,9 +199,11 @@ impl<'a> Machine<'a> {
                 (phi, wired(phi, thread.values[arg.index()]), thread.is_undefined[arg.index()])
             };
             let moves: Vec<_> = function.moves(thread.block, target).map(incoming).collect();
-            (thread.block, thread.next) = (target, moves.len());
+            thread.block = target;
+            thread.next = moves.len();
             for (phi, bits, is_undefined) in moves {
-                (thread.values[phi.index()], thread.is_undefined[phi.index()]) = (bits, is_undefined);
+                thread.values[phi.index()] = bits;
+                thread.is_undefined[phi.index()] = is_undefined;
             }
             return Ok(true);
         };
@@ -267,8 +270,8 @@ impl<'a> Machine<'a> {
             }
             (RamKind::Writable, _) => {
                 let is_posted = data.is_concurrent && data.address_bits > 0;
-                let (clock, writes) =
-                    (&self.threads[task].clock[usize::from(is_posted) * self.design.tasks.len()..], stored.is_some());
+                let clock = &self.threads[task].clock[usize::from(is_posted) * self.design.tasks.len()..];
+                let writes = stored.is_some();
                 let unit = if data.is_concurrent { index } else { index >> (data.address_bits - data.bank_bits) };
                 let history = &mut self.histories.entry((ram, unit)).or_default().0;
                 let races = |(&(other, wrote), &time): (&(usize, bool), &u64)| {
@@ -279,7 +282,11 @@ impl<'a> Machine<'a> {
                 match history.iter().any(races) {
                     true if may_be_idle => return Ok(self.random.u128(..) & data.bits.live | data.bits.known.ones),
                     true => return Err(Stop::Undefined("two tasks race for a RAM")),
-                    false => history.extend((!may_be_idle).then_some(((task, writes), clock[task]))),
+                    false => {
+                        if !may_be_idle {
+                            history.insert((task, writes), clock[task]);
+                        }
+                    }
                 }
                 let word = self.words.entry((ram, index)).or_insert_with(|| self.random.u128(..));
                 *word = stored.unwrap_or(*word);
@@ -302,8 +309,10 @@ impl<'a> Machine<'a> {
             .instructions()
             .filter(|&value| matches!(function[value].op, Op::Poll(polled) if has_message(polled)))
             .count();
-        let (answer, (seen, polls)) = (has_message(channel), &mut self.threads[task].vain_polls);
-        (*polls, *seen) = (if *seen == offered { *polls + 1 } else { 0 }, offered);
+        let answer = has_message(channel);
+        let (seen, polls) = &mut self.threads[task].vain_polls;
+        *polls = if *seen == offered { *polls + 1 } else { 0 };
+        *seen = offered;
         (*polls < DRAINING_POLLS).then_some(answer.into())
     }
 
@@ -315,7 +324,9 @@ impl<'a> Machine<'a> {
             ChannelKind::Fifo { .. } => {
                 let Letter { message, clock, .. } =
                     self.queues[channel].pop_front_if(|it| it.has_arrived(self.cycle))?;
-                thread.clock.iter_mut().zip(clock).for_each(|(own, told)| *own = told.max(*own));
+                for (own, told) in thread.clock.iter_mut().zip(clock) {
+                    *own = told.max(*own);
+                }
                 message
             }
             ChannelKind::Start | ChannelKind::Done => self.arguments.take()?,

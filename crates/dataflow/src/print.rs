@@ -12,7 +12,9 @@ impl Display for Design {
                 RamKind::Constant(_) => "ROM",
                 RamKind::Port { .. } => "port",
             };
-            let (words, bits, banks) = (1u64 << data.address_bits, data.bits.live.count_ones(), 1 << data.bank_bits);
+            let words = 1u64 << data.address_bits;
+            let bits = data.bits.live.count_ones();
+            let banks = 1 << data.bank_bits;
             writeln!(
                 out,
                 "{ram} = {} ({kind}, {words} words of {bits} bits, banks {banks}, tasks {:?})",

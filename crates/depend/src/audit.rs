@@ -49,8 +49,10 @@ impl<'a> Audit<'a> {
     }
 
     fn require(&mut self, (earlier, when): Event, later: Value, access: &Access) {
-        let (facts, module) = (self.graph.facts, self.graph.facts.module());
-        let (from, to) = (Node::Inst(earlier), Node::Inst(later));
+        let facts = self.graph.facts;
+        let module = self.graph.facts.module();
+        let from = Node::Inst(earlier);
+        let to = Node::Inst(later);
         let ways = self.graph.order.ways(self.loops(), from, to);
         let carried = ways.into_iter().flatten().rfind(|&id| self.trip_began[id] > when);
         // A local that begins a new life is a new cell at the old address.
@@ -103,7 +105,9 @@ impl Observer for Audit<'_> {
                 earlier.append(&mut history.reads);
                 history.write = Some(event);
             }
-            earlier.into_iter().for_each(|before| self.require(before, event.0, &access));
+            for before in earlier {
+                self.require(before, event.0, &access);
+            }
         }
     }
 }

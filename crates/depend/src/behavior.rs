@@ -76,7 +76,8 @@ pub struct Behaviors {
 
 impl Behaviors {
     pub fn new(facts: &Facts) -> Self {
-        let (module, calls) = (facts.module(), &facts.program.calls);
+        let module = facts.module();
+        let calls = &facts.program.calls;
         let mut finder = Finder { facts, of_functions: SecondaryMap::new(), may_fill: SecondaryMap::new() };
         for pool in &facts.pools {
             for &site in &pool.sites {
@@ -164,13 +165,20 @@ impl Finder<'_> {
     }
 
     fn instruction(&self, func: Func, value: Value) -> Behavior {
-        let (facts, module) = (self.facts, self.facts.module());
+        let facts = self.facts;
+        let module = self.facts.module();
         let function = &module.functions[func];
         let mut behavior = Behavior::default();
         match function[value].op {
             Op::Call(callee) => return self.of_functions[callee],
-            Op::Receive => (behavior.reads_input, behavior.uses_stream) = (true, true),
-            Op::Send | Op::Volatile => (behavior.writes_output, behavior.uses_stream) = (true, true),
+            Op::Receive => {
+                behavior.reads_input = true;
+                behavior.uses_stream = true;
+            }
+            Op::Send | Op::Volatile => {
+                behavior.writes_output = true;
+                behavior.uses_stream = true;
+            }
             Op::Check(_) => behavior.may_halt = true,
             Op::Malloc { site, .. } => behavior.may_overflow = self.may_fill[site],
             Op::Binary(op) if op.divides() => {

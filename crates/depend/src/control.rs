@@ -38,7 +38,9 @@ impl Control {
         for &block in &cfg.order {
             for &next in function.successors(block) {
                 let mut runner = Some(next);
-                while let Some(at) = runner.filter(|_| runner != this.post_dominator[block]) {
+                while let Some(at) = runner
+                    && runner != this.post_dominator[block]
+                {
                     this.controllers[at].push(block);
                     runner = this.post_dominator[at];
                 }
@@ -55,7 +57,9 @@ impl Control {
         {
             for &from in sources {
                 deciders.extend(&self.controllers[from]);
-                deciders.extend(matches!(function[from].terminator, Terminator::Branch(..)).then_some(from));
+                if matches!(function[from].terminator, Terminator::Branch(..)) {
+                    deciders.insert(from);
+                }
             }
         }
         deciders

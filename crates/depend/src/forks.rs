@@ -56,18 +56,23 @@ type Site = (Block, Value);
 
 impl<'a> Search<'a> {
     fn new(facts: &'a Facts, func: Func) -> Self {
-        let (function, flow) = (&facts.module().functions[func], &facts.program.flows[func]);
-        let (control, dominators) = (Control::new(function, flow), Dominators::new(&flow.cfg));
+        let function = &facts.module().functions[func];
+        let flow = &facts.program.flows[func];
+        let control = Control::new(function, flow);
+        let dominators = Dominators::new(&flow.cfg);
         Search { facts, func, function, flow, control, dominators }
     }
 
     fn run(&self, forks: &mut Vec<Fork>, conflicts: &mut BTreeSet<Conflict>) {
-        let (function, calls) = (self.function, &self.facts.program.calls);
+        let function = self.function;
+        let calls = &self.facts.program.calls;
         let recurs = |&(_, inst): &Site| matches!(function[inst].op, Op::Call(to) if calls.recurs(self.func, to));
         let sites: Vec<Site> = self.instructions(&self.flow.cfg.order).filter(recurs).collect();
         let mut explain = |pair: [Value; 2], reason: String| {
             let spans = pair.map(|call| function[call].span);
-            conflicts.extend(self.facts.module().sources.is_users(spans[1]).then_some(Conflict { spans, reason }));
+            if self.facts.module().sources.is_users(spans[1]) {
+                conflicts.insert(Conflict { spans, reason });
+            }
         };
         for (index, &later) in sites.iter().enumerate() {
             let before = sites[..index].iter().filter(|(block, _)| self.ahead_of(*block).contains(&later.0));
@@ -91,7 +96,8 @@ impl<'a> Search<'a> {
 
     /// The blocks that can follow one without a jump back, and that one.
     fn ahead_of(&self, block: Block) -> BTreeSet<Block> {
-        let (cfg, mut ahead) = (&self.flow.cfg, BTreeSet::from([block]));
+        let cfg = &self.flow.cfg;
+        let mut ahead = BTreeSet::from([block]);
         for &from in &cfg.order[cfg.position(block)..] {
             if ahead.contains(&from) {
                 ahead

@@ -136,7 +136,8 @@ impl<'a> Graph<'a> {
     }
 
     fn add_value_and_control_edges(&self, edges: &mut Vec<(Node, Node, Edge)>) {
-        let (function, loops) = (self.function, &self.flow.loops);
+        let function = self.function;
+        let loops = &self.flow.loops;
         let control = Control::new(function, self.flow);
         for &node in &self.order.nodes {
             let block = self.order.block(node);

@@ -146,7 +146,8 @@ impl Test<'_> {
                 Some(Interval { low: before.low + step.low, high: before.high + step.high })
             }
             (Op::Binary(BinOp::Sub), &[a, b]) => {
-                let (before, step) = (change(a)?, self.range(function, b, side)?);
+                let before = change(a)?;
+                let step = self.range(function, b, side)?;
                 Some(Interval { low: before.low - step.high, high: before.high - step.low })
             }
             _ => self.choices(function, value, side)?.into_iter().map(change).reduce(|a, b| Some(a?.join(b?)))?,

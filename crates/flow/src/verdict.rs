@@ -139,7 +139,8 @@ fn failure(line: &str, names: &Names, interface: &Interface) -> Option<Failure> 
         let show = |hex: &str| {
             Some(format!("{} (0x{})", element::describe(ty, &element::from_hex(ty, hex)?), hex.to_uppercase()))
         };
-        let (actual, expected) = (show(actual)?, show(expected)?);
+        let actual = show(actual)?;
+        let expected = show(expected)?;
         Some(Failure::Mismatch { port: port.to_owned(), index: index.parse().ok()?, actual, expected, cycle })
     };
     let protocol = || Failure::Protocol { complaint: format!("{subject} {complaint}"), cycle };

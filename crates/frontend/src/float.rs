@@ -38,7 +38,8 @@ pub fn from_integer(magnitude: u128, negative: bool, width: u32) -> u128 {
 
 /// A `float` operation done in `double` and rounded again is exact, as `double` has over twice the digits.
 pub fn arithmetic(op: BinOp, a: u128, b: u128, width: u32) -> u128 {
-    let (x, y) = (decode(a, width), decode(b, width));
+    let x = decode(a, width);
+    let y = decode(b, width);
     let result = match op {
         BinOp::Add => x + y,
         BinOp::Sub => x - y,

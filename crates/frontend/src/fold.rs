@@ -55,7 +55,10 @@ impl Expr {
 
     /// The value of an integer constant.
     pub fn integer(&self) -> Option<i128> {
-        let bits = self.bits().filter(|_| self.ty.is_integer())?;
+        let bits = self.bits()?;
+        if !self.ty.is_integer() {
+            return None;
+        }
         Some(if self.ty.is_signed() { eval::signed(bits, self.ty.width()) } else { bits as i128 })
     }
 
@@ -85,7 +88,8 @@ impl Expr {
     }
 
     pub fn wrap(self, precision: u32) -> Expr {
-        let (ty, span) = (self.ty.clone(), self.span);
+        let ty = self.ty.clone();
+        let span = self.span;
         match ty.is_integer() && precision < ty.width() {
             true => Expr::new(ExprKind::Wrap(precision, Box::new(self)), ty, span),
             false => self,
@@ -128,7 +132,8 @@ impl Expr {
     }
 
     pub fn load(self) -> Expr {
-        let (ty, span) = (self.ty.unqualified(), self.span);
+        let ty = self.ty.unqualified();
+        let span = self.span;
         Expr::new(ExprKind::Load(Box::new(self)), ty, span)
     }
 
@@ -166,12 +171,14 @@ impl Expr {
     }
 
     pub fn assign(self, value: Expr) -> Expr {
-        let (ty, span) = (self.ty.unqualified(), self.span);
+        let ty = self.ty.unqualified();
+        let span = self.span;
         Expr::new(ExprKind::Assign(Box::new([self, value])), ty, span)
     }
 
     pub fn then(self, next: Expr) -> Expr {
-        let (ty, span) = (next.ty.clone(), next.span);
+        let ty = next.ty.clone();
+        let span = next.span;
         Expr::new(ExprKind::Comma(Box::new([self, next])), ty, span)
     }
 
@@ -181,13 +188,15 @@ impl Expr {
             return body(self);
         }
         let body = body(Expr::new(ExprKind::Temp(temp), self.ty.clone(), self.span));
-        let (ty, span) = (body.ty.clone(), body.span);
+        let ty = body.ty.clone();
+        let span = body.span;
         Expr::new(ExprKind::Let(temp, Box::new([self, body])), ty, span)
     }
 
     /// The same bits, extended by this type's sign or truncated.
     pub fn resize(self, ty: &Type) -> Expr {
-        let (ty, span) = (ty.unqualified(), self.span);
+        let ty = ty.unqualified();
+        let span = self.span;
         match self.bits() {
             Some(bits) if !ty.is_void() => Expr::constant(self.integer().map_or(bits, |value| value as u128), ty, span),
             _ => Expr::new(ExprKind::Resize(Box::new(self)), ty, span),
@@ -196,7 +205,9 @@ impl Expr {
 
     /// Converts a scalar's value as a cast does.
     pub fn convert(self, ty: &Type) -> Expr {
-        let (from, to, span) = (self.ty.width(), ty.width(), self.span);
+        let from = self.ty.width();
+        let to = ty.width();
+        let span = self.span;
         let involves_complex = self.ty.is_complex() || ty.is_complex();
         if involves_complex && self.ty.is_number() && ty.is_number() && !self.ty.matches(ty) {
             return self.convert_complex(ty);
@@ -259,7 +270,9 @@ impl Expr {
 
     /// An operation on two operands of this one's type.
     pub fn binary(self, op: BinOp, other: Expr) -> Expr {
-        let (ty, span, width) = (self.ty.clone(), self.span, self.ty.width());
+        let ty = self.ty.clone();
+        let span = self.span;
+        let width = self.ty.width();
         let constants = self.bits().zip(other.bits());
         if ty.is_float() {
             let name = match op {
@@ -307,7 +320,8 @@ impl Expr {
     }
 
     pub fn offset(self, bytes: Expr) -> Expr {
-        let (ty, span) = (self.ty.clone(), self.span);
+        let ty = self.ty.clone();
+        let span = self.span;
         match self.bits().zip(bytes.bits()) {
             Some((address, bytes)) => Expr::constant(address + bytes, ty, span),
             None => Expr::new(ExprKind::Offset(Box::new([self, bytes])), ty, span),
@@ -324,7 +338,8 @@ impl Expr {
     }
 
     pub fn compare(self, cmp: Cmp, other: Expr) -> Expr {
-        let (span, width) = (self.span, self.ty.width());
+        let span = self.span;
+        let width = self.ty.width();
         let constants = self.bits().zip(other.bits());
         if self.ty.is_float() {
             let (name, holds): (_, fn(&f64, &f64) -> bool) = match cmp {
@@ -389,7 +404,8 @@ impl Expr {
 
     /// `self ? if_true : if_false`, of a truth value and two operands of one type.
     pub fn choose(self, if_true: Expr, if_false: Expr) -> Expr {
-        let (ty, span) = (if_true.ty.clone(), self.span);
+        let ty = if_true.ty.clone();
+        let span = self.span;
         match self.bits() {
             Some(0) => if_false,
             Some(_) => if_true,

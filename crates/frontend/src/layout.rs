@@ -22,7 +22,8 @@ pub fn lay_out(members: Vec<Member>, is_union: bool, packing: &Packing) -> Layou
     let mut fields = Vec::new();
     // For each field that is a bit-field, its first bit and its width.
     let mut positions = Vec::new();
-    let (mut end, mut record_alignment) = (0u128, packing.aligned.unwrap_or(1));
+    let mut end = 0u128;
+    let mut record_alignment = packing.aligned.unwrap_or(1);
     for member in members {
         let packed = member.packed || packing.packed;
         let natural = if packed { 1 } else { member.ty.align() };

@@ -96,7 +96,8 @@ impl Program {
 
     pub fn definition(&mut self, id: GlobalId) -> Option<GlobalId> {
         let global = &self.globals[id];
-        let (name, external) = (global.name.clone(), global.external);
+        let name = global.name.clone();
+        let external = global.external;
         self.users_definition(id)
             .or(global.is_defined().then_some(id))
             .or_else(|| if external { self.library_definition(&name) } else { None })

@@ -385,7 +385,9 @@ impl Type {
             (Kind::Function(signature), _) => {
                 let mut params: Vec<_> =
                     signature.params.iter().map(|ty| ty.declare(String::new(), depth / 2)).collect();
-                params.extend(signature.variadic.then(|| "...".to_owned()));
+                if signature.variadic {
+                    params.push("...".to_owned());
+                }
                 return signature.result.declare(format!("{}({})", grouped(), params.join(", ")), depth - 1);
             }
             (Kind::Void, _) => "void".to_owned(),

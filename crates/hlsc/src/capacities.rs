@@ -54,7 +54,8 @@ fn memories(options: &Options, facts: &mut Facts) -> Result<Vec<Memory>, Error> 
         return Ok(design.memories);
     }
     // A memory may be too large until it has the capacity that is asked for.
-    let (pools, stacks) = (facts.pools.clone(), facts.stacks.clone());
+    let pools = facts.pools.clone();
+    let stacks = facts.stacks.clone();
     for bound in facts.pools.iter_mut().map(|pool| &mut pool.bound).chain(facts.stacks.values_mut()) {
         set(bound, 1);
     }
@@ -98,7 +99,8 @@ pub fn warnings(options: &Options, facts: &Facts, design: &Design) -> Vec<Diagno
 }
 
 fn warning(facts: &Facts, design: &Design, memory: &Memory) -> Diagnostic {
-    let (name, count) = (&memory.name, memory.bound.count);
+    let name = &memory.name;
+    let count = memory.bound.count;
     let mut limited = match memory.filling_loop {
         Some(span) => format!("the count in the loop at {}", design.sources.brief(span)),
         None => "the count in C".to_owned(),

@@ -17,7 +17,9 @@ struct Audits<'a>(shape::Audit<'a>, Option<depend::Audit<'a>>);
 impl Audits<'_> {
     fn each(&mut self, tell: impl Fn(&mut dyn Observer)) {
         tell(&mut self.0);
-        self.1.iter_mut().for_each(|audit| tell(audit));
+        if let Some(audit) = &mut self.1 {
+            tell(audit);
+        }
     }
 }
 

@@ -50,8 +50,8 @@ fn instantiate(random: &mut Rng, pattern: &str, ends_round: bool) -> Statement {
     let shuffled = if random.u32(..3) == 0 { 3 } else { 2 };
     random.shuffle(&mut lists[..shuffled]);
     let inputs: &[&str] = if ends_round && random.u32(..4) > 0 { &["i2"] } else { &["i0", "i1"] };
-    let (scalars, trees) =
-        (["s0", "s0", "s1", "s1", "carried"], pick(random, &[["t0", "t1"], ["t0", "t1"], ["t1", "t0"]]));
+    let scalars = ["s0", "s0", "s1", "s1", "carried"];
+    let trees = pick(random, &[["t0", "t1"], ["t0", "t1"], ["t1", "t0"]]);
     let holes = vec![
         ("$a", lists[0]),
         ("$b", lists[1]),
@@ -74,7 +74,8 @@ fn instantiate(random: &mut Rng, pattern: &str, ends_round: bool) -> Statement {
 impl HeapProgram {
     pub fn new(seed: u64) -> Self {
         let random = &mut Rng::with_seed(seed);
-        let (has_threads, has_stops) = (random.u32(..8) == 0, random.u32(..3) == 0);
+        let has_threads = random.u32(..8) == 0;
+        let has_stops = random.u32(..3) == 0;
         let mut program = Self::draw(random, has_threads, has_stops && !has_threads);
         let rewrite = pick(random, &Rewrite::ALL);
         if random.bool() && program.can_take(rewrite) {
@@ -136,14 +137,17 @@ impl HeapProgram {
         let all: String = statements.iter().map(Statement::text).collect();
         let releases = patterns("releases").into_iter().filter_map(|line| line.split_once(": "));
         let releases = releases.filter(|(word, _)| frees && all.contains(word)).map(|(_, release)| release).collect();
-        let (key, repeat) = (draw(random, "keys"), draw(random, "loops"));
+        let key = draw(random, "keys");
+        let repeat = draw(random, "loops");
         HeapProgram { key, repeat, has_threads, statements, releases, frees, rewrite: None }
     }
 
     /// The same program with a statement that breaks memory safety on some runs.
     pub fn with_fault(&self, seed: u64) -> Self {
-        let (random, mut faulty) = (&mut Rng::with_seed(seed), self.clone());
-        let (pattern, place) = (draw(random, "faults"), random.usize(1..=self.statements.len()));
+        let random = &mut Rng::with_seed(seed);
+        let mut faulty = self.clone();
+        let pattern = draw(random, "faults");
+        let place = random.usize(1..=self.statements.len());
         faulty.statements.insert(place, instantiate(random, pattern, false));
         faulty
     }

@@ -52,7 +52,8 @@ struct Campaign {
 }
 
 fn main() -> io::Result<ExitCode> {
-    let (campaign, began) = (Campaign::parse(), Instant::now());
+    let campaign = Campaign::parse();
+    let began = Instant::now();
     if campaign.print {
         print!("{}", programs::generate(campaign.kind, campaign.from)?);
         return Ok(ExitCode::SUCCESS);
@@ -60,7 +61,9 @@ fn main() -> io::Result<ExitCode> {
     let has_time = || campaign.minutes.is_none_or(|minutes| began.elapsed().as_secs_f64() < 60.0 * minutes);
     let count = campaign.count.or(campaign.minutes.map(|_| u64::MAX)).unwrap_or(100);
     let samples = matches!(campaign.kind, Kind::Parsers).then(parsers::Samples::collect).transpose()?;
-    let (mut counts, mut has_failed, mut slowest) = (Counts::default(), false, (Duration::ZERO, campaign.from));
+    let mut counts = Counts::default();
+    let mut has_failed = false;
+    let mut slowest = (Duration::ZERO, campaign.from);
     for seed in (campaign.from..campaign.from.saturating_add(count)).take_while(|_| has_time()) {
         counts.add("seeds", true);
         let tried = Instant::now();

@@ -23,14 +23,16 @@ impl Settings {
         let random = &mut Rng::with_seed(!seed);
         let architecture = pick(random, &[Sequential, Parallel, Pipelined, Pipelined, Pipelined, Pipelined, Pipelined]);
         let lanes = pick(random, &[Lanes::Count(1), Lanes::Count(1), Lanes::Count(2), Lanes::Count(3), Lanes::Auto]);
-        let (workers, clock) = (pick(random, &[1, 1, 1, 2, 3, 4]), pick(random, &[25.0, 60.0, 100.0, 100.0, 250.0]));
+        let workers = pick(random, &[1, 1, 1, 2, 3, 4]);
+        let clock = pick(random, &[25.0, 60.0, 100.0, 100.0, 250.0]);
         let pacing = pick(random, &["--stall", "--lockstep", "--quiet"]);
         Settings { pacing, ..Settings::new(architecture, lanes, workers, clock) }
     }
 
     /// Each architecture, and lanes.
     pub fn survey(seed: u64) -> Vec<Self> {
-        let (lanes, one) = ([Lanes::Count(2), Lanes::Count(3), Lanes::Auto][seed as usize / 3 % 3], Lanes::Count(1));
+        let lanes = [Lanes::Count(2), Lanes::Count(3), Lanes::Auto][seed as usize / 3 % 3];
+        let one = Lanes::Count(1);
         let designs = [
             (Architecture::Pipelined, one),
             (Architecture::Pipelined, lanes),

@@ -8,7 +8,10 @@ pub fn shrink(text: &str, fixed: usize, mut still_fails: impl FnMut(&str) -> boo
     // From the end and from the outside in, so that a use goes before its declaration, and a block before its parts.
     for indentation in lines.iter().map(|line| indent(line)).collect::<std::collections::BTreeSet<_>>() {
         for first in (fixed..lines.len()).rev() {
-            let Some(part) = statement(&lines, first).filter(|_| indent(lines[first]) == indentation) else { continue };
+            let Some(part) = statement(&lines, first) else { continue };
+            if indent(lines[first]) != indentation {
+                continue;
+            }
             let smaller = [&lines[..part.start], &lines[part.end..]].concat();
             if still_fails(&smaller.concat()) {
                 lines = smaller;

@@ -227,14 +227,18 @@ impl Function {
     pub fn rename_predecessor(&mut self, block: Block, old: Block, new: Block) {
         for phi in self.phis(block).to_vec() {
             if let Op::Phi(blocks) = &mut self[phi].op {
-                blocks.iter_mut().filter(|from| **from == old).for_each(|from| *from = new);
+                for from in blocks.iter_mut().filter(|from| **from == old) {
+                    *from = new;
+                }
             }
         }
     }
 
     /// Makes the terminator of `block` lead to `new` in place of `old`. It leaves phis alone.
     pub fn retarget(&mut self, block: Block, old: Block, new: Block) {
-        self[block].terminator.successors_mut().iter_mut().filter(|to| **to == old).for_each(|to| *to = new);
+        for to in self[block].terminator.successors_mut().iter_mut().filter(|to| **to == old) {
+            *to = new;
+        }
     }
 
     /// Puts a new, empty block on an edge.

@@ -98,7 +98,9 @@ fn build(builder: &mut Builder, values: &[Value], (kind, width, first, second, b
             builder.select(condition, constant, b)
         }
         _ => {
-            let (from, side, join) = (builder.block, builder.function.add_block(), builder.function.add_block());
+            let from = builder.block;
+            let side = builder.function.add_block();
+            let join = builder.function.add_block();
             let condition = builder.compare(Cmp::ULe, a, b);
             builder.terminate(Terminator::Branch(condition, [side, join]));
             builder.block = side;
@@ -112,7 +114,8 @@ fn build(builder: &mut Builder, values: &[Value], (kind, width, first, second, b
 
 fn module_of(steps: Vec<Step>) -> Module {
     let mut function = Function::new("random".into(), Span::default());
-    let (mut values, entry) = (vec![function.add_param(128, None)], function.entry);
+    let mut values = vec![function.add_param(128, None)];
+    let entry = function.entry;
     let mut builder = Builder::new(&mut function, entry, Span::default());
     for step in steps {
         values.push(build(&mut builder, &values, step));
@@ -120,8 +123,8 @@ fn module_of(steps: Vec<Step>) -> Module {
     builder.terminate(Terminator::Return(values.clone()));
     function.results = values.iter().map(|&value| function[value].width).collect();
     let mut functions = PrimaryMap::new();
-    let (top, interface) =
-        (functions.push(function), hlsc_ir::Interface { name: "random".into(), ..Default::default() });
+    let top = functions.push(function);
+    let interface = hlsc_ir::Interface { name: "random".into(), ..Default::default() };
     Module {
         threads: Default::default(),
         functions,

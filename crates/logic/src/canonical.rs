@@ -124,7 +124,9 @@ impl<V: Ord + Copy, L: Ord + Clone> Canonical<V, L> {
         let before = self.0.numbers.clone();
         let grows = self.join(other);
         if grows {
-            let (mut templates, mut totals, mut integers) = (Vec::new(), BTreeMap::new(), Vec::new());
+            let mut templates = Vec::new();
+            let mut totals = BTreeMap::new();
+            let mut integers = Vec::new();
             for (index, dimension) in self.dimensions().into_iter().enumerate() {
                 let expression = Linear::dimension(index);
                 templates.push((expression.clone(), thresholds(dimension)));

@@ -49,7 +49,8 @@ fn product(a: i128, b: i128) -> Option<i128> {
 }
 
 pub(crate) fn gcd(a: i128, b: i128) -> i128 {
-    let (mut a, mut b) = (a.unsigned_abs(), b.unsigned_abs());
+    let mut a = a.unsigned_abs();
+    let mut b = b.unsigned_abs();
     while b != 0 {
         (a, b) = (b, if (a | b) >> 64 == 0 { (a as u64 % b as u64).into() } else { a % b });
     }
@@ -72,7 +73,9 @@ fn combine(a: i128, x: &[i128], b: i128, y: &[i128]) -> Option<Vector> {
     let mut sum: Vector = x.iter().zip(y).map(term).collect::<Option<_>>()?;
     let divisor = sum.iter().fold(0, |divisor, &term| if divisor == 1 { 1 } else { gcd(divisor, term) });
     if divisor > 1 {
-        sum.iter_mut().for_each(|term| *term /= divisor);
+        for term in sum.iter_mut() {
+            *term /= divisor;
+        }
     }
     Some(sum)
 }
@@ -116,7 +119,9 @@ impl Cutter {
     pub fn cut(&mut self, constraint: &[i128], is_equality: bool) -> Option<()> {
         let index = self.inequalities;
         self.inequalities += 1;
-        self.rays.iter_mut().for_each(|(_, saturated)| saturated.grow(index + 1));
+        for (_, saturated) in &mut self.rays {
+            saturated.grow(index + 1);
+        }
         for position in 0..self.lines.len() {
             if dot(constraint, &self.lines[position])? != 0 {
                 return self.cut_line(position, constraint, is_equality);
@@ -166,7 +171,9 @@ impl Cutter {
             }
         }
         let index = self.inequalities - 1;
-        self.rays.iter_mut().for_each(|(_, saturated)| saturated.insert(index));
+        for (_, saturated) in &mut self.rays {
+            saturated.insert(index);
+        }
         if !is_equality {
             let mut saturated = FixedBitSet::with_capacity(index + 1);
             saturated.insert_range(..index);

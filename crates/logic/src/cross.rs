@@ -32,7 +32,9 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
                 }
             }
         }
-        weakened.into_iter().for_each(|(symbol, field, term)| *self.field(symbol, field) = term);
+        for (symbol, field, term) in weakened {
+            *self.field(symbol, field) = term;
+        }
     }
 
     /// A cell of `kind` has gone, so each cross link to that kind may dangle.
@@ -41,7 +43,9 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
             match &mut part.body {
                 Body::Cell(fields) => {
                     let dangling = fields.iter_mut().filter(|term| matches!(term, Term::Cross(to, _) if *to == kind));
-                    dangling.for_each(|term| *term = Term::Unknown);
+                    for term in dangling {
+                        *term = Term::Unknown;
+                    }
                 }
                 Body::Segment(Segment { links, .. }) => {
                     if !links.iter().any(|(.., link)| matches!(link, Link::Cross(..))) {
@@ -60,7 +64,9 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
     pub fn cells_of(&self, schema: &Schema, kind: Kind) -> Option<Vec<(Self, Symbol)>> {
         let mut cases = Vec::new();
         for (&symbol, part) in &self.heap {
-            cases.extend((part.kind == kind).then(|| (self.clone(), symbol)));
+            if part.kind == kind {
+                cases.push((self.clone(), symbol));
+            }
             if let Body::Segment(segment) = &part.body
                 && segment.links.iter().any(|(.., link)| matches!(link, Link::Child(child, _) if *child == kind))
             {

@@ -68,7 +68,8 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
         self.clear_spare_slots(schema);
         let landmarks = self.landmarks(schema, kept);
         for &top in landmarks.tops.difference(&landmarks.cells) {
-            let (kind, back) = (self.heap[&top].kind, self.heap[&top].back(schema).cloned());
+            let kind = self.heap[&top].kind;
+            let back = self.heap[&top].back(schema).cloned();
             let sizes = schema[kind].owns.iter().map(|&owned| (owned, Linear::default())).collect();
             let (height, depth) = schema.follows_heights.then(|| self.extent(schema, top, &landmarks.tops)).unzip();
             let is_optional = self.heap[&top].is_optional();
@@ -121,7 +122,9 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
             {
                 cells.insert(symbol);
             }
-            tops.extend((count != 1).then_some(symbol));
+            if count != 1 {
+                tops.insert(symbol);
+            }
             let links_here = |parent| self.heap[parent].successors(schema).contains(&symbol);
             match part.back(schema) {
                 Some(&Term::Last(parent, offset)) => _ = parents.insert(symbol, (parent, offset)),
@@ -141,7 +144,9 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
         {
             tops.insert(stray);
         }
-        tops.iter().for_each(|&top| _ = self.find_forks(schema, top, &tops, &mut cells));
+        for &top in tops.iter() {
+            self.find_forks(schema, top, &tops, &mut cells);
+        }
         tops.extend(&cells);
         tops.extend(cells.iter().flat_map(|cell| self.heap[cell].successors(schema)));
         Landmarks { tops, cells, parents }
@@ -159,7 +164,7 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
         let part = &self.heap[&symbol];
         let mut ways = part.successors(schema);
         ways.retain(|target| tops.contains(target) || self.find_forks(schema, *target, tops, forks));
-        let slot = part.fields().filter(|_| schema[part.kind].role == Role::Slot);
+        let slot = if schema[part.kind].role == Role::Slot { part.fields() } else { None };
         if ways.len() > 1 || slot.and_then(|fields| fields[CONTENT].symbol()).is_some_and(|to| ways.contains(&to)) {
             forks.insert(symbol);
         }
@@ -169,10 +174,14 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
     /// Moves `symbol`, and all below it down to the next tops, into a segment.
     fn absorb(&mut self, schema: &Schema, symbol: Symbol, landmarks: &Landmarks, into: &mut Growing<L>) {
         let part = self.heap.remove(&symbol).expect("only one pointer leads to a conjunct that is no top");
-        into.segment.sizes.iter_mut().for_each(|(&kind, size)| *size = size.clone() + &part.size(kind));
+        for (&kind, size) in &mut into.segment.sizes {
+            *size = size.clone() + &part.size(kind);
+        }
         into.labels.unite(&part.labels);
         let back = schema[part.kind].back;
-        if let Some(field) = back.filter(|_| !landmarks.tops.contains(&symbol)) {
+        if let Some(field) = back
+            && !landmarks.tops.contains(&symbol)
+        {
             let plain = if part.back(schema) == Some(&Term::Null) { Link::Null } else { Link::Unknown };
             let link = landmarks.parents.get(&symbol).map_or(plain, |&(_, offset)| Link::Parent(offset));
             into.segment.links.insert((part.kind, field, link));

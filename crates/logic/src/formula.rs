@@ -213,7 +213,8 @@ impl<L> Conjunct<L> {
         if let Body::Segment(segment) = &mut self.body
             && segment.hole == Some(Term::Unknown)
         {
-            (segment.hole, segment.depth) = (None, None);
+            segment.hole = None;
+            segment.depth = None;
             let close = |&(kind, field, link)| (kind, field, if link == Link::Hole { Link::Unknown } else { link });
             segment.links = segment.links.iter().map(close).collect();
         }
@@ -369,7 +370,9 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
             return None;
         }
         let mut part = self.clone();
-        conditions.iter().for_each(|condition| part.numbers.assume_non_negative(condition));
+        for condition in conditions.iter() {
+            part.numbers.assume_non_negative(condition);
+        }
         (!part.numbers.is_empty()).then_some(part)
     }
 }

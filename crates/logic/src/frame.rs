@@ -31,7 +31,9 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
         for (_, part) in self.heap.iter_mut().filter(|(symbol, part)| is_node(part) && !footprint.contains(symbol)) {
             if part.back(schema).is_none() {
                 let stale = part.terms_mut().filter(|term| term.symbol().is_some_and(|to| owned.contains(&to)));
-                stale.for_each(|term| *term = Term::Unknown);
+                for term in stale {
+                    *term = Term::Unknown;
+                }
                 part.close_dangling_hole();
             }
         }
@@ -120,10 +122,9 @@ impl<V: Ord + Copy, L: Ord + Clone> Frame<V, L> {
         if whole.numbers.is_empty() {
             return None;
         }
-        post.expressions_mut()
-            .into_iter()
-            .zip(dimensions)
-            .for_each(|(expression, translated)| *expression = translated);
+        for (expression, translated) in post.expressions_mut().into_iter().zip(dimensions) {
+            *expression = translated;
+        }
         let shift = whole.fresh_symbol();
         post.redirect(|symbol| Some(symbol + shift));
         for term in post.terms_mut() {
@@ -146,7 +147,9 @@ impl<V: Ord + Copy, L: Ord + Clone> Frame<V, L> {
                 whole.set(own, term);
             }
         }
-        post.leaked.iter().for_each(|(&kind, more)| whole.leak(kind, more));
+        for (&kind, more) in &post.leaked {
+            whole.leak(kind, more);
+        }
         Some(whole)
     }
 }

@@ -6,7 +6,9 @@ use std::collections::BTreeSet;
 impl Segment {
     /// Every path has the root on it.
     pub(crate) fn assume_heights(&self, numbers: &mut Polyhedron) {
-        self.height.iter().chain(&self.depth).for_each(|cells| numbers.assume_non_negative(&(cells.clone() + -1)));
+        for cells in self.height.iter().chain(&self.depth) {
+            numbers.assume_non_negative(&(cells.clone() + -1));
+        }
     }
 }
 

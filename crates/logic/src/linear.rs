@@ -69,7 +69,9 @@ impl Add<&Linear> for Linear {
     type Output = Linear;
     fn add(mut self, other: &Linear) -> Linear {
         self.0.resize(self.0.len().max(other.0.len()), 0);
-        self.0.iter_mut().zip(&other.0).for_each(|(sum, term)| *sum += term);
+        for (sum, term) in self.0.iter_mut().zip(&other.0) {
+            *sum += term;
+        }
         self
     }
 }

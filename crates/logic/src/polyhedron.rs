@@ -47,7 +47,9 @@ impl Polyhedron {
     /// A new dimension about which nothing is known.
     pub fn add_dimension(&mut self) -> Linear {
         for cone in [&mut self.constraints, &mut self.generators] {
-            cone.lines.iter_mut().chain(&mut cone.rays).for_each(|vector| vector.push(0));
+            for vector in cone.lines.iter_mut().chain(&mut cone.rays) {
+                vector.push(0);
+            }
         }
         self.dimensions += 1;
         self.generators.lines.push(unit(self.dimensions + 1, self.dimensions));
@@ -58,7 +60,9 @@ impl Polyhedron {
     pub fn assume_non_negative(&mut self, expression: &Linear) {
         let mut constraint = self.padded(expression);
         let divisor = constraint[1..].iter().fold(0, |divisor, &term| gcd(divisor, term)).max(1);
-        constraint.iter_mut().for_each(|term| *term = term.div_euclid(divisor));
+        for term in constraint.iter_mut() {
+            *term = term.div_euclid(divisor);
+        }
         self.cut(constraint, false);
     }
 
@@ -88,13 +92,12 @@ impl Polyhedron {
     /// Keeps the points that `expressions` map into `other`.
     pub fn assume_within(&mut self, other: &Polyhedron, expressions: &[Linear]) {
         let translate = |constraint: &Vector| Linear(constraint.clone()).substitute(expressions);
-        other.constraints.lines.iter().filter_map(translate).for_each(|equality| self.assume_zero(&equality));
-        other
-            .constraints
-            .rays
-            .iter()
-            .filter_map(translate)
-            .for_each(|inequality| self.assume_non_negative(&inequality));
+        for equality in other.constraints.lines.iter().filter_map(translate) {
+            self.assume_zero(&equality);
+        }
+        for inequality in other.constraints.rays.iter().filter_map(translate) {
+            self.assume_non_negative(&inequality);
+        }
     }
 
     /// The largest integer that `expression` can be; `None` if it has no bound, or there is no point.
@@ -182,11 +185,13 @@ impl Polyhedron {
     /// A larger polyhedron with few faces: it keeps the equalities, and the bounds of `templates`.
     pub fn roughened(&self, templates: &[Linear]) -> Polyhedron {
         let mut rough = Self::universe(self.dimensions);
-        self.constraints.lines.iter().for_each(|equality| rough.cut(equality.clone(), true));
+        for equality in &self.constraints.lines {
+            rough.cut(equality.clone(), true);
+        }
         for expression in templates.iter().flat_map(|template| [template.clone(), -template]) {
-            self.upper_bound(&expression)
-                .into_iter()
-                .for_each(|most| rough.assume_non_negative(&(-&expression + most)));
+            if let Some(most) = self.upper_bound(&expression) {
+                rough.assume_non_negative(&(-&expression + most));
+            }
         }
         rough
     }
@@ -199,7 +204,9 @@ impl Polyhedron {
             |constraint: &&Vector| self.generators.rays.iter().any(|ray| ray[0] > 0 && dot(constraint, ray) == Some(0));
         let faces: Vec<_> = self.constraints.halves().iter().filter(touches).filter_map(face).collect();
         let mut widened = Self::universe(self.dimensions);
-        larger.constraints.lines.iter().for_each(|equality| widened.cut(equality.clone(), true));
+        for equality in &larger.constraints.lines {
+            widened.cut(equality.clone(), true);
+        }
         for constraint in larger
             .constraints
             .rays

@@ -25,7 +25,9 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
         for &Keeper { name, cell, ref fields } in keepers {
             let kind = self.heap[&cell].kind;
             let mut contents = vec![Term::Unknown; schema[kind].fields];
-            fields.iter().for_each(|&at| contents[at] = std::mem::replace(self.field(cell, at), DEPOSITED));
+            for &at in fields.iter() {
+                contents[at] = std::mem::replace(self.field(cell, at), DEPOSITED);
+            }
             pending.extend(contents.iter().filter_map(Term::symbol));
             resource.heap.insert(cell, Conjunct { kind, body: Body::Cell(contents), labels: BTreeSet::new().into() });
             resource.set(name, Term::to(cell));
@@ -49,7 +51,9 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
         let mut whole = Frame::whole(self.clone()).restore(resource, |_| None, |label| [label.clone()].into())?;
         for Keeper { name, cell, fields } in keepers {
             let copy = resource.0.stack[&Name::Var(*name)].symbol()? + self.fresh_symbol();
-            fields.iter().for_each(|&at| *whole.field(*cell, at) = whole.field(copy, at).clone());
+            for &at in fields.iter() {
+                *whole.field(*cell, at) = whole.field(copy, at).clone();
+            }
             whole.heap.remove(&copy);
             whole.redirect(|symbol| Some(if symbol == copy { *cell } else { symbol }));
         }

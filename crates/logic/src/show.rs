@@ -99,7 +99,8 @@ impl<V: Ord + Copy, L: Ord + Clone> Canonical<V, L> {
         }
         let mut spatial = Vec::new();
         for (&symbol, part) in &formula.heap {
-            let (text, labels) = (names.conjunct(symbol, part), labels(&part.labels));
+            let text = names.conjunct(symbol, part);
+            let labels = labels(&part.labels);
             spatial.push(if labels.is_empty() { text } else { format!("<{text}>{{{labels}}}") });
         }
         let leaks = formula.leaked.iter().filter(|(_, count)| formula.numbers.upper_bound(count) != Some(0));

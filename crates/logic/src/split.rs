@@ -27,9 +27,13 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
             let mut lower = whole.below(kind, true, back, |at| Term::Last(symbol, at));
             if schema.follows_heights {
                 let above = formula.numbers.add_dimension();
-                lower.height.iter_mut().chain(&mut lower.depth).for_each(|it| *it = it.clone() - &above + 1);
+                for it in lower.height.iter_mut().chain(&mut lower.depth) {
+                    *it = it.clone() - &above + 1;
+                }
                 upper.depth = Some(above);
-                [&upper, &lower].iter().for_each(|part| part.assume_heights(&mut formula.numbers));
+                for part in [&upper, &lower].iter() {
+                    part.assume_heights(&mut formula.numbers);
+                }
             }
             for &owned in &schema[kind].owns {
                 let size = if kinds.contains(&owned) { formula.numbers.add_dimension() } else { Linear::default() };
@@ -43,7 +47,9 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
             formula.heap.insert(symbol, Conjunct { kind: *root, body: Body::Segment(upper), labels: labels.clone() });
             formula.move_last(symbol, |at| Term::Last(lower_root, at));
             formula.add(Conjunct { kind, body: Body::Segment(lower), labels: labels.clone() });
-            cases.extend((!formula.numbers.is_empty()).then_some((formula, lower_root)));
+            if !formula.numbers.is_empty() {
+                cases.push((formula, lower_root));
+            }
         }
         cases
     }
@@ -88,7 +94,9 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
             }
             let mut numbers = self.numbers.clone();
             let below = piece.sizes.iter_mut().filter(|(owned, _)| *owned != kind);
-            below.for_each(|(_, size)| numbers.assume_zero(&std::mem::take(size)));
+            for (_, size) in below {
+                numbers.assume_zero(&std::mem::take(size));
+            }
             // Otherwise no heap satisfies the formula, and any other may stand for it.
             if !numbers.is_empty() {
                 self.numbers = numbers;
@@ -101,7 +109,9 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
     /// Formulas in each of which the real slot `index` of the array at `first` is a cell, with that cell. They cover
     /// the heaps in which the array has such a slot. `None` if there would be too many.
     pub fn focus(&self, schema: &Schema, first: Symbol, index: &Linear) -> Option<Vec<(Self, Symbol)>> {
-        let (mut roots, mut next, mut distance) = (Vec::new(), Some(first), index.clone() + 1);
+        let mut roots = Vec::new();
+        let mut next = Some(first);
+        let mut distance = index.clone() + 1;
         while let Some(symbol) = next {
             let part = &self.heap[&symbol];
             let length = part.size(part.kind);

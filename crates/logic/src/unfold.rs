@@ -134,7 +134,8 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
         let holds: Vec<BTreeSet<Kind>> = case.iter().map(below).collect();
         let mut left = whole.sizes.clone();
         left.entry(root).and_modify(|size| *size = size.clone() + -1);
-        let (mut fields, mut child_with_hole) = (Vec::new(), None);
+        let mut fields = Vec::new();
+        let mut child_with_hole = None;
         for (index, &Choice { link, has_hole, back, is_optional }) in case.iter().enumerate() {
             fields.push(match link {
                 _ if schema[root].back == Some(index) => whole.back.clone()?,
@@ -162,7 +163,9 @@ impl<V: Ord + Copy, L: Ord + Clone> Formula<V, L> {
                 }
             });
         }
-        left.values().for_each(|rest| self.numbers.assume_zero(rest));
+        for rest in left.values() {
+            self.numbers.assume_zero(rest);
+        }
         self.heap.insert(symbol, Conjunct { kind: root, body: Body::Cell(fields), labels });
         self.move_last(symbol, |offset| match child_with_hole {
             Some(child) => Term::Last(child, offset),

@@ -24,8 +24,8 @@ impl Emitter<'_> {
                     self.concatenate(&parts)
                 }
                 _ => {
-                    let (asks, value) =
-                        (self.is_in(pointer, region, reach.keys().copied()), self.function.add_variable(width, None));
+                    let asks = self.is_in(pointer, region, reach.keys().copied());
+                    let value = self.function.add_variable(width, None);
                     self.only_if(asks, |this| {
                         this.by_alignment(Target { region, offset, pointer }, width, |this, target| {
                             let element = this.load_outside(target, width);
@@ -106,9 +106,12 @@ impl Emitter<'_> {
             None => self.binary_with(BinOp::Shl, instances, shift),
         };
         self.repeat(rows, |this, index| {
-            let (index, zero) = (this.resize(index, INDEX, false), this.constant(1, 0));
+            let index = this.resize(index, INDEX, false);
+            let zero = this.constant(1, 0);
             let row = this.binary(BinOp::Add, first, index);
-            layout.columns.values().for_each(|&ram| this.write(ram, row, zero));
+            for &ram in layout.columns.values() {
+                this.write(ram, row, zero);
+            }
         });
     }
 }

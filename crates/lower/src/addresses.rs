@@ -33,14 +33,20 @@ pub struct Space {
 }
 
 pub fn assign(work: &Work) -> Result<BTreeMap<Region, Space>, Diagnostic> {
-    let (module, program) = (work.facts.module(), &work.facts.program);
-    let (mut strays, mut mixes) = (BTreeSet::new(), BTreeSet::new());
+    let module = work.facts.module();
+    let program = &work.facts.program;
+    let mut strays = BTreeSet::new();
+    let mut mixes = BTreeSet::new();
     for (func, function) in &module.functions {
         for targets in function.values.keys().map(|value| program.points_to.of(func, value)) {
             for (&object, offset) in targets {
                 let inside = offset.as_exact().zip(program.size_of(object)).is_some_and(|(at, size)| at as u64 <= size);
-                strays.extend((!inside).then_some(work.region(object)));
-                mixes.extend((targets.len() > 1).then_some(work.region(object)));
+                if !inside {
+                    strays.insert(work.region(object));
+                }
+                if targets.len() > 1 {
+                    mixes.insert(work.region(object));
+                }
             }
         }
     }
@@ -98,7 +104,8 @@ fn tags() -> impl Iterator<Item = u64> {
 
 /// The instances, stride and size of a region.
 fn extent(work: &Work, region: Object) -> Result<(u64, u64, Option<u64>), Diagnostic> {
-    let (facts, module) = (work.facts, work.facts.module());
+    let facts = work.facts;
+    let module = work.facts.module();
     let data = &module.objects[region];
     let (instances, least, size, way_out) = match (work.pool(region), &data.kind) {
         (Some(pool), _) => (pool.bound.count, pool.granule, pool.block_size, "allocate less, or lower `--heap`"),
@@ -114,7 +121,7 @@ fn extent(work: &Work, region: Object) -> Result<(u64, u64, Option<u64>), Diagno
             let stack = framed.and_then(|(func, _)| facts.stacks.get(&facts.program.calls.component_of[func]));
             let way_out = if stack.is_some() { "make it smaller, or lower `--stack`" } else { "make it smaller" };
             let activations = stack.map_or(1, |suspended| suspended.count + 1);
-            let sharer = owner.filter(|_| work.teams.shared.contains(&region));
+            let sharer = if work.teams.shared.contains(&region) { owner } else { None };
             let instances = match sharer.map_or(1, |(func, _)| work.teams.seat(func, work.teams.all.len())) {
                 1 => activations,
                 seats => u64::from(seats) * activations.next_power_of_two(),

@@ -41,7 +41,8 @@ enum Scheme {
 impl Allocator {
     pub fn new(design: &mut Design, name: &str, pool: &Pool, recycles: bool, bank_bits: u32) -> Self {
         let capacity = pool.bound.count;
-        let (width, address_bits) = (bits_for(capacity.into()).max(1), capacity.next_power_of_two().ilog2());
+        let width = bits_for(capacity.into()).max(1);
+        let address_bits = capacity.next_power_of_two().ilog2();
         let mut ram =
             |part: &str, width, address_bits| design.add_ram(format!("{name}_{part}"), width, address_bits, bank_bits);
         let scheme = match pool.block_size {
@@ -97,7 +98,8 @@ impl Emitter<'_> {
             Scheme::FreeList { head, links } => {
                 let listed = self.fetch(head);
                 let (recycles, recycled) = self.flag_and_number(listed);
-                let (fresh, rest) = (self.take_unused(allocator, recycles), self.read(links, recycled));
+                let fresh = self.take_unused(allocator, recycles);
+                let rest = self.read(links, recycled);
                 let listed = self.select(recycles, rest, listed);
                 self.put(head, listed);
                 self.select(recycles, recycled, fresh)
@@ -121,7 +123,8 @@ impl Emitter<'_> {
 
     /// The next block that was never used. It is not taken if `spared`.
     fn take_unused(&mut self, allocator: &Allocator, spared: Value) -> Value {
-        let (unused, takes) = (self.fetch(allocator.unused), self.not(spared));
+        let unused = self.fetch(allocator.unused);
+        let takes = self.not(spared);
         if allocator.may_fill {
             let is_full = self.compare_with(Cmp::Eq, unused, allocator.capacity.into());
             let fails = self.binary(BinOp::And, is_full, takes);
@@ -139,13 +142,14 @@ impl Emitter<'_> {
         self.check(Fault::HeapFull, is_too_large);
         let rounded = self.binary_with(BinOp::Add, bytes, (allocator.granule - 1).into());
         let granules = self.extract(rounded, allocator.granule.ilog2(), allocator.width);
-        let (is_empty, one) = (self.compare_with(Cmp::Eq, bytes, 0), self.constant(allocator.width, 1));
+        let is_empty = self.compare_with(Cmp::Eq, bytes, 0);
+        let one = self.constant(allocator.width, 1);
         self.select(is_empty, one, granules)
     }
 
     fn extend_arena(&mut self, allocator: &Allocator, granules: Value) -> Value {
-        let (unused, capacity) =
-            (self.fetch(allocator.unused), self.constant(allocator.width, allocator.capacity.into()));
+        let unused = self.fetch(allocator.unused);
+        let capacity = self.constant(allocator.width, allocator.capacity.into());
         let room = self.binary(BinOp::Sub, capacity, unused);
         let is_full = self.compare(Cmp::ULt, room, granules);
         self.check(Fault::HeapFull, is_full);
@@ -158,10 +162,14 @@ impl Emitter<'_> {
     fn first_fit(&mut self, allocator: &Allocator, headers: Ram, search_from: Ram, wanted: Value) -> Value {
         let [run, block] = ["run", "block"].map(|name| self.function.add_variable(allocator.width, Some(name.into())));
         let [walk, inspect, skip, join, split, extend, found] = [(); 7].map(|()| self.function.add_block());
-        let (first, unused) = (self.fetch(search_from), self.fetch(allocator.unused));
-        [run, block].into_iter().for_each(|var| self.set(var, first));
+        let first = self.fetch(search_from);
+        let unused = self.fetch(allocator.unused);
+        for var in [run, block] {
+            self.set(var, first);
+        }
         self.fall_into(walk);
-        let (start, at) = (self.get(run), self.get(block));
+        let start = self.get(run);
+        let at = self.get(block);
         let is_past_all = self.compare(Cmp::Eq, at, unused);
         self.branch(is_past_all, extend, inspect);
 
@@ -183,8 +191,10 @@ impl Emitter<'_> {
         self.branch(fits, split, walk);
 
         self.block = split;
-        let (rest, left) = (self.binary(BinOp::Add, start, wanted), self.binary(BinOp::Sub, length, wanted));
-        let (header, is_any_left) = (self.flagged(false, left), self.compare(Cmp::Ne, length, wanted));
+        let rest = self.binary(BinOp::Add, start, wanted);
+        let left = self.binary(BinOp::Sub, length, wanted);
+        let header = self.flagged(false, left);
+        let is_any_left = self.compare(Cmp::Ne, length, wanted);
         self.write_if(headers, rest, header, is_any_left);
         self.jump(found);
 
@@ -210,14 +220,16 @@ impl Emitter<'_> {
         let block = self.instance_at(region, pointer, allocator.width);
         match allocator.scheme {
             Scheme::FreeList { head, links } => {
-                let (rest, listed) = (self.fetch(head), self.flagged(true, block));
+                let rest = self.fetch(head);
+                let listed = self.flagged(true, block);
                 self.write(links, block, rest);
                 self.put(head, listed);
             }
             Scheme::Arena { headers, search_from: Some(search_from) } => {
-                let (header, old) = (self.read(headers, block), self.fetch(search_from));
-                let (header, is_earlier) =
-                    (self.binary_with(BinOp::And, header, !1), self.compare(Cmp::ULt, block, old));
+                let header = self.read(headers, block);
+                let old = self.fetch(search_from);
+                let header = self.binary_with(BinOp::And, header, !1);
+                let is_earlier = self.compare(Cmp::ULt, block, old);
                 self.write(headers, block, header);
                 let new = self.select(is_earlier, block, old);
                 self.put(search_from, new);

@@ -78,8 +78,10 @@ impl<'a> Emitter<'a> {
     }
 
     fn parts(&mut self, region: Region, offset: Offset, pointer: Value, width: u32) -> Vec<Part> {
-        let (size, space) = (self.array(region).1, &self.regions.spaces[&region]);
-        let (mut parts, mut skip) = (Vec::new(), 0);
+        let size = self.array(region).1;
+        let space = &self.regions.spaces[&region];
+        let mut parts = Vec::new();
+        let mut skip = 0;
         while skip < u64::from(width / 8) {
             let address = self.binary_with(BinOp::Add, pointer, skip.into());
             let address = self.binary_with(BinOp::And, address, (space.stride - 1).into());
@@ -107,7 +109,8 @@ impl<'a> Emitter<'a> {
     fn request(&mut self, ram: Ram, element: Value, stored: Option<Value>) {
         let element_bits = self.rams[ram].address_bits - 1;
         let parts = [self.constant(1, stored.is_some().into()), self.resize(element, element_bits, false)];
-        let (index, width) = (self.concatenate(&parts), self.rams[ram].width);
+        let index = self.concatenate(&parts);
+        let width = self.rams[ram].width;
         let stored = stored.unwrap_or_else(|| self.function.undef(width));
         self.write(ram, index, stored);
     }

@@ -44,7 +44,8 @@ fn stored_source(design: &mut Design, ram: Ram, words: &[u128]) -> Source {
 
 /// `rounds` holds the count of rounds of each task but the engines, which come last.
 pub fn add_boot(design: &mut Design, regions: &Regions, initial: &BTreeMap<Ram, Vec<u128>>, rounds: &[Ram]) {
-    let (users, writers) = (design.users(), design.writers());
+    let users = design.users();
+    let writers = design.writers();
     let ops = design.tasks.iter().flat_map(|task| task.function.instructions().map(|value| &task.function[value].op));
     let read: BTreeSet<Ram> = ops.filter_map(|op| if let Op::Read(ram) = *op { Some(ram) } else { None }).collect();
     let mut fills: Vec<Vec<(Ram, Source)>> = rounds.iter().map(|&round| vec![(round, Source::Same(0))]).collect();
@@ -65,7 +66,8 @@ pub fn add_boot(design: &mut Design, regions: &Regions, initial: &BTreeMap<Ram, 
         }
     }
     for ((task, fills), &round) in design.tasks.iter_mut().zip(fills).zip(rounds) {
-        let (boot, span) = (task.function.add_block(), task.function.span);
+        let boot = task.function.add_block();
+        let span = task.function.span;
         let program = std::mem::replace(&mut task.function.entry, boot);
         let mut out =
             Emitter { builder: Builder::new(&mut task.function, boot, span), rams: &design.rams, regions, round };

@@ -45,12 +45,14 @@ impl Joiner<'_> {
     pub fn join(&mut self, functions: &BTreeMap<Func, Function>) -> Function {
         let top = self.work.facts.module().top;
         let mut joined = Function::new(functions[&top].name.clone(), functions[&top].span);
-        let (mut routines, mut calls) = (BTreeMap::new(), Vec::new());
+        let mut routines = BTreeMap::new();
+        let mut calls = Vec::new();
         for (&func, function) in functions {
             routines.insert(func, copy_in(&mut joined, func, function, func == top, &mut calls));
         }
         let vars = opt::demote(&mut joined, calls.iter().flat_map(|call| call.live.iter().copied()));
-        let (mut slots, mut results) = (BTreeMap::new(), HashMap::new());
+        let mut slots = BTreeMap::new();
+        let mut results = HashMap::new();
         // The last call of a block goes first, so that the others stay in that block.
         for call in calls.iter().rev() {
             let index =
@@ -65,12 +67,15 @@ impl Joiner<'_> {
             );
             routines.entry(call.caller).and_modify(|caller| caller.blocks.push(rest));
         }
-        routines.iter().filter(|(func, _)| **func != top).for_each(|(_, routine)| link_returns(&mut joined, routine));
+        for (_, routine) in routines.iter().filter(|(func, _)| **func != top) {
+            link_returns(&mut joined, routine);
+        }
         joined.substitute(&results);
         for &component in self.depths.keys() {
             let first = &self.work.facts.module().functions[self.work.facts.program.calls.components[component][0]];
             let rams = slots.values().filter(|&&(of, _)| of == component).map(|&(_, ram)| ram).collect();
-            let (name, bound) = (self.design.unused_memory_name(&first.name), self.work.facts.stacks[&component]);
+            let name = self.design.unused_memory_name(&first.name);
+            let bound = self.work.facts.stacks[&component];
             self.design.add_memory(Memory {
                 origin: component,
                 name,
@@ -93,11 +98,13 @@ impl Joiner<'_> {
         vars: &[Var],
         slots: &mut BTreeMap<Var, (usize, Ram)>,
     ) -> Vec<(Var, Ram)> {
-        let (facts, graph) = (self.work.facts, &self.work.facts.program.calls);
+        let facts = self.work.facts;
+        let graph = &self.work.facts.program.calls;
         let component = graph.component_of[call.callee];
         let slot = |&var: &Var| {
             let create = || {
-                let (data, owner) = (&joined.variables[var], &facts.module().functions[call.caller].name);
+                let data = &joined.variables[var];
+                let owner = &facts.module().functions[call.caller].name;
                 let name = format!("{owner}_saved_{}", data.name.as_deref().unwrap_or("value"));
                 let address_bits = facts.stacks[&component].count.next_power_of_two().ilog2();
                 (component, self.design.add_ram(name, data.width, address_bits, 0))
@@ -116,13 +123,15 @@ impl Joiner<'_> {
         routines: &mut BTreeMap<Func, Routine>,
         rest: Block,
     ) -> Option<Value> {
-        let (inst, continuation) = (joined[call.inst].clone(), joined.add_block());
+        let inst = joined[call.inst].clone();
+        let continuation = joined.add_block();
         let builder = Builder::new(joined, call.block, inst.span);
         let mut out = Emitter { builder, rams: &self.design.rams, regions: self.regions, round: self.round };
-        let (facts, graph) = (self.work.facts, &self.work.facts.program.calls);
+        let facts = self.work.facts;
+        let graph = &self.work.facts.program.calls;
         let component = graph.component_of[call.callee];
         let stack = self.depths.get(&component).copied();
-        let suspends = stack.filter(|_| graph.recurs(call.caller, call.callee));
+        let suspends = if graph.recurs(call.caller, call.callee) { stack } else { None };
         if let Some(depth) = suspends {
             let bound = facts.stacks[&component];
             if facts.stack_may_fill(component) {
@@ -139,7 +148,9 @@ impl Joiner<'_> {
             out.clear(depth);
         }
         let callee = routines.get_mut(&call.callee).expect("every callee was copied");
-        callee.params.iter().zip(&inst.args).for_each(|(&param, &arg)| out.set(param, arg));
+        for (&param, &arg) in callee.params.iter().zip(&inst.args) {
+            out.set(param, arg);
+        }
         let link = out.constant(LINK, callee.continuations.len() as u128);
         out.set(callee.link, link);
         out.jump(callee.entry);
@@ -164,7 +175,8 @@ const LINK: u32 = 32;
 fn copy_in(joined: &mut Function, func: Func, function: &Function, is_top: bool, calls: &mut Vec<Call>) -> Routine {
     let entry = if is_top { joined.entry } else { joined.add_block() };
     let mut builder = Builder::new(joined, entry, function.span);
-    let (mut params, mut args) = (Vec::new(), Vec::new());
+    let mut params = Vec::new();
+    let mut args = Vec::new();
     for param in function.params.iter().map(|&param| &function[param]) {
         let var = builder.function.add_variable(param.width, param.name.clone());
         args.push(if is_top { builder.function.add_param(param.width, param.name.clone()) } else { builder.get(var) });
@@ -196,7 +208,9 @@ fn link_returns(joined: &mut Function, routine: &Routine) {
         let Terminator::Return(values) = joined[block].terminator.clone() else { continue };
         let span = joined[block].span;
         let mut builder = Builder::new(joined, block, span);
-        routine.result.iter().zip(values).for_each(|(&result, value)| builder.set(result, value));
+        for (&result, value) in routine.result.iter().zip(values) {
+            builder.set(result, value);
+        }
         builder.jump(tree);
     }
 }

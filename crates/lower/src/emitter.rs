@@ -47,7 +47,8 @@ impl Emitter<'_> {
     }
 
     pub fn read(&mut self, ram: Ram, index: Value) -> Value {
-        let (index, width) = (self.locate(ram, index), self.rams[ram].width);
+        let index = self.locate(ram, index);
+        let width = self.rams[ram].width;
         self.emit(Op::Read(ram), &[index], width)
     }
 
@@ -97,7 +98,8 @@ impl Emitter<'_> {
         if self.function.as_constant(condition) == Some(1) {
             return body(self);
         }
-        let (then, after) = (self.function.add_block(), self.function.add_block());
+        let then = self.function.add_block();
+        let after = self.function.add_block();
         self.branch(condition, then, after);
         self.block = then;
         body(self);
@@ -106,9 +108,13 @@ impl Emitter<'_> {
 
     /// Emits `body` so that it holds a lock, if there is one.
     pub fn locked<T>(&mut self, lock: Option<Channel>, body: impl FnOnce(&mut Self) -> T) -> T {
-        lock.into_iter().for_each(|lock| _ = self.emit(Op::Pop(lock), &[], 0));
+        if let Some(lock) = lock {
+            self.emit(Op::Pop(lock), &[], 0);
+        }
         let result = body(self);
-        lock.into_iter().for_each(|lock| _ = self.emit(Op::Push(lock), &[], 0));
+        if let Some(lock) = lock {
+            self.emit(Op::Push(lock), &[], 0);
+        }
         result
     }
 
@@ -123,11 +129,13 @@ impl Emitter<'_> {
         let last = self.resize(last, bits, false);
         let counter = self.function.add_variable(bits, Some("row".into()));
         self.set(counter, first);
-        let (trip, after) = (self.function.add_block(), self.function.add_block());
+        let trip = self.function.add_block();
+        let after = self.function.add_block();
         self.fall_into(trip);
         let index = self.get(counter);
         body(self, index);
-        let (next, is_last) = (self.binary_with(BinOp::Add, index, 1), self.compare(Cmp::Eq, index, last));
+        let next = self.binary_with(BinOp::Add, index, 1);
+        let is_last = self.compare(Cmp::Eq, index, last);
         self.set(counter, next);
         self.branch(is_last, after, trip);
         self.block = after;

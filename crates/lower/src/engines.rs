@@ -37,7 +37,9 @@ pub struct Desk {
 impl Crew {
     /// `None` if a task that calls `reached` forks nothing.
     pub fn new(design: &mut Design, work: &Work, reached: &[Func]) -> Option<Self> {
-        let (module, slots, mut desks) = (work.facts.module(), work.teams.slots, BTreeMap::<usize, Desk>::new());
+        let module = work.facts.module();
+        let slots = work.teams.slots;
+        let mut desks = BTreeMap::<usize, Desk>::new();
         let results = work.teams.all.iter().flat_map(|team| &team.funcs).flat_map(|&it| &module.functions[it].results);
         let width = results.copied().max().unwrap_or(1);
         for (index, team) in work.teams.all.iter().enumerate().filter(|(_, team)| reached.contains(&team.funcs[0])) {
@@ -77,10 +79,13 @@ fn add_watched(design: &mut Design, name: String, width: u32) -> Ram {
 
 impl Desk {
     fn new(design: &mut Design, work: &Work, team: &Team, results: Ram) -> Self {
-        let (functions, mut widths) = (&work.facts.module().functions, vec![work.teams.slots, CHOICE_BITS]);
+        let functions = &work.facts.module().functions;
+        let mut widths = vec![work.teams.slots, CHOICE_BITS];
         for function in team.funcs.iter().map(|&func| &functions[func]) {
             widths.resize(widths.len().max(2 + function.params.len()), 0);
-            widths[2..].iter_mut().zip(&function.params).for_each(|(it, &param)| *it = function[param].width.max(*it));
+            for (it, &param) in widths[2..].iter_mut().zip(&function.params) {
+                *it = function[param].width.max(*it);
+            }
         }
         let name = &functions[team.funcs[0]].name;
         let kind = ChannelKind::Fifo { depth: 1, initial: 0, may_fill: true };
@@ -93,16 +98,19 @@ impl Desk {
 impl Emitter<'_> {
     /// Returns the ticket, and the result if the call has run in place.
     pub fn fork(&mut self, work: &Work, crew: &Crew, callee: Func, args: &[Value], width: u32) -> (Value, Value) {
-        let (team, desk) = (&work.teams.all[work.teams.of(callee)], &crew.desks[&work.teams.of(callee)]);
+        let team = &work.teams.all[work.teams.of(callee)];
+        let desk = &crew.desks[&work.teams.of(callee)];
         let [ticket, result] = [work.teams.slots, width.max(1)].map(|width| self.function.add_variable(width, None));
         // What an earlier call left in `result` must not be kept alive.
-        let (none, nothing) = (self.constant(work.teams.slots, 0), self.function.undef(width.max(1)));
+        let none = self.constant(work.teams.slots, 0);
+        let nothing = self.function.undef(width.max(1));
         self.set(ticket, none);
         self.set(result, nothing);
         let seems_possible = if team.is_counted { self.constant(1, 1) } else { self.has_idle_engine(team, desk) };
         self.only_if(seems_possible, |out| {
             out.locked(Some(crew.lock), |out| {
-                let (taken, has_engine) = (out.fetch(crew.taken), out.has_idle_engine(team, desk));
+                let taken = out.fetch(crew.taken);
+                let has_engine = out.has_idle_engine(team, desk);
                 let slot = out.lowest_clear(taken, team.slots);
                 let own = out.binary_with(BinOp::And, taken, team.slots.into());
                 let has_slot = out.compare_with(Cmp::Ne, own, team.slots.into());
@@ -147,7 +155,8 @@ impl Emitter<'_> {
     /// The lowest of the bits `among` that is not set in `word`, alone.
     fn lowest_clear(&mut self, word: Value, among: u64) -> Value {
         let barred = self.binary_with(BinOp::Or, word, (!among).into());
-        let (carried, open) = (self.binary_with(BinOp::Add, barred, 1), self.not(barred));
+        let carried = self.binary_with(BinOp::Add, barred, 1);
+        let open = self.not(barred);
         self.binary(BinOp::And, carried, open)
     }
 
@@ -168,10 +177,12 @@ impl Emitter<'_> {
         let ticket = self.builder.resize(args[0], self.rams[crew.taken].width, false);
         let given = args.get(1).copied().unwrap_or_else(|| self.function.undef(1));
         let width = self.width(given);
-        let (result, is_away) = (self.function.add_variable(width, None), self.compare_with(Cmp::Ne, ticket, 0));
+        let result = self.function.add_variable(width, None);
+        let is_away = self.compare_with(Cmp::Ne, ticket, 0);
         self.set(result, given);
         self.only_if(is_away, |out| {
-            let (slot, [waiting, taking, after]) = (out.slot_of(ticket), [(); 3].map(|()| out.function.add_block()));
+            let slot = out.slot_of(ticket);
+            let [waiting, taking, after] = [(); 3].map(|()| out.function.add_block());
             out.fall_into(waiting);
             let finished = out.fetch(crew.finished);
             let own = out.binary(BinOp::And, finished, ticket);
@@ -179,11 +190,14 @@ impl Emitter<'_> {
             out.branch(seems_there, taking, waiting);
             out.block = taking;
             let arrived = out.locked(Some(crew.lock), |out| {
-                let (finished, returned) = (out.fetch(crew.finished), out.read(results, slot));
-                let (arrived, returned) =
-                    (out.binary(BinOp::And, finished, ticket), out.resize(returned, width, false));
+                let finished = out.fetch(crew.finished);
+                let returned = out.read(results, slot);
+                let arrived = out.binary(BinOp::And, finished, ticket);
+                let returned = out.resize(returned, width, false);
                 out.set(result, returned);
-                [crew.finished, crew.taken].into_iter().for_each(|marks| out.toggle(marks, arrived));
+                for marks in [crew.finished, crew.taken] {
+                    out.toggle(marks, arrived);
+                }
                 arrived
             });
             let has_arrived = out.compare_with(Cmp::Ne, arrived, 0);
@@ -201,15 +215,19 @@ impl Emitter<'_> {
 
     /// The whole of an engine of a team. Nothing in its own `pools` outlives a job.
     pub fn serve_jobs(&mut self, work: &Work, crew: &Crew, team: usize, pools: &[Region]) {
-        let (desk, funcs) = (&crew.desks[&team], &work.teams.all[team].funcs);
+        let desk = &crew.desks[&team];
+        let funcs = &work.teams.all[team].funcs;
         let [idle, done] = [(); 2].map(|()| self.function.add_block());
         self.fall_into(idle);
         let job = pop(self, desk.jobs, &desk.widths);
-        pools.iter().for_each(|&pool| _ = self.emit(Op::Release(pool), &[], 0));
+        for &pool in pools.iter() {
+            self.emit(Op::Release(pool), &[], 0);
+        }
         let [choice, result] =
             [CHOICE_BITS, self.rams[desk.results].width].map(|it| self.function.add_variable(it, None));
         self.set(choice, job[1]);
-        let (arms, span): (Vec<_>, _) = (funcs.iter().map(|_| self.function.add_block()).collect(), self.span);
+        let arms: Vec<_> = funcs.iter().map(|_| self.function.add_block()).collect();
+        let span = self.span;
         let tree = switch(self.function, choice, &arms, span);
         self.jump(tree);
         for (&arm, &func) in arms.iter().zip(funcs) {
@@ -225,7 +243,8 @@ impl Emitter<'_> {
             self.jump(done);
         }
         self.block = done;
-        let (slot, result) = (self.slot_of(job[0]), self.get(result));
+        let slot = self.slot_of(job[0]);
+        let result = self.get(result);
         self.locked(Some(crew.lock), |out| {
             out.write(desk.results, slot, result);
             out.toggle(crew.finished, job[0]);

@@ -58,10 +58,9 @@ impl Rewriter<'_> {
                 replacements.insert(value, result);
             }
             let last = self.out.block;
-            data.terminator
-                .successors()
-                .iter()
-                .for_each(|&next| self.out.function.rename_predecessor(next, block, last));
+            for &next in data.terminator.successors().iter() {
+                self.out.function.rename_predecessor(next, block, last);
+            }
             self.out.span = data.span;
             self.out.terminate(data.terminator);
         }
@@ -70,12 +69,15 @@ impl Rewriter<'_> {
 
     /// Each `malloc` that can take the block of a `free` just before it, with that `free`.
     fn handed_on(&self, insts: &[Value]) -> HashMap<Value, Value> {
-        let (mut freed, mut pairs): (Vec<(Region, Value)>, _) = (Vec::new(), HashMap::new());
+        let mut freed: Vec<(Region, Value)> = Vec::new();
+        let mut pairs = HashMap::new();
         for &value in insts {
             match self.out.function[value].op {
                 Op::Free if self.work.facts.is_never_null(self.func, value) => {
                     let regions = self.regions(value);
-                    freed.extend(regions.first().filter(|_| regions.len() == 1).map(|&region| (region, value)));
+                    if regions.len() == 1 {
+                        freed.extend(regions.first().map(|&region| (region, value)));
+                    }
                 }
                 Op::Malloc { site, zeroed: false }
                     if self.work.pool(site).is_some_and(|pool| pool.block_size.is_some()) =>
@@ -96,7 +98,8 @@ impl Rewriter<'_> {
 
     fn address(&mut self, value: Value) -> Option<Value> {
         let Op::Address(object) = self.out.function[value].op else { return None };
-        let (teams, is_local) = (&self.work.teams, self.out.function.locals.contains(&object));
+        let teams = &self.work.teams;
+        let is_local = self.out.function.locals.contains(&object);
         let mut instance = match self.depth {
             Some(depth) if is_local && self.work.facts.is_in_each_frame(self.func, object) => self.out.fetch(depth),
             _ => self.out.constant(1, 0),
@@ -164,12 +167,16 @@ impl Rewriter<'_> {
                 self.notes.is_exclusive = inst.op == Op::Enter;
                 (inst.op == Op::Leave).then(|| self.out.emit(Op::Publish, &[], 0));
                 let transfer = if inst.op == Op::Enter { Op::Pop } else { Op::Push };
-                self.out.regions.locks.exclusive.into_iter().for_each(|lock| _ = self.out.emit(transfer(lock), &[], 0));
+                if let Some(lock) = self.out.regions.locks.exclusive {
+                    self.out.emit(transfer(lock), &[], 0);
+                }
             }
             Op::Free => self.free(value, inst.args[0]),
             Op::BlockSize => return Some(self.block_size(value, inst.args[0])),
             Op::Release(region) => {
-                self.out.regions.allocators[&region].counters().into_iter().for_each(|ram| self.out.clear(ram))
+                for ram in self.out.regions.allocators[&region].counters() {
+                    self.out.clear(ram);
+                }
             }
             Op::NextRound => _ = self.out.count(self.out.round, 1),
             Op::FirstRound => self.out.clear(self.out.round),
@@ -194,16 +201,18 @@ impl Rewriter<'_> {
         }
         let targets = self.work.facts.program.points_to.of(self.func, value).keys();
         let window = targets.map(|&object| self.out.regions.spaces[&self.work.region(object)].window).max();
-        let Some(window) = window.filter(|_| self.out.function.as_constant(pointer).is_none()) else { return sum };
-        let (high, low) = (
-            self.out.binary_with(BinOp::And, pointer, !mask(window)),
-            self.out.binary_with(BinOp::And, sum, mask(window)),
-        );
+        let Some(window) = window else { return sum };
+        if self.out.function.as_constant(pointer).is_some() {
+            return sum;
+        }
+        let high = self.out.binary_with(BinOp::And, pointer, !mask(window));
+        let low = self.out.binary_with(BinOp::And, sum, mask(window));
         self.out.binary(BinOp::Or, high, low)
     }
 
     fn free(&mut self, inst: Value, pointer: Value) {
-        let (spaces, regions) = (&self.out.regions.spaces, self.regions(inst));
+        let spaces = &self.out.regions.spaces;
+        let regions = self.regions(inst);
         let null = (!self.work.facts.is_never_null(self.func, inst)).then_some(0);
         for &region in regions.iter().filter(|&&region| self.work.recycles.contains(&(self.func, inst, region))) {
             let here = self.out.has_tag(
@@ -216,14 +225,17 @@ impl Rewriter<'_> {
                 out.locked(lock, |out| {
                     out.free(region, pointer);
                     // A write to the block must not arrive after one of its next owner.
-                    lock.into_iter().for_each(|_| _ = out.emit(Op::Publish, &[], 0));
+                    if lock.is_some() {
+                        out.emit(Op::Publish, &[], 0);
+                    }
                 })
             });
         }
     }
 
     fn block_size(&mut self, inst: Value, pointer: Value) -> Value {
-        let (regions, mut size) = (self.regions(inst), self.out.function.undef(POINTER));
+        let regions = self.regions(inst);
+        let mut size = self.out.function.undef(POINTER);
         for &region in regions.iter().filter(|&&region| self.work.pool(region).is_some()) {
             let here = self.out.is_in(pointer, region, regions.iter().copied());
             let own = self.out.locked(self.lock_of(region), |out| out.block_size(region, pointer));
@@ -237,12 +249,13 @@ impl Rewriter<'_> {
     }
 
     fn transfer(&mut self, inst: Value, direction: Direction) {
-        let (args, mut streams) = (self.out.function[inst].args.clone(), self.regions(inst));
+        let args = self.out.function[inst].args.clone();
+        let mut streams = self.regions(inst);
         streams.retain(|&region| self.work.stream_direction(region) == Some(direction));
         for &stream in &streams {
             let Home::Stream(channel) = self.out.regions.homes[&stream] else { continue };
-            let (widths, here) =
-                (&self.channels[channel].widths, self.out.is_in(args[0], stream, streams.iter().copied()));
+            let widths = &self.channels[channel].widths;
+            let here = self.out.is_in(args[0], stream, streams.iter().copied());
             let lock = self.lock_of(stream);
             if direction == Direction::Out {
                 // A lane's channel has one more word, which is zero with a value.

@@ -31,7 +31,8 @@ impl Piece {
 
 pub fn pieces(space: &Space, offset: Offset, bytes: u64) -> Vec<Piece> {
     let modulus = 1 << offset.modulus().trailing_zeros().min(space.stride.ilog2());
-    let (mut pieces, mut skip) = (Vec::new(), 0);
+    let mut pieces = Vec::new();
+    let mut skip = 0;
     while skip < bytes {
         let residue = (offset.remainder() as u64).wrapping_add(skip) % modulus;
         let piece = 1 << (residue | modulus).trailing_zeros().min((bytes - skip).ilog2());
@@ -44,7 +45,8 @@ pub fn pieces(space: &Space, offset: Offset, bytes: u64) -> Vec<Piece> {
 /// The regions that a load or store can reach without undefined behaviour, with the offsets.
 pub fn reach(work: &Work, func: Func, inst: Value) -> BTreeMap<Object, Offset> {
     let module = work.facts.module();
-    let (function, mut reached) = (&module.functions[func], BTreeMap::new());
+    let function = &module.functions[func];
+    let mut reached = BTreeMap::new();
     let bytes = function.access_bytes(inst);
     for (object, offset) in work.facts.targets(func, inst) {
         let fits = |size: u64| u64::try_from(offset.remainder()).is_ok_and(|first| first + bytes <= size);
@@ -81,7 +83,9 @@ impl Layout {
         let row = accesses.keys().map(|piece| piece.bytes).fold(finest, u64::max);
         let mut fields: BTreeMap<(u64, u64), BTreeSet<&Option<Name>>> = BTreeMap::new();
         for (piece, field) in accesses {
-            piece.homes(row).for_each(|home| _ = fields.entry((home, home + piece.bytes)).or_default().insert(field));
+            for home in piece.homes(row) {
+                fields.entry((home, home + piece.bytes)).or_default().insert(field);
+            }
         }
         let cuts: BTreeSet<u64> = fields.keys().flat_map(|&(start, end)| [start, end]).collect();
         let starts: BTreeSet<u64> = fields.keys().flat_map(|&(start, end)| cuts.range(start..end).copied()).collect();

@@ -20,8 +20,9 @@ pub struct Locks {
 
 impl Locks {
     pub fn new(design: &mut Design, work: &Work) -> Self {
-        let (module, mut this) = (work.facts.module(), Locks::default());
-        this.exclusive = (module.threads != Threads::None).then(|| design.add_lock("memory"));
+        let module = work.facts.module();
+        let exclusive = (module.threads != Threads::None).then(|| design.add_lock("memory"));
+        let mut this = Locks { exclusive, ..Locks::default() };
         for region in work.teams.shared.iter().map(|&object| work.region(object)).collect::<BTreeSet<_>>() {
             let data = &module.objects[region];
             let is_guarded = match &data.kind {

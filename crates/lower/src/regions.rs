@@ -85,14 +85,17 @@ impl Regions {
     /// The regions as an engine sees them, with memories of its own for those that are `private`.
     pub fn for_engine(&self, design: &mut Design, work: &Work, partition: &Partition, private: &[Region]) -> Self {
         let mut own = self.clone();
-        private.iter().for_each(|&region| own.add_memory(design, work, partition, region));
+        for &region in private.iter() {
+            own.add_memory(design, work, partition, region);
+        }
         own
     }
 
     fn add_memory(&mut self, design: &mut Design, work: &Work, partition: &Partition, region: Region) {
         let banks = partition.banks.get(&region).copied().unwrap_or(1);
         let accesses = self.accesses.entry(region).or_default();
-        let (data, space) = (&work.facts.module().objects[region], &self.spaces[&region]);
+        let data = &work.facts.module().objects[region];
+        let space = &self.spaces[&region];
         let name = design.unused_memory_name(&data.name);
         let layout = Layout::new(design, &name, space, accesses, banks.ilog2());
         let is_concurrent = self.locks.concurrent.contains(&region) || partition.overlapped.contains_key(&region);
@@ -116,9 +119,12 @@ impl Regions {
             let allocator = Allocator::new(design, &memory.name, pool, recycles, banks.ilog2());
             // A pool with banks or lanes is emptied in every round, before it is used.
             let is_kept = banks == 1 && !partition.lane_regions.contains(&region);
-            self.initial.extend(allocator.counters().into_iter().filter(|_| is_kept).map(|ram| (ram, Vec::new())));
+            if is_kept {
+                self.initial.extend(allocator.counters().into_iter().map(|ram| (ram, Vec::new())));
+            }
             self.allocators.insert(region, allocator);
-            (memory.kind, memory.bound) = (MemoryKind::Heap, pool.bound);
+            memory.kind = MemoryKind::Heap;
+            memory.bound = pool.bound;
             memory.granule = pool.block_size.is_none().then_some(pool.granule);
             if pool.bound.evidence == Evidence::Assumed {
                 memory.filling_loop = work.facts.filling_loop(pool);

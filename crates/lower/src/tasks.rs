@@ -24,9 +24,11 @@ pub fn lower(
     let most_lanes = partition.pipelines.iter().map(|pipeline| pipeline.lanes).max().unwrap_or(0);
     let lanes: Vec<Regions> = (0..most_lanes).map(|lane| regions.for_lane(design, work, partition, lane)).collect();
     let round_bits = partition.banks.values().fold(1, |bits, count| count.ilog2().max(bits));
-    let (mut rounds, mut initial) = (Vec::new(), regions.initial.clone());
+    let mut rounds = Vec::new();
+    let mut initial = regions.initial.clone();
     for (task, outputs) in outputs.iter().enumerate() {
-        let (round, root) = (design.add_ram("round".to_owned(), round_bits, 0, 0), design.tasks[task].function.clone());
+        let round = design.add_ram("round".to_owned(), round_bits, 0, 0);
+        let root = design.tasks[task].function.clone();
         let reached: Vec<Func> = callees(&root).flat_map(|func| work.facts.program.calls.reached_from(func)).collect();
         let crew = Crew::new(design, work, &reached);
         let of_lane = design.tasks[task].lane.map(|lane| lanes[lane as usize].with_outputs(outputs));
@@ -40,7 +42,9 @@ pub fn lower(
         rounds.push(round);
         if let Some(crew) = &crew {
             initial.extend(crew.counters().map(|ram| (ram, Vec::new())));
-            crew.desks.keys().for_each(|&team| context.add_engines(design, partition, crew, team, task));
+            for &team in crew.desks.keys() {
+                context.add_engines(design, partition, crew, team, task);
+            }
         }
     }
     boot::add_boot(design, &regions, &initial, &rounds);
@@ -83,9 +87,12 @@ impl Context<'_> {
     /// `root` stands for the top function.
     fn lower(self, design: &mut Design, root: Function) -> Function {
         let Context { work, regions, round, crew, engine } = self;
-        let (module, graph) = (work.facts.module(), &work.facts.program.calls);
-        let (mut functions, mut depths) = (BTreeMap::new(), BTreeMap::new());
-        let (mut pending, mut root) = (vec![module.top], Some(root));
+        let module = work.facts.module();
+        let graph = &work.facts.program.calls;
+        let mut functions = BTreeMap::new();
+        let mut depths = BTreeMap::new();
+        let mut pending = vec![module.top];
+        let mut root = Some(root);
         while let Some(func) = pending.pop() {
             if functions.contains_key(&func) {
                 continue;
@@ -97,7 +104,8 @@ impl Context<'_> {
                     || design.add_ram(format!("{}_depth", function.name), bits_for(bound.count.into()).max(1), 0, 0);
                 *depths.entry(component).or_insert_with(create)
             });
-            let (entry, span) = (function.entry, function.span);
+            let entry = function.entry;
+            let span = function.span;
             let out = Emitter { builder: Builder::new(&mut function, entry, span), rams: &design.rams, regions, round };
             let seat = engine.map_or(0, |(team, number)| work.teams.seat(func, team) + number);
             Rewriter { out, work, channels: &design.channels, func, depth, crew, seat, notes: Notes::default() }.run();
@@ -114,7 +122,8 @@ impl Context<'_> {
     }
 
     fn add_engines(self, design: &mut Design, partition: &Partition, crew: &Crew, index: usize, owner: usize) {
-        let (work, team) = (self.work, &self.work.teams.all[index]);
+        let work = self.work;
+        let team = &self.work.teams.all[index];
         let objects = team.objects(work.facts).into_iter().filter(|object| !work.teams.shared.contains(object));
         let private: Vec<_> = objects.map(|object| work.region(object)).collect::<BTreeSet<_>>().into_iter().collect();
         let pools: Vec<_> = private.iter().copied().filter(|&region| work.pool(region).is_some()).collect();
@@ -142,8 +151,10 @@ fn serve_calls(design: &mut Design, function: &mut Function) {
     let results = design.interface.result.as_ref().map(ir::PortType::words).unwrap_or_default();
     let start = design.add_channel("start".to_owned(), ChannelKind::Start, arguments.clone());
     let done = design.add_channel("done".to_owned(), ChannelKind::Done, results.clone());
-    let (blocks, span): (Vec<_>, _) = (function.blocks.keys().collect(), function.span);
-    let (reset, idle) = (function.add_block(), function.add_block());
+    let blocks: Vec<_> = function.blocks.keys().collect();
+    let span = function.span;
+    let reset = function.add_block();
+    let idle = function.add_block();
     let body = std::mem::replace(&mut function.entry, reset);
     let mut builder = Builder::new(function, reset, span);
     builder.fall_into(idle);
@@ -162,6 +173,8 @@ fn serve_calls(design: &mut Design, function: &mut Function) {
         builder.emit(Op::Push(done), &values, 0);
         builder.jump(idle);
     }
-    params.iter().zip(&words).for_each(|(&param, &word)| function[word].name = function[param].name.clone());
+    for (&param, &word) in params.iter().zip(&words) {
+        function[word].name = function[param].name.clone();
+    }
     function.substitute(&params.into_iter().zip(words).collect());
 }

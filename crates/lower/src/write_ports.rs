@@ -24,7 +24,9 @@ pub fn add_write_ports(design: &mut Design, memory: usize) {
             continue;
         }
         let name = data.name.clone();
-        let (width, bank_bits, own_bits) = (data.width, data.bank_bits, data.address_bits - data.bank_bits);
+        let width = data.width;
+        let bank_bits = data.bank_bits;
+        let own_bits = data.address_bits - data.bank_bits;
         let number_bits = bits_for(writers[ram].len() as u128 - 1);
         let mut ports = Vec::new();
         for &task in &writers[ram] {

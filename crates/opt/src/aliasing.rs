@@ -49,7 +49,11 @@ impl Aliasing {
         let mut escapes = SecondaryMap::new();
         for (object, data) in &module.objects {
             match &data.kind {
-                ObjectKind::Static(content) => content.pointers.iter().for_each(|&(_, target)| escapes[target] = true),
+                ObjectKind::Static(content) => {
+                    for &(_, target) in &content.pointers {
+                        escapes[target] = true;
+                    }
+                }
                 ObjectKind::Local => {}
                 _ => escapes[object] = true,
             }
@@ -61,7 +65,9 @@ impl Aliasing {
                 _ => &function[value].args[..],
             });
             for &pointer in kept.chain(function.blocks.values().flat_map(|block| block.terminator.args())) {
-                named_object(function, pointer).into_iter().for_each(|object| escapes[object] = true);
+                if let Some(object) = named_object(function, pointer) {
+                    escapes[object] = true;
+                }
             }
         }
         Aliasing { escapes }

@@ -25,7 +25,8 @@ struct Test {
 }
 
 pub fn hoist_base_cases(module: &mut Module) {
-    let (graph, originals) = (CallGraph::new(module), module.functions.clone());
+    let graph = CallGraph::new(module);
+    let originals = module.functions.clone();
     for (func, function) in module.functions.iter_mut().filter(|(func, _)| graph.recursive[*func]) {
         for block in function.blocks.keys().collect::<Vec<_>>() {
             for (index, call) in function[block].insts.clone().into_iter().enumerate().rev() {
@@ -72,7 +73,9 @@ fn idle_until(callee: &Function, mut block: Block, budget: &mut usize) -> Option
 
 /// The tests with which a function begins.
 fn leading_tests(callee: &Function) -> Vec<Test> {
-    let (mut tests, mut next, mut budget) = (Vec::<Test>::new(), callee.entry, LARGEST);
+    let mut tests = Vec::<Test>::new();
+    let mut next = callee.entry;
+    let mut budget = LARGEST;
     while let Some(block) = idle_until(callee, next, &mut budget)
         && let Terminator::Branch(_, targets) = callee[block].terminator
         && tests.iter().all(|test| test.block != block)
@@ -84,7 +87,8 @@ fn leading_tests(callee: &Function) -> Vec<Test> {
         };
         let Some((side, left)) = returns(0).or_else(|| returns(1)) else { break };
         tests.push(Test { block, side });
-        (next, budget) = (targets[1 - side], left);
+        next = targets[1 - side];
+        budget = left;
     }
     tests
 }
@@ -95,10 +99,12 @@ fn guard(function: &mut Function, block: Block, index: usize, callee: &Function,
     let inst = function[call].clone();
     let mut path = Path { callee, values: callee.params.iter().copied().zip(inst.args.iter().copied()).collect() };
     let mut builder = Builder::new(function, block, inst.span);
-    let (mut results, mut edge) = (Vec::new(), (callee.entry, callee.entry));
+    let mut results = Vec::new();
+    let mut edge = (callee.entry, callee.entry);
     for test in tests {
         let condition = path.follow(&mut builder, edge)[0];
-        let (targets, arms) = (callee.successors(test.block), [(); 2].map(|()| builder.function.add_block()));
+        let targets = callee.successors(test.block);
+        let arms = [(); 2].map(|()| builder.function.add_block());
         builder.terminate(Terminator::Branch(condition, arms));
         builder.block = arms[test.side];
         let returned = path.clone().follow(&mut builder, (test.block, targets[test.side]));
@@ -131,7 +137,10 @@ impl Path<'_> {
                 self.values.insert(value, copy);
             }
             match &callee[block].terminator {
-                &Terminator::Jump(next) => (from, block) = (block, next),
+                &Terminator::Jump(next) => {
+                    from = block;
+                    block = next;
+                }
                 terminator => return self.translate(builder, terminator.args()),
             }
         }

@@ -26,7 +26,8 @@ impl CallGraph {
             }
         }
         let components = kosaraju_scc(&graph);
-        let (mut component_of, mut recursive) = (SecondaryMap::new(), SecondaryMap::new());
+        let mut component_of = SecondaryMap::new();
+        let mut recursive = SecondaryMap::new();
         for (index, component) in components.iter().enumerate() {
             for &func in component {
                 component_of[func] = index;

@@ -48,8 +48,12 @@ pub fn copy_body(from: &Function, into: &mut Function, args: &[Value], mut adapt
             }
             *value = copy;
         }
-        data.terminator.args_mut().iter_mut().for_each(|arg| *arg = translate(into, *arg));
-        data.terminator.successors_mut().iter_mut().for_each(|target| *target = blocks[target]);
+        for arg in data.terminator.args_mut().iter_mut() {
+            *arg = translate(into, *arg);
+        }
+        for target in data.terminator.successors_mut().iter_mut() {
+            *target = blocks[target];
+        }
         into[blocks[&block]] = data;
     }
     Copied { entry: blocks[&from.entry], blocks: cfg.order.iter().map(|block| blocks[block]).collect(), values }
@@ -62,7 +66,8 @@ pub(crate) fn copy_function(original: &Function, adapt: impl FnMut(&mut Op)) -> 
         original.params.iter().map(|&p| copy.add_param(original[p].width, original[p].name.clone())).collect();
     copy.blocks.clear();
     copy.entry = copy_body(original, &mut copy, &params, adapt).entry;
-    (copy.results, copy.is_forked) = (original.results.clone(), original.is_forked);
+    copy.results = original.results.clone();
+    copy.is_forked = original.is_forked;
     copy
 }
 

@@ -12,11 +12,15 @@ pub fn remove_dead_stores(function: &mut Function, aliasing: &Aliasing) {
         // The target of a back edge is not visited yet, so nothing counts as overwritten in a later trip.
         let mut next = function.successors(block).iter();
         let mut overwritten = next.next().map_or_else(Vec::new, |&first| at_start[first].clone());
-        next.for_each(|&other| overwritten.retain(|at| at_start[other].contains(at)));
+        for &other in next {
+            overwritten.retain(|at| at_start[other].contains(at));
+        }
         for &value in function[block].insts.iter().rev() {
             match (&function[value].op, Location::of(function, value)) {
                 (Op::Store, Some(at)) if overwritten.contains(&at) => _ = dead.insert(value),
-                (Op::Store, Some(at)) => overwritten.extend((overwritten.len() < REMEMBERED).then_some(at)),
+                (Op::Store, Some(at)) if overwritten.len() < REMEMBERED => {
+                    overwritten.push(at);
+                }
                 (_, Some(read)) => overwritten.retain(|&at| !aliasing.may_overlap(function, at, read)),
                 // A callee may read it, or the other side of a stream, if it lies in an array port.
                 (Op::Call(_) | Op::CallIndirect | Op::Receive | Op::Send | Op::Volatile, _) => overwritten.clear(),

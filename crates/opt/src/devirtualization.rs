@@ -11,7 +11,8 @@ use ir::{Builder, Cmp, Fault, Func, Function, Module, Object, ObjectKind, Op, Te
 
 /// C code often calls through a pointer type that drops the result or passes more arguments, so these fit too.
 fn fits(caller: &Function, call: Value, callee: &Function) -> bool {
-    let (given, width) = (&caller[call].args[1..], caller[call].width);
+    let given = &caller[call].args[1..];
+    let width = caller[call].width;
     given.len() >= callee.params.len()
         && callee.params.iter().zip(given).all(|(&param, &arg)| callee[param].width == caller[arg].width)
         && (width == 0 || callee.results == [width])
@@ -43,7 +44,9 @@ fn shape_of(function: &Function) -> (usize, u32) {
 
 /// The objects that a pointer may name; `None` if it may come from writable memory or from arithmetic.
 fn origins(module: &Module, func: Func, pointer: Value, taken: &[(Object, Func)]) -> Option<HashSet<Object>> {
-    let (mut found, mut seen, mut pending) = (HashSet::new(), HashSet::new(), vec![(func, pointer)]);
+    let mut found = HashSet::new();
+    let mut seen = HashSet::new();
+    let mut pending = vec![(func, pointer)];
     while let Some((func, value)) = pending.pop() {
         let function = &module.functions[func];
         let inst = &function[value];
@@ -92,7 +95,8 @@ pub fn devirtualize(module: &mut Module) {
                 let mut results = Vec::new();
                 let mut builder = Builder::new(&mut function, block, inst.span);
                 for (object, callee) in candidates {
-                    let (hit, miss) = (builder.function.add_block(), builder.function.add_block());
+                    let hit = builder.function.add_block();
+                    let miss = builder.function.add_block();
                     let address = builder.function.address(object);
                     let matches = builder.compare(Cmp::Eq, inst.args[0], address);
                     builder.branch(matches, hit, miss);

@@ -22,7 +22,8 @@ pub fn expand_divisions(function: &mut Function, known: impl Fn(Value) -> Known)
     // From the end, so that splitting a block moves no division that is still to come.
     for (block, group) in group_divisions(function).into_iter().rev() {
         let index = function[block].insts.iter().position(|&value| value == group[0]).expect("it has not moved");
-        let (rest, inst) = (function.split_block(block, index), function[group[0]].clone());
+        let rest = function.split_block(block, index);
+        let inst = function[group[0]].clone();
         let mut builder = Builder::new(function, block, inst.span);
         let [a, b] =
             [0, 1].map(|side| Operand::new(&mut builder, inst.args[side], known(inst.args[side]), is_signed(&inst.op)));
@@ -51,7 +52,8 @@ fn is_signed(op: &Op) -> bool {
 fn group_divisions(function: &Function) -> Vec<(Block, Vec<Value>)> {
     let cfg = Cfg::new(function);
     let dominators = Dominators::new(&cfg);
-    let (mut groups, mut latest) = (Vec::<(Block, Vec<Value>)>::new(), HashMap::new());
+    let mut groups = Vec::<(Block, Vec<Value>)>::new();
+    let mut latest = HashMap::new();
     for &block in &cfg.order {
         for &value in
             function[block].insts.iter().filter(|&&v| matches!(function[v].op, Op::Binary(op) if op.divides()))
@@ -121,7 +123,8 @@ fn divide_magnitudes(builder: &mut Builder, a: &Operand, b: &Operand) -> (Value,
 
 fn multiply_by_reciprocal(builder: &mut Builder, a: &Operand, divisor: u128) -> Value {
     // With this shift the rounding error of the reciprocal stays below one unit of every quotient.
-    let (width, shift) = (builder.width(a.magnitude), a.bits + bits_for(divisor - 1));
+    let width = builder.width(a.magnitude);
+    let shift = a.bits + bits_for(divisor - 1);
     let reciprocal = mask(shift) / divisor + 1;
     let product_bits = (a.bits + bits_for(reciprocal)).max(shift + 1);
     let narrow = builder.resize(a.magnitude, a.bits, false);
@@ -141,8 +144,10 @@ fn multiply_by_reciprocal(builder: &mut Builder, a: &Operand, divisor: u128) -> 
 fn long_division(builder: &mut Builder, a: &Operand, b: &Operand) -> (Value, Value) {
     let steps = 1 << (SUBTRACTOR_BITS / b.bits).clamp(1, 4).ilog2();
     let width = a.bits.next_multiple_of(steps);
-    let (dividend, divisor) = (builder.resize(a.magnitude, width, false), builder.resize(b.magnitude, b.bits, false));
-    let (zero, count) = (builder.constant(b.bits, 0), builder.constant(8, (width / steps).into()));
+    let dividend = builder.resize(a.magnitude, width, false);
+    let divisor = builder.resize(b.magnitude, b.bits, false);
+    let zero = builder.constant(b.bits, 0);
+    let count = builder.constant(8, (width / steps).into());
     let [quotient, remainder, trips] =
         [("quotient", dividend), ("remainder", zero), ("trips", count)].map(|(name, start)| {
             let var = builder.function.add_variable(builder.width(start), Some(name.into()));
@@ -152,21 +157,26 @@ fn long_division(builder: &mut Builder, a: &Operand, b: &Operand) -> (Value, Val
     if width > 2 * SKIPPED_BITS {
         skip_leading_zeros(builder, quotient, trips, SKIPPED_BITS / steps);
     }
-    let (body, done) = (builder.function.add_block(), builder.function.add_block());
+    let body = builder.function.add_block();
+    let done = builder.function.add_block();
     builder.fall_into(body);
-    let (mut bits, mut rest) = (builder.get(quotient), builder.get(remainder));
+    let mut bits = builder.get(quotient);
+    let mut rest = builder.get(remainder);
     for _ in 0..steps {
-        let (incoming, overflow) = (builder.extract(bits, width - 1, 1), builder.extract(rest, b.bits - 1, 1));
+        let incoming = builder.extract(bits, width - 1, 1);
+        let overflow = builder.extract(rest, b.bits - 1, 1);
         let doubled = shift_in(builder, rest, incoming);
         let fits = builder.compare(Cmp::ULe, divisor, doubled);
         let fits = builder.binary(BinOp::Or, fits, overflow);
         let reduced = builder.binary(BinOp::Sub, doubled, divisor);
-        (rest, bits) = (builder.select(fits, reduced, doubled), shift_in(builder, bits, fits));
+        rest = builder.select(fits, reduced, doubled);
+        bits = shift_in(builder, bits, fits);
     }
     builder.set(remainder, rest);
     builder.set(quotient, bits);
     let left = builder.get(trips);
-    let (is_last, next) = (builder.compare_with(Cmp::Eq, left, 1), builder.binary_with(BinOp::Sub, left, 1));
+    let is_last = builder.compare_with(Cmp::Eq, left, 1);
+    let next = builder.binary_with(BinOp::Sub, left, 1);
     builder.set(trips, next);
     builder.branch(is_last, done, body);
     builder.block = done;
@@ -177,15 +187,17 @@ fn long_division(builder: &mut Builder, a: &Operand, b: &Operand) -> (Value, Val
 fn skip_leading_zeros(builder: &mut Builder, dividend: Var, trips: Var, saved: u32) {
     let [test, skip, done] = [(); 3].map(|()| builder.function.add_block());
     builder.fall_into(test);
-    let (bits, left) = (builder.get(dividend), builder.get(trips));
+    let bits = builder.get(dividend);
+    let left = builder.get(trips);
     let top = builder.extract(bits, builder.width(bits) - SKIPPED_BITS, SKIPPED_BITS);
     let least = builder.constant(builder.width(left), saved.into());
-    let (is_zero, has_room) = (builder.compare_with(Cmp::Eq, top, 0), builder.compare(Cmp::ULt, least, left));
+    let is_zero = builder.compare_with(Cmp::Eq, top, 0);
+    let has_room = builder.compare(Cmp::ULt, least, left);
     let skips = builder.binary(BinOp::And, is_zero, has_room);
     builder.branch(skips, skip, done);
     builder.block = skip;
-    let (bits, left) =
-        (builder.binary_with(BinOp::Shl, bits, SKIPPED_BITS.into()), builder.binary(BinOp::Sub, left, least));
+    let bits = builder.binary_with(BinOp::Shl, bits, SKIPPED_BITS.into());
+    let left = builder.binary(BinOp::Sub, left, least);
     builder.set(dividend, bits);
     builder.set(trips, left);
     builder.jump(test);

@@ -75,7 +75,8 @@ impl Folder<'_> {
 
     fn binary(&mut self, op: BinOp, a: Value, b: Value) -> Option<Folded> {
         use BinOp::*;
-        let (left, right) = (self.function.as_constant(a), self.function.as_constant(b));
+        let left = self.function.as_constant(a);
+        let right = self.function.as_constant(b);
         if op.commutes() && right.is_none() && (left.is_some() || a > b) {
             return self.rewrite(Op::Binary(op), &[b, a]);
         }
@@ -87,7 +88,8 @@ impl Folder<'_> {
                 _ => None,
             };
         };
-        let (width, ones) = (u128::from(self.width), mask(self.width));
+        let width = u128::from(self.width);
+        let ones = mask(self.width);
         match (op, c) {
             (Add | Sub | Or | Xor | Shl | LShr | AShr, 0) | (Mul | UDiv | SDiv, 1) => Some(Folded::Into(a)),
             (Mul | And, 0) | (URem | SRem, 1) => self.constant(0),
@@ -108,7 +110,8 @@ impl Folder<'_> {
 
     fn compare(&mut self, cmp: Cmp, a: Value, b: Value) -> Option<Folded> {
         let is_equality = matches!(cmp, Cmp::Eq | Cmp::Ne);
-        let (left, right) = (self.function.as_constant(a), self.function.as_constant(b));
+        let left = self.function.as_constant(a);
+        let right = self.function.as_constant(b);
         if a == b {
             return self.constant(eval::compare(cmp, 1, 0, 0).into());
         } else if cmp == Cmp::ULe && left == Some(0) || cmp == Cmp::ULt && right == Some(0) {
@@ -122,8 +125,8 @@ impl Folder<'_> {
         }
         // Both sides are extensions of one kind, or constants that such an extension gives.
         let extension = [a, b].into_iter().find(|&side| matches!(self.function[side].op, Op::ZExt | Op::SExt))?;
-        let (kind, narrow) =
-            (self.function[extension].op.clone(), self.function[self.function[extension].args[0]].width);
+        let kind = self.function[extension].op.clone();
+        let narrow = self.function[self.function[extension].args[0]].width;
         let args = [self.unextended(a, &kind, narrow)?, self.unextended(b, &kind, narrow)?];
         let cmp = match (cmp, kind) {
             (Cmp::SLt, Op::ZExt) => Cmp::ULt,
@@ -190,7 +193,8 @@ impl Folder<'_> {
 
     /// `c ? (d ? x : old) : (d ? y : old)` is `d ? (c ? x : y) : old`, with one multiplexer fewer.
     fn select_of_selects(&mut self, condition: Value, a: Value, b: Value) -> Option<Folded> {
-        let (mut args, others) = (self.function[a].args.clone(), self.function[b].args.clone());
+        let mut args = self.function[a].args.clone();
+        let others = self.function[b].args.clone();
         let differing: Vec<usize> = (0..3).filter(|&index| args[index] != others[index]).collect();
         let [index @ (1 | 2)] = differing[..] else { return None };
         args[index] = self.helper(Op::Select, &[condition, args[index], others[index]], self.width);
@@ -207,7 +211,8 @@ impl Folder<'_> {
     }
 
     fn distance(&mut self, a: Value, b: Value) -> Option<Folded> {
-        let ((base, first), (other, second)) = (self.function.base_and_offset(a), self.function.base_and_offset(b));
+        let (base, first) = self.function.base_and_offset(a);
+        let (other, second) = self.function.base_and_offset(b);
         (base == other).then(|| self.constant(first.wrapping_sub(second) as u128))?
     }
 }
@@ -219,7 +224,8 @@ pub fn fold_constant_loads(function: &mut Function, objects: &PrimaryMap<Object,
         let (base, offset) = function.base_and_offset(function[load].args[0]);
         let Op::Address(object) = function[base].op else { continue };
         let ObjectKind::Static(initializer) = &objects[object].kind else { continue };
-        let (start, width) = (offset as u64, function[load].width);
+        let start = offset as u64;
+        let width = function[load].width;
         let end = start.saturating_add((width / 8).into());
         if !initializer.constant || initializer.volatile || end > objects[object].size {
             continue;

@@ -84,7 +84,8 @@ fn begin_early(function: &mut Function, fork: &Fork) {
         (_, Some(before)) => holding(function, before),
         (block, None) => (block, function[block].insts.len()),
     };
-    let (rest, forking) = (function.split_block(block, index), function.add_block());
+    let rest = function.split_block(block, index);
+    let forking = function.add_block();
     let kept = [TICKET, inst.width].map(|width| function.add_variable(width, None));
     let mut out = Builder::new(function, block, inst.span);
     follow(&mut out, fork, &fork.route, [forking, rest]);
@@ -94,13 +95,16 @@ fn begin_early(function: &mut Function, fork: &Fork) {
     let call = out.emit(inst.op, &args, inst.width);
     let ticket = out.emit(Op::Ticket, &[call], TICKET);
     let count = if inst.width > 0 { 2 } else { 1 };
-    kept.iter().zip([ticket, call]).take(count).for_each(|(&var, value)| out.set(var, value));
+    for (&var, value) in kept.iter().zip([ticket, call]).take(count) {
+        out.set(var, value);
+    }
     out.jump(rest);
     let (block, index) = holding(function, fork.call);
     let get = |&var: &ir::Var| function.create(Op::Get(var), &[], function.variables[var].width, inst.span);
     let gets: Vec<Value> = kept[..count].iter().map(get).collect();
     function[block].insts.splice(index..index, gets.iter().copied());
-    (function[fork.call].op, function[fork.call].args) = (Op::Join, gets.into());
+    function[fork.call].op = Op::Join;
+    function[fork.call].args = gets.into();
 }
 
 /// Ends the block with the tests of a route, which lead to the first of `ends` if the call comes.
@@ -108,8 +112,8 @@ fn follow(out: &mut Builder, fork: &Fork, route: &Route, ends: [Block; 2]) {
     let Route::Test(condition, routes) = route else {
         return out.jump(ends[usize::from(matches!(route, Route::Misses))]);
     };
-    let (condition, arms) =
-        (early(out, fork, *condition, &mut HashMap::new()), [(); 2].map(|()| out.function.add_block()));
+    let condition = early(out, fork, *condition, &mut HashMap::new());
+    let arms = [(); 2].map(|()| out.function.add_block());
     out.branch(condition, arms[0], arms[1]);
     for (arm, route) in arms.into_iter().zip(routes.iter()) {
         out.block = arm;
@@ -121,7 +125,9 @@ fn follow(out: &mut Builder, fork: &Fork, route: &Route, ends: [Block; 2]) {
 fn early(out: &mut Builder, fork: &Fork, value: Value, copies: &mut HashMap<Value, Value>) -> Value {
     if fork.passed.contains(&value) && !copies.contains_key(&value) {
         let mut inst = out.function[value].clone();
-        inst.args.iter_mut().for_each(|arg| *arg = early(out, fork, *arg, copies));
+        for arg in &mut inst.args {
+            *arg = early(out, fork, *arg, copies);
+        }
         let copy = out.function.values.push(inst);
         out.function[out.block].insts.push(copy);
         copies.insert(value, copy);
@@ -130,10 +136,12 @@ fn early(out: &mut Builder, fork: &Fork, value: Value, copies: &mut HashMap<Valu
 }
 
 fn count_levels(copy: &mut Function, original: Func, is_copy: impl Fn(Func) -> bool) {
-    let (params, width) = (copy.params.clone(), copy.results.first().copied().unwrap_or(0));
+    let params = copy.params.clone();
+    let width = copy.results.first().copied().unwrap_or(0);
     let recurs = |&value: &Value| matches!(copy[value].op, Op::Call(callee) if is_copy(callee));
     let calls: Vec<Value> = copy.instructions().filter(recurs).collect();
-    let (levels, span) = (copy.add_param(LEVEL_BITS, Some("levels".into())), copy.span);
+    let levels = copy.add_param(LEVEL_BITS, Some("levels".into()));
+    let span = copy.span;
     let [entry, above, below] = [(); 3].map(|()| copy.add_block());
     let body = std::mem::replace(&mut copy.entry, entry);
     let mut out = Builder::new(copy, entry, span);
@@ -145,5 +153,7 @@ fn count_levels(copy: &mut Function, original: Func, is_copy: impl Fn(Func) -> b
     out.block = above;
     let fewer = out.binary_with(BinOp::Sub, levels, 1);
     out.jump(body);
-    calls.into_iter().for_each(|call| copy[call].args.push(fewer));
+    for call in calls {
+        copy[call].args.push(fewer);
+    }
 }

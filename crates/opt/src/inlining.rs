@@ -29,7 +29,8 @@ fn worth_inlining(module: &Module, callee: Func, graph: &CallGraph) -> bool {
         Op::Receive | Op::Send => !matches!(function[function[value].args[0]].op, Op::Address(_)),
         _ => false,
     });
-    let (size, is_users) = (size(function), module.sources.is_users(function.span));
+    let size = size(function);
+    let is_users = module.sources.is_users(function.span);
     let allowed = match (separates, is_users) {
         (true, _) => GROWTH_TO_SEPARATE,
         (false, true) => GROWTH,

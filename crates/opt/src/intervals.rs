@@ -48,15 +48,22 @@ impl Interval {
     /// Its values for which the comparison with some value of `other` holds; `None` if there is none.
     pub fn where_holds(self, cmp: Cmp, is_left: bool, other: Self) -> Option<Self> {
         let Interval { mut low, mut high } = self;
-        let (gap, is_unsigned) = (i128::from(matches!(cmp, Cmp::SLt | Cmp::ULt)), matches!(cmp, Cmp::ULt | Cmp::ULe));
+        let gap = i128::from(matches!(cmp, Cmp::SLt | Cmp::ULt));
+        let is_unsigned = matches!(cmp, Cmp::ULt | Cmp::ULe);
         match cmp {
-            Cmp::Eq => (low, high) = (low.max(other.low), high.min(other.high)),
+            Cmp::Eq => {
+                low = low.max(other.low);
+                high = high.min(other.high);
+            }
             Cmp::Ne if other.low == other.high => {
                 (low, high) = (low + i128::from(low == other.low), high - i128::from(high == other.low))
             }
             Cmp::Ne => {}
             _ if is_unsigned && (other.low < 0 || !is_left && low < 0) => {}
-            _ if is_left => (low, high) = (if is_unsigned { low.max(0) } else { low }, high.min(other.high - gap)),
+            _ if is_left => {
+                low = if is_unsigned { low.max(0) } else { low };
+                high = high.min(other.high - gap);
+            }
             _ => low = low.max(other.low + gap),
         }
         (low <= high).then_some(Interval { low, high })
@@ -65,7 +72,8 @@ impl Interval {
 
 /// The range of an arithmetic instruction's result, from those of its arguments.
 pub fn result(function: &Function, value: Value, args: &[Interval]) -> Interval {
-    let (inst, all) = (&function[value], Interval::all(function[value].width));
+    let inst = &function[value];
+    let all = Interval::all(function[value].width);
     let is_narrow = inst.width <= WIDEST && inst.args.iter().all(|&arg| function[arg].width <= WIDEST);
     let exact = match (&inst.op, args) {
         _ if !is_narrow => all,

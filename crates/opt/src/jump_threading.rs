@@ -87,7 +87,8 @@ fn decided_target(function: &Function, cfg: &Cfg, from: Block, block: Block) -> 
         }
     }
     let repeats = |&(earlier, holds): &(Value, bool)| {
-        let (first, again) = (&function[earlier], &function[on_edge(condition)]);
+        let first = &function[earlier];
+        let again = &function[on_edge(condition)];
         let (&Op::Compare(old), &Op::Compare(new)) = (&first.op, &again.op) else { return None };
         // A comparison in another block ran before the phis took their new values.
         let operand =
@@ -123,7 +124,9 @@ fn copy_onto_edge(function: &mut Function, from: Block, block: Block, target: Bl
             continue;
         }
         let mut inst = function[value].clone();
-        inst.args.iter_mut().for_each(|arg| *arg = copies.get(arg).copied().unwrap_or(*arg));
+        for arg in &mut inst.args {
+            *arg = copies.get(arg).copied().unwrap_or(*arg);
+        }
         let copy = function.values.push(inst);
         copies.insert(value, copy);
         insts.push(copy);

@@ -60,7 +60,8 @@ impl Known {
 /// The known bits of an arithmetic instruction's result; none for any other instruction.
 pub fn result(function: &Function, value: Value, known: impl Fn(Value) -> Known) -> Known {
     let inst = &function[value];
-    let (width, arg) = (inst.width, |index: usize| known(inst.args[index]));
+    let width = inst.width;
+    let arg = |index: usize| known(inst.args[index]);
     if inst.args.iter().all(|&arg| known(arg).unknown == 0)
         && let Some(bits) = eval::arithmetic(function, inst, |arg| known(arg).ones)
     {

@@ -210,8 +210,10 @@ fn each_function(module: &mut Module, pass: fn(&mut Function)) {
 
 fn remove_dead_stores(module: &mut Module) {
     let aliasing = Aliasing::new(module);
-    for function in module.functions.values_mut().filter(|_| module.threads != Threads::MayRace) {
-        dead_store_removal::remove_dead_stores(function, &aliasing);
+    if module.threads != Threads::MayRace {
+        for function in module.functions.values_mut() {
+            dead_store_removal::remove_dead_stores(function, &aliasing);
+        }
     }
 }
 
@@ -237,7 +239,9 @@ fn remove_tail_calls(module: &mut Module, func: Func, which: TailCalls) {
     let before = (which == TailCalls::EndingRecursion).then(|| module.functions[func].clone());
     if tail_call_removal::remove_tail_calls(&mut module.functions[func], func, module.threads) {
         simplify(&mut module.functions[func]);
-        if let Some(before) = before.filter(|_| module.callees(func).any(|callee| callee == func)) {
+        if let Some(before) = before
+            && module.callees(func).any(|callee| callee == func)
+        {
             module.functions[func] = before;
         }
     }
@@ -248,8 +252,10 @@ fn see_through_memory(module: &mut Module) {
     for _ in 0..MEMORY_ROUNDS {
         let mut changed = static_promotion::find_constants(module);
         let aliasing = Aliasing::new(module);
-        for function in module.functions.values_mut().filter(|_| module.threads != Threads::MayRace) {
-            changed |= load_forwarding::forward_loads(function, &aliasing, &|_, _| false);
+        if module.threads != Threads::MayRace {
+            for function in module.functions.values_mut() {
+                changed |= load_forwarding::forward_loads(function, &aliasing, &|_, _| false);
+            }
         }
         if !changed {
             return;

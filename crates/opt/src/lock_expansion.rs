@@ -46,7 +46,8 @@ fn count(out: &mut Builder, byte: Value) -> Value {
 
 fn lock(out: &mut Builder, next: Value, serving: Value, after: Block) {
     let (own, shown) = exclusively(out, |out| (count(out, next), out.emit(Op::Load, &[serving], 8)));
-    let (is_turn, waiting) = (out.compare(Cmp::Eq, own, shown), out.function.add_block());
+    let is_turn = out.compare(Cmp::Eq, own, shown);
+    let waiting = out.function.add_block();
     out.branch(is_turn, after, waiting);
     out.block = waiting;
     let shown = exclusively(out, |out| out.emit(Op::Load, &[serving], 8));

@@ -295,7 +295,8 @@ impl Splitter<'_> {
     /// Two pointers are equal if they have the same flags, and where they have none, the same rest.
     fn compare(&mut self, block: Block, user: Value, cmp: Cmp) -> Value {
         let inst = self.function[user].clone();
-        let (a, b) = (inst.args[0], inst.args[1]);
+        let a = inst.args[0];
+        let b = inst.args[1];
         let have_rests = self.has_rest(a) && self.has_rest(b);
         let places = &self.places_of(a) | &self.places_of(b);
         let flags: Vec<_> = places.into_iter().map(|place| (self.flag(a, place), self.flag(b, place))).collect();

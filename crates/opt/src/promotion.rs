@@ -19,7 +19,9 @@ pub fn promote_variables(function: &mut Function) {
     let mut undo: Vec<(Var, Option<Value>)> = Vec::new();
     let mut pending = vec![(function.entry, 0)];
     while let Some((block, depth)) = pending.pop() {
-        undo.drain(depth..).rev().for_each(|(var, old)| current[var] = old);
+        for (var, old) in undo.drain(depth..).rev() {
+            current[var] = old;
+        }
         for &(var, phi) in &phis[block] {
             undo.push((var, current[var].replace(phi)));
         }
@@ -48,7 +50,9 @@ pub fn promote_variables(function: &mut Function) {
         pending.extend(dominators.children[block].iter().map(|&child| (child, undo.len())));
     }
     let mut is_idle: SecondaryMap<Value, bool> = SecondaryMap::new();
-    phis.values().flatten().for_each(|&(_, phi)| is_idle[phi] = true);
+    for &(_, phi) in phis.values().flatten() {
+        is_idle[phi] = true;
+    }
     let mut read: Vec<Value> = replacements.values().copied().collect();
     while let Some(value) = read.pop() {
         if std::mem::take(&mut is_idle[value]) {
@@ -148,7 +152,9 @@ pub fn demote(function: &mut Function, values: impl IntoIterator<Item = Value>) 
             insts.extend(store(function, value));
         }
         let mut terminator = function[block].terminator.clone();
-        terminator.args_mut().iter_mut().for_each(|arg| *arg = fetch(function, *arg, &mut insts));
+        for arg in terminator.args_mut().iter_mut() {
+            *arg = fetch(function, *arg, &mut insts);
+        }
         for &next in terminator.successors() {
             for phi in function.phis(next).to_vec() {
                 let index =

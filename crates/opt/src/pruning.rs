@@ -7,8 +7,10 @@ use std::collections::BTreeSet;
 
 /// The functions that may run, and the objects that they can name.
 pub(crate) fn reachable(module: &Module) -> (BTreeSet<Func>, BTreeSet<Object>) {
-    let (mut funcs, mut objects) = (BTreeSet::new(), BTreeSet::new());
-    let (mut pending_funcs, mut pending_objects) = (vec![module.top], Vec::new());
+    let mut funcs = BTreeSet::new();
+    let mut objects = BTreeSet::new();
+    let mut pending_funcs = vec![module.top];
+    let mut pending_objects = Vec::new();
     let mut calls_indirectly = false;
     loop {
         if let Some(func) = pending_funcs.pop() {
@@ -59,7 +61,11 @@ pub fn prune(module: &mut Module) {
         let original = &module.functions[*func];
         let mut copy = copy_function(original, |op| match op {
             Op::Call(callee) => *callee = new_funcs[callee],
-            _ => object_of(op).into_iter().for_each(|object| *object = new_objects[object]),
+            _ => {
+                if let Some(object) = object_of(op) {
+                    *object = new_objects[object];
+                }
+            }
         });
         copy.locals = original.locals.iter().filter_map(|local| new_objects.get(local).copied()).collect();
         copy
@@ -73,13 +79,15 @@ pub fn prune(module: &mut Module) {
                 None => data.kind = ObjectKind::Static(ir::Initializer::default()),
             },
             ObjectKind::Static(initializer) => {
-                initializer.pointers.iter_mut().for_each(|(_, target)| *target = new_objects[target]);
+                for (_, target) in &mut initializer.pointers {
+                    *target = new_objects[target];
+                }
             }
             _ => {}
         }
         data
     };
-    (module.functions, module.objects) =
-        (funcs.iter().map(renumber_function).collect(), objects.iter().map(renumber_object).collect());
+    module.functions = funcs.iter().map(renumber_function).collect();
+    module.objects = objects.iter().map(renumber_object).collect();
     module.top = new_funcs[&module.top];
 }

@@ -49,11 +49,9 @@ pub fn forward_reads(function: &mut Function, sharing: impl Fn(Ram) -> Sharing) 
             .reduce(|both, other| both.into_iter().filter(|(key, value)| other.get(key) == Some(value)).collect())
             .unwrap_or_default();
         if let Some(id) = loops.headed_by(block) {
-            loops[id]
-                .blocks
-                .iter()
-                .flat_map(|&inner| &function[inner].insts)
-                .for_each(|&value| forget(function, value, &mut known, &sharing));
+            for &value in loops[id].blocks.iter().flat_map(|&inner| &function[inner].insts) {
+                forget(function, value, &mut known, &sharing);
+            }
             known.retain(|_, _| loops[id].reducible);
         }
         for &value in &function[block].insts {
@@ -65,7 +63,9 @@ pub fn forward_reads(function: &mut Function, sharing: impl Fn(Ram) -> Sharing) 
                 (&Op::Read(ram) | &Op::Write(ram), _) if sharing(ram) == Sharing::Outside => {}
                 (&Op::Read(ram), &[index]) => {
                     let held = *known.entry((ram, index)).or_insert(value);
-                    replacements.extend((held != value).then_some((value, held)));
+                    if held != value {
+                        replacements.insert(value, held);
+                    }
                 }
                 (&Op::Write(ram), &[index, stored, enable]) if function.as_constant(enable) == Some(1) => {
                     known.insert((ram, index), stored);
@@ -77,7 +77,9 @@ pub fn forward_reads(function: &mut Function, sharing: impl Fn(Ram) -> Sharing) 
     }
     function.substitute(&replacements);
     function.retain(|value, _| !replacements.contains_key(&value));
-    cfg.order.iter().for_each(|&block| drop_overwritten(function, block, &sharing));
+    for &block in &cfg.order {
+        drop_overwritten(function, block, &sharing);
+    }
     function.instructions().count() < before
 }
 

@@ -68,7 +68,8 @@ pub fn promote_statics(module: &mut Module) {
     let mut promoted = find_uses(module);
     promoted.retain(|_, uses| uses.is_written && !uses.needs_memory && uses.parts.len() <= MOST_PARTS);
     let top = &mut module.functions[module.top];
-    let (mut moved, mut copies) = (HashMap::new(), Vec::new());
+    let mut moved = HashMap::new();
+    let mut copies = Vec::new();
     for (object, uses) in promoted {
         let local = module.objects.push(ObjectData { kind: ObjectKind::Local, ..module.objects[object].clone() });
         top.locals.push(local);
@@ -81,18 +82,22 @@ pub fn promote_statics(module: &mut Module) {
             if let Some(Location { base, offset, .. }) = Location::of(top, value)
                 && let Some(&local) = named_object(top, base).and_then(|object| moved.get(&object))
             {
-                let (address, span) = (top.address(local), top[value].span);
+                let address = top.address(local);
+                let span = top[value].span;
                 top[value].args[0] = Builder::new(top, block, span).offset(address, offset);
             }
             top[block].insts.push(value);
         }
     }
-    let (entry, span) = (top.entry, top.span);
+    let entry = top.entry;
+    let span = top.span;
     top.split_block(entry, 0);
     for block in top.blocks.keys().collect::<Vec<_>>() {
         let ends = matches!(top[block].terminator, Terminator::Return(_) | Terminator::Exit(_));
-        for &([object, local], ref parts) in copies.iter().filter(|_| ends || block == entry) {
-            copy(&mut Builder::new(top, block, span), if ends { [local, object] } else { [object, local] }, parts);
+        if ends || block == entry {
+            for &([object, local], ref parts) in copies.iter() {
+                copy(&mut Builder::new(top, block, span), if ends { [local, object] } else { [object, local] }, parts);
+            }
         }
     }
 }
@@ -105,6 +110,7 @@ fn copy(builder: &mut Builder, from_and_to: [Object; 2], parts: &Parts) {
         });
         let load = builder.emit(Op::Load, &[from], width);
         let store = builder.emit(Op::Store, &[to, load], 0);
-        (builder.function[load].name, builder.function[store].name) = (member.clone(), member.clone());
+        builder.function[load].name = member.clone();
+        builder.function[store].name = member.clone();
     }
 }

@@ -15,7 +15,9 @@ pub fn straighten(function: &mut Function) -> bool {
 
 pub fn clear_unreachable(function: &mut Function) {
     let cfg = Cfg::new(function);
-    function.blocks.keys().filter(|&block| !cfg.reaches(block)).for_each(|block| clear_block(function, block));
+    for block in function.blocks.keys().filter(|&block| !cfg.reaches(block)) {
+        clear_block(function, block);
+    }
 }
 
 /// Empties a block that is not reached.

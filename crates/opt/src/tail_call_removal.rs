@@ -36,7 +36,8 @@ pub fn remove_tail_calls(function: &mut Function, itself: Func, threads: Threads
     for (block, data) in &mut function.blocks {
         data.is_loop_test |= loops.depth(block) == 0;
     }
-    let (header, entry) = (function.entry, function.add_block());
+    let header = function.entry;
+    let entry = function.add_block();
     function.entry = entry;
     function[entry].terminator = Terminator::Jump(header);
     let params = function.params.clone();
@@ -56,7 +57,9 @@ pub fn remove_tail_calls(function: &mut Function, itself: Func, threads: Threads
             function.add_incoming(phi, block, arg);
         }
     }
-    operation.into_iter().for_each(|operation| accumulate(function, header, &tails, operation));
+    if let Some(operation) = operation {
+        accumulate(function, header, &tails, operation);
+    }
     true
 }
 
@@ -70,7 +73,9 @@ fn accumulate(function: &mut Function, header: Block, tails: &[Tail], operation:
     };
     let accumulator = function.add_phi(header, width, Some(function.name.clone()));
     function.add_incoming(accumulator, function.entry, neutral);
-    tails.iter().for_each(|tail| function.add_incoming(accumulator, tail.block, tail.result));
+    for tail in tails.iter() {
+        function.add_incoming(accumulator, tail.block, tail.result);
+    }
     function.substitute(&tails.iter().map(|tail| (tail.call, accumulator)).collect());
     for block in function.blocks.keys().collect::<Vec<_>>() {
         let (Terminator::Return(values), span) = (function[block].terminator.clone(), function[block].span) else {
@@ -87,9 +92,11 @@ fn tail(function: &Function, block: Block, itself: Func, only_reads: bool) -> Op
     let insts = &function[block].insts;
     let index = insts.iter().rposition(|&value| function[value].op.has_effect())?;
     let call = Some(insts[index]).filter(|&call| function[call].op == Op::Call(itself))?;
-    let (mut chain, mut operation) = (vec![call], None);
+    let mut chain = vec![call];
+    let mut operation = None;
     for &value in &insts[index + 1..] {
-        let (inst, last) = (&function[value], chain[chain.len() - 1]);
+        let inst = &function[value];
+        let last = chain[chain.len() - 1];
         let may_move = only_reads || inst.op.is_pure() && !matches!(inst.op, Op::Binary(op) if op.divides());
         let op = match (&inst.op, inst.args.iter().filter(|arg| chain.contains(arg)).count()) {
             (_, 0) if may_move => continue,

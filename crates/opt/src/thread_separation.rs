@@ -27,7 +27,8 @@ pub fn separate_threads(module: &mut Module) {
             }
         }
     }
-    let (most, mut forked) = (module.functions.len() + MOST_COPIES, BTreeSet::new());
+    let most = module.functions.len() + MOST_COPIES;
+    let mut forked = BTreeSet::new();
     for func in (0..most).map(Func::new) {
         let forks: Vec<(Value, Func)> = module.functions.get(func).into_iter().flat_map(|it| it.forks()).collect();
         for (call, callee) in forks {

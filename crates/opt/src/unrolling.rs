@@ -125,7 +125,9 @@ fn unroll_all(function: &mut Function, cfg: &Cfg, loops: &Loops, chosen: &[(Loop
     }
     let ids: Vec<Loop> = chosen.iter().map(|&(id, _)| id).collect();
     demote(function, used_outside(function, cfg, loops, &ids).into_iter().map(|(value, _)| value));
-    chosen.iter().for_each(|&(id, trips)| unroll(function, &loops[id].blocks, trips));
+    for &(id, trips) in chosen.iter() {
+        unroll(function, &loops[id].blocks, trips);
+    }
     promote_variables(function);
     true
 }
@@ -161,7 +163,8 @@ fn unroll(function: &mut Function, blocks: &[Block], trips: u64) {
     let header = blocks[0];
     let latch = *blocks.iter().find(|&&block| function.successors(block) == [header]).expect("the loop is normal");
     let carried: Vec<_> = function.moves(latch, header).collect();
-    let (mut values, mut ends) = (HashMap::new(), vec![(header, latch)]);
+    let mut values = HashMap::new();
+    let mut ends = vec![(header, latch)];
     for _ in 1..trips {
         values = carried.iter().map(|&(phi, next)| (phi, *values.get(&next).unwrap_or(&next))).collect();
         let copies: HashMap<Block, Block> = blocks.iter().map(|&block| (block, function.add_block())).collect();
@@ -171,18 +174,24 @@ fn unroll(function: &mut Function, blocks: &[Block], trips: u64) {
             for value in &mut data.insts {
                 let mut inst = function[*value].clone();
                 if let Op::Phi(sources) = &mut inst.op {
-                    sources.iter_mut().for_each(|source| *source = copies[source]);
+                    for source in sources.iter_mut() {
+                        *source = copies[source];
+                    }
                 }
                 let original = std::mem::replace(value, function.values.push(inst));
                 values.insert(original, *value);
             }
-            data.terminator.successors_mut().iter_mut().for_each(|next| *next = *copies.get(next).unwrap_or(next));
+            for next in data.terminator.successors_mut().iter_mut() {
+                *next = *copies.get(next).unwrap_or(next);
+            }
             function[copies[&block]] = data;
         }
         // An inner loop uses values before they are defined.
         let rename = |args: &mut [Value]| args.iter_mut().for_each(|arg| *arg = *values.get(arg).unwrap_or(arg));
         for copy in blocks.iter().map(|block| copies[block]) {
-            function[copy].insts.clone().into_iter().for_each(|value| rename(&mut function[value].args));
+            for value in function[copy].insts.clone() {
+                rename(&mut function[value].args);
+            }
             rename(function[copy].terminator.args_mut());
         }
         ends.push((copies[&header], copies[&latch]));

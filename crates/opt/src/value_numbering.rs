@@ -35,7 +35,8 @@ impl Scope {
     }
 
     fn assume(&mut self, function: &mut Function, condition: Value, holds: bool) {
-        let (known, opposite) = (function.constant(1, holds.into()), function.constant(1, (!holds).into()));
+        let known = function.constant(1, holds.into());
+        let opposite = function.constant(1, (!holds).into());
         self.insert(expression(function, condition), known);
         if let (Op::Compare(cmp), &[a, b]) = (&function[condition].op, function[condition].args.as_slice()) {
             let args = if matches!(cmp, Cmp::Eq | Cmp::Ne) { [a, b, b] } else { [b, a, a] };

@@ -155,7 +155,8 @@ fn connect(work: &Work, partition: &Partition, slices: Vec<Slice>) -> Plan {
 impl Plan {
     /// Adds a message for a need, unless one that is there will do.
     fn meet(&mut self, work: &Work, partition: &Partition, mut need: Need) {
-        let (from, to) = (partition.owner(need.source), need.to);
+        let from = partition.owner(need.source);
+        let to = need.to;
         let origin = after(work, need.source);
         let loops = &work.flow.loops;
         let pipeline = partition.pipeline_of(from.max(to)).expect("only the first stage has no pipeline");
@@ -203,7 +204,8 @@ impl Plan {
 
 /// The first place after a node; for the branch that leaves a loop, after it has left.
 fn after(work: &Work, node: Node) -> Point {
-    let (function, loops) = (&work.function, &work.flow.loops);
+    let function = &work.function;
+    let loops = &work.flow.loops;
     let (block, index) = work.point(node);
     if let Node::End(_) = node {
         let leaves = |&&next: &&Block| loops.innermost[block].is_some_and(|id| !loops.contains(id, next));
@@ -215,7 +217,8 @@ fn after(work: &Work, node: Node) -> Point {
 
 /// Whether every path from `origin` to one of `sinks` passes `gate`.
 fn separates(work: &Work, origin: Point, gate: Point, sinks: &[Point]) -> bool {
-    let (mut pending, mut entered) = (vec![origin], HashSet::new());
+    let mut pending = vec![origin];
+    let mut entered = HashSet::new();
     while let Some((block, first)) = pending.pop() {
         let end = Some(gate.1).filter(|&index| gate.0 == block && index >= first);
         if sinks.iter().any(|&(at, index)| at == block && index >= first && end.is_none_or(|end| index < end)) {

@@ -27,19 +27,24 @@ pub fn useful_reclaims(
 ) -> Vec<Reclaim> {
     let mut wanted_at: SecondaryMap<Block, _> = SecondaryMap::with_default(FixedBitSet::with_capacity(pools));
     loop {
-        let (mut useful, mut grew) = (Vec::new(), false);
+        let mut useful = Vec::new();
+        let mut grew = false;
         for &block in cfg.order.iter().rev() {
             let successors = function.successors(block);
             // The next call follows the end of this one.
             let mut wanted = wanted_at[successors.first().copied().unwrap_or(function.entry)].clone();
-            successors.iter().skip(1).for_each(|&next| wanted.union_with(&wanted_at[next]));
+            for &next in successors.iter().skip(1) {
+                wanted.union_with(&wanted_at[next]);
+            }
             for &inst in function[block].insts.iter().rev() {
                 let Turnover { allocates, frees, empties } = &turnover[inst];
                 wanted.extend(allocates.iter().copied());
                 let reclaims = frees.iter().map(|&(pool, free)| (inst, pool, Some(free)));
                 let reclaims = reclaims.chain(empties.map(|pool| (inst, pool, None)));
                 useful.extend(reclaims.filter(|&(_, pool, _)| wanted[pool]));
-                empties.iter().for_each(|&pool| wanted.remove(pool));
+                for &pool in empties.iter() {
+                    wanted.remove(pool);
+                }
             }
             grew |= wanted != wanted_at[block];
             wanted_at[block] = wanted;

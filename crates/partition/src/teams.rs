@@ -44,7 +44,8 @@ struct Demand {
 
 impl Teams {
     pub fn new(facts: &Facts, workers: u32) -> Self {
-        let (module, calls) = (facts.module(), &facts.program.calls);
+        let module = facts.module();
+        let calls = &facts.program.calls;
         let forked: BTreeSet<Func> = module.functions.values().flat_map(|it| it.forks().map(|(_, to)| to)).collect();
         let mut this = Teams::default();
         if forked.is_empty() {
@@ -65,7 +66,8 @@ impl Teams {
             };
             let is_enough = total <= engines && this.slots + engines <= MOST_SLOTS;
             let slots = if is_enough { this.take_slots(engines) } else { 0 };
-            let (reached, span) = (calls.reached_from(first).into_iter().collect(), module.functions[first].span);
+            let reached = calls.reached_from(first).into_iter().collect();
+            let span = module.functions[first].span;
             this.all.push(Team { funcs, reached, engines, slots, is_enough, is_counted, span });
         }
         // A result often waits for its join while the engine has its next call.
@@ -73,7 +75,9 @@ impl Teams {
         let (counted, open): (Vec<_>, Vec<_>) = wanted.partition(|&(_, is_counted)| is_counted);
         let wanted = counted.iter().map(|it| it.0).sum::<u32>() + open.iter().map(|it| 2 * it.0).max().unwrap_or(0);
         let common = this.take_slots(wanted.min(MOST_SLOTS));
-        this.all.iter_mut().filter(|team| !team.is_enough).for_each(|team| team.slots = common);
+        for team in this.all.iter_mut().filter(|team| !team.is_enough) {
+            team.slots = common;
+        }
         this.shared = this.find_shared(facts);
         this
     }
@@ -84,7 +88,8 @@ impl Teams {
     }
 
     fn find_shared(&self, facts: &Facts) -> BTreeSet<Object> {
-        let (module, points_to) = (facts.module(), &facts.program.points_to);
+        let module = facts.module();
+        let points_to = &facts.program.points_to;
         let is_global = |object: &Object| !matches!(module.objects[*object].kind, ObjectKind::Local | ObjectKind::Heap);
         let mut roots: Vec<Object> = module.objects.keys().filter(is_global).collect();
         for (func, function) in &module.functions {
@@ -169,7 +174,8 @@ impl Team {
 
 /// `u32::MAX` stands for an unknown number. A loop or a function that joins threads is taken to join those it creates.
 fn demands(facts: &Facts) -> SecondaryMap<Func, Demand> {
-    let (module, program) = (facts.module(), &facts.program);
+    let module = facts.module();
+    let program = &facts.program;
     let joins = |func: Func, blocks: &[Block]| {
         let function = &module.functions[func];
         blocks.iter().flat_map(|&block| &function[block].insts).any(|&inst| function[inst].op == Op::Join)
@@ -180,10 +186,14 @@ fn demands(facts: &Facts) -> SecondaryMap<Func, Demand> {
         if program.calls.recursive[func] {
             demands[func] = Demand { total: u32::MAX, at_once: u32::MAX };
         }
-        let (function, flow, own) = (&module.functions[func], &program.flows[func], demands[func]);
-        let (dominators, mut made) = (Dominators::new(&flow.cfg), BTreeMap::<Func, Demand>::new());
+        let function = &module.functions[func];
+        let flow = &program.flows[func];
+        let own = demands[func];
+        let dominators = Dominators::new(&flow.cfg);
+        let mut made = BTreeMap::<Func, Demand>::new();
         for &block in &flow.cfg.order {
-            let (mut runs, mut is_joined) = (Demand { total: 1, at_once: 1 }, false);
+            let mut runs = Demand { total: 1, at_once: 1 };
+            let mut is_joined = false;
             for id in flow.loops.around(block) {
                 // The header runs once more than what stands behind the loop's tests.
                 let is_behind = |&(test, _): &(Block, Block)| test != block && dominators.dominates(test, block);

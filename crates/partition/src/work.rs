@@ -53,14 +53,19 @@ pub struct Slice {
 impl<'a> Work<'a> {
     pub fn new(facts: &'a Facts, workers: u32) -> Self {
         let top = facts.module().top;
-        let (mut function, flow) = (facts.module().functions[top].clone(), &facts.program.flows[top]);
+        let mut function = facts.module().functions[top].clone();
+        let flow = &facts.program.flows[top];
         let mut pool_of = SecondaryMap::new();
         let mut filling_loops: SecondaryMap<Object, Vec<Loop>> = SecondaryMap::new();
         for id in flow.loops.loops.keys() {
-            facts.allocated_in(id).iter().for_each(|&site| filling_loops[site].push(id));
+            for &site in facts.allocated_in(id).iter() {
+                filling_loops[site].push(id);
+            }
         }
         for (index, pool) in facts.pools.iter().enumerate() {
-            pool.sites.iter().for_each(|&site| pool_of[site] = Some(index));
+            for &site in &pool.sites {
+                pool_of[site] = Some(index);
+            }
             let loops: BTreeSet<Loop> = pool.sites.iter().flat_map(|&site| &filling_loops[site]).copied().collect();
             for point in loops.into_iter().map(Some).chain([None]).filter(|&at| facts.is_released_at(pool, at)) {
                 let block = point.map_or(function.entry, |id| flow.loops[id].header);
@@ -77,7 +82,8 @@ impl<'a> Work<'a> {
                 ending_conditions.insert(id, condition);
             }
         }
-        let (teams, mut pools) = (Teams::new(facts, workers), facts.pools.clone());
+        let teams = Teams::new(facts, workers);
+        let mut pools = facts.pools.clone();
         for pool in pools.iter_mut().filter(|pool| pool.bound.evidence != Evidence::Assumed) {
             pool.bound.count *= teams.crowding(facts, &pool.sites);
         }
@@ -139,7 +145,8 @@ impl<'a> Work<'a> {
                 continue;
             }
             for effect in depend::effects(self.facts, inst) {
-                let ((func, by), pool) = (effect.by, self.pool_of[effect.object]);
+                let (func, by) = effect.by;
+                let pool = self.pool_of[effect.object];
                 match self.facts.module().functions[func][by].op {
                     Op::Free => {
                         turnover[inst].frees.extend(pool.map(|pool| (pool, effect.by)));
@@ -188,7 +195,8 @@ impl<'a> Work<'a> {
 
     /// The nodes that must run for their own sake.
     pub fn roots(&self) -> Vec<Node> {
-        let (function, loops) = (&self.function, &self.flow.loops);
+        let function = &self.function;
+        let loops = &self.flow.loops;
         let mut roots = Vec::new();
         for &block in &self.flow.cfg.order {
             let acts = |&value: &Value| match &function[value].op {
@@ -202,7 +210,9 @@ impl<'a> Work<'a> {
                 op => op.has_effect(),
             };
             roots.extend(function[block].insts.iter().copied().filter(acts).map(Node::Inst));
-            roots.extend(function.successors(block).is_empty().then_some(Node::End(block)));
+            if function.successors(block).is_empty() {
+                roots.push(Node::End(block));
+            }
         }
         for id in loops.loops.keys().filter(|&id| !self.facts.loop_ends(self.facts.module().top, id)) {
             roots.extend(loops.exits(function, id).into_iter().map(|(from, _)| Node::End(from)));

@@ -159,7 +159,8 @@ impl<'a> Recorder<'a> {
     }
 
     fn count_until(&mut self, end: u64) {
-        let (start, last) = (std::mem::replace(&mut self.since, end), self.last_cycle);
+        let start = std::mem::replace(&mut self.since, end);
+        let last = self.last_cycle;
         if start >= end {
             return;
         }
@@ -174,10 +175,13 @@ impl<'a> Recorder<'a> {
                 *tally.waits.entry(reason).or_default() += end - start;
                 continue;
             }
-            probe.line(&self.bits).into_iter().for_each(|line| *tally.lines.entry(line).or_default() += end - start);
+            if let Some(line) = probe.line(&self.bits) {
+                *tally.lines.entry(line).or_default() += end - start;
+            }
             let slice_of = |cycle: u64| (cycle - 1) * SLICES.min(last) / last;
             for slice in slice_of(start)..=slice_of(end - 1) {
-                let (first, next) = (Self::slice_start(last, slice), Self::slice_start(last, slice + 1));
+                let first = Self::slice_start(last, slice);
+                let next = Self::slice_start(last, slice + 1);
                 tally.busy_by_slice[slice as usize] += end.min(next) - start.max(first);
             }
         }

@@ -56,8 +56,9 @@ pub fn loops(facts: &Facts, schedule: &Schedule) -> Vec<Loop> {
         let forest = Loops::new(function, &Cfg::new(function));
         // A task also has loops that hlsc made: for copying, for recursion, and for one call after another.
         for (id, statement) in statements(function, &forest).into_iter().filter(|(_, it)| written.contains(it)) {
-            let (data, span) = (&forest[id], statement.span);
-            let source = place(&module.sources, span).filter(|_| module.sources.is_users(span));
+            let data = &forest[id];
+            let span = statement.span;
+            let source = if module.sources.is_users(span) { place(&module.sources, span) } else { None };
             found.extend(source.zip(cycles(function, machine, &data.blocks)).map(
                 |(source, (min_cycles, max_cycles))| Loop {
                     source,

@@ -36,8 +36,8 @@ fn section(out: &mut Formatter, lines: impl Iterator<Item = String>) -> Result {
 
 impl Display for Report {
     fn fmt(&self, out: &mut Formatter) -> Result {
-        let (tasks, memories) =
-            (counted(self.tasks.len(), "task", "tasks"), counted(self.memories.len(), "memory", "memories"));
+        let tasks = counted(self.tasks.len(), "task", "tasks");
+        let memories = counted(self.memories.len(), "memory", "memories");
         writeln!(out, "{}: {tasks}, {memories}, for {} at {} MHz", self.top, self.device, self.clock_mhz)?;
         section(
             out,

@@ -75,10 +75,12 @@ impl Cycle<'_> {
             let choices = times.len() + usize::from(is_state);
             let latest = times.into_iter().max().unwrap_or(0);
             let arrival = if choices > 1 { latest.max(selected) + self.delays.tree(2 * choices) } else { latest };
-            (self.machine.homes[phi], self.machine.arrivals[phi]) = (Some(block), arrival);
+            self.machine.homes[phi] = Some(block);
+            self.machine.arrivals[phi] = arrival;
             fits &= choices <= 1 || arrival <= self.deadlines.of_phi(phi);
         }
-        (self.machine.steps[block], self.progress[block]) = (step, progress);
+        self.machine.steps[block] = step;
+        self.progress[block] = progress;
         fits
     }
 
@@ -94,10 +96,13 @@ impl Cycle<'_> {
 
     /// Adds an instruction to the step, if it fits there.
     pub fn admit(&mut self, value: Value) -> bool {
-        let (inst, delays) = (&self.task.function[value], self.delays);
+        let inst = &self.task.function[value];
+        let delays = self.delays;
         let start = inst.args.iter().map(|&arg| self.arrival_in(self.block, arg)).max().unwrap_or(0);
-        let (delay, progress) = (delays.of(self.task, value), &mut self.progress[self.block]);
-        let (mut end, deadline) = (start + delay, self.deadlines.of(value));
+        let delay = delays.of(self.task, value);
+        let progress = &mut self.progress[self.block];
+        let mut end = start + delay;
+        let deadline = self.deadlines.of(value);
         let is_in_time = |start: Picoseconds, delay: Picoseconds| start == 0 || delay == 0 || start + delay <= deadline;
         let is_sure = !progress.has_branched && progress.channels.is_empty();
         match inst.op {
@@ -122,7 +127,8 @@ impl Cycle<'_> {
             }
             Op::Pop(channel) if !inst.args.is_empty() && is_in_time(start.max(progress.decided), delays.timing.lut) => {
                 progress.channels.insert(channel);
-                (progress.has_urgent_transfer, end) = (true, delay);
+                progress.has_urgent_transfer = true;
+                end = delay;
             }
             Op::Pop(_) if !inst.args.is_empty() => return false,
             Op::Read(ram) if delays.is_block_ram(ram) => {
@@ -157,7 +163,8 @@ impl Cycle<'_> {
             Op::Write(_) | Op::Check(_) | Op::Push(_) | Op::Pop(_) => return false,
             _ => {}
         }
-        (self.machine.homes[value], self.machine.arrivals[value]) = (Some(self.block), end);
+        self.machine.homes[value] = Some(self.block);
+        self.machine.arrivals[value] = end;
         true
     }
 

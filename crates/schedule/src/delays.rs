@@ -136,7 +136,8 @@ impl<'a> Delays<'a> {
     }
 
     pub fn of(&self, task: &Task, value: Value) -> Picoseconds {
-        let (inst, timing) = (&task.function[value], &self.timing);
+        let inst = &task.function[value];
+        let timing = &self.timing;
         let known = |index: usize| task.bits[inst.args[index]].known;
         let wanted = mask(bits_for(task.bits[value].live));
         let has_constant = || known(0).unknown == 0 || known(1).unknown == 0;

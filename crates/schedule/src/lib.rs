@@ -106,7 +106,8 @@ impl Machine {
 
     /// `roots` and the steps that they flow into, each after those of them that flow into it.
     pub fn downstream(&self, function: &Function, roots: impl IntoIterator<Item = Block>) -> Vec<Block> {
-        let (mut order, mut seen) = (Vec::new(), BTreeSet::new());
+        let mut order = Vec::new();
+        let mut seen = BTreeSet::new();
         let mut pending: Vec<(Block, bool)> = roots.into_iter().map(|root| (root, false)).collect();
         while let Some((step, is_finished)) = pending.pop() {
             if is_finished {

@@ -10,7 +10,8 @@ pub fn predecessors(function: &Function, insts: &[Value], delays: &Delays) -> Ha
     // For each RAM, the last write and the reads since.
     let mut accesses: HashMap<Ram, (Option<Value>, Vec<Value>)> = HashMap::new();
     // The last instruction that shows outside the task, and the accesses to shared RAMs since.
-    let (mut visible, mut shared) = (None, Vec::new());
+    let mut visible = None;
+    let mut shared = Vec::new();
     for &value in insts {
         let inst = &function[value];
         let mut before: Vec<Value> = inst.args.iter().copied().filter(|arg| all.contains_key(arg)).collect();
@@ -20,7 +21,8 @@ pub fn predecessors(function: &Function, insts: &[Value], delays: &Delays) -> Ha
             before.extend(*write);
             if inst.op == Op::Write(ram) {
                 before.append(reads);
-                (*write, is_visible) = (Some(value), delays.is_outside(ram));
+                *write = Some(value);
+                is_visible = delays.is_outside(ram);
             } else {
                 reads.push(value);
             }

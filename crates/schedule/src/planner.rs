@@ -29,7 +29,8 @@ struct Planner<'a> {
 pub fn plan(task: &mut Task, delays: &Delays) -> Machine {
     let cfg = Cfg::new(&task.function);
     let loops = Loops::new(&task.function, &cfg);
-    let (progress, depths) = (SecondaryMap::new(), SecondaryMap::new());
+    let progress = SecondaryMap::new();
+    let depths = SecondaryMap::new();
     let mut planner = Planner {
         deadlines: Deadlines::new(task, delays),
         task,
@@ -46,7 +47,9 @@ pub fn plan(task: &mut Task, delays: &Delays) -> Machine {
             .iter()
             .filter(|&&block| loops.depth(block) >= depth)
             .partition(|&&block| loops.depth(block) == depth);
-        own.iter().for_each(|&block| planner.fill(block, depth));
+        for &block in own.iter() {
+            planner.fill(block, depth);
+        }
         for block in own.into_iter().chain(inner) {
             planner.join_planned(block, depth);
         }
@@ -76,7 +79,8 @@ impl Planner<'_> {
     /// What the cycles of each state that reaches `block` use elsewhere. `None` if that is too much.
     fn demands(&self, block: Block, skipped: Option<Block>) -> Option<Vec<Demand>> {
         let demand = |&origin: &Block| {
-            let (mut demand, function) = (Demand::new(), &self.task.function);
+            let mut demand = Demand::new();
+            let function = &self.task.function;
             let steps = self.machine.downstream(function, [origin]).into_iter().filter(|&step| Some(step) != skipped);
             steps
                 .flat_map(|step| &function[step].insts)
@@ -110,12 +114,13 @@ impl Planner<'_> {
             blocks.insert(1, function.split_block(block, end));
         }
         for &next in function.successors(blocks[blocks.len() - 1]) {
-            self.predecessors[next]
-                .iter_mut()
-                .filter(|from| **from == block)
-                .for_each(|from| *from = blocks[blocks.len() - 1]);
+            for from in self.predecessors[next].iter_mut().filter(|from| **from == block) {
+                *from = blocks[blocks.len() - 1];
+            }
         }
-        blocks.windows(2).for_each(|pair| self.predecessors[pair[1]] = vec![pair[0]]);
+        for pair in blocks.windows(2) {
+            self.predecessors[pair[1]] = vec![pair[0]];
+        }
         for step in blocks {
             self.depths[step] = Some(depth);
             self.follow(step, std::mem::take(&mut flows_in));
@@ -127,14 +132,17 @@ impl Planner<'_> {
     fn pack(&mut self, block: Block, mut flows_in: Vec<Block>, insts: &[Value]) -> Option<Vec<Vec<Value>>> {
         let order = ordering::predecessors(&self.task.function, insts, self.delays);
         let terminator: Terminator = self.task.function[block].terminator.clone();
-        let (mut steps, mut placed, mut rest) = (Vec::new(), HashSet::new(), insts.to_vec());
+        let mut steps = Vec::new();
+        let mut placed = HashSet::new();
+        let mut rest = insts.to_vec();
         loop {
             if !self.enter(block, std::mem::take(&mut flows_in)) {
                 return None;
             }
             let needs_unit = rest.iter().any(|&value| self.delays.unit(&self.task.function[value].op).is_some());
             let mut demands = if needs_unit { self.demands(block, Some(block))? } else { Vec::new() };
-            let (mut cycle, mut step) = (self.cycle(block), Vec::new());
+            let mut cycle = self.cycle(block);
+            let mut step = Vec::new();
             rest.retain(|&value| {
                 if !order[&value].iter().all(|before| placed.contains(before)) {
                     return true;
@@ -155,7 +163,9 @@ impl Planner<'_> {
             });
             let is_done = rest.is_empty() && cycle.leave(&terminator);
             // The block stands in for each of its steps in turn, so what it has placed must count as stored.
-            step.iter().for_each(|&value| self.machine.homes[value] = None);
+            for &value in step.iter() {
+                self.machine.homes[value] = None;
+            }
             steps.push(step);
             if is_done {
                 return Some(steps);
@@ -168,7 +178,9 @@ impl Planner<'_> {
         let mut fits = self.enter(block, flows_in);
         let mut cycle = self.cycle(block);
         let function = &cycle.task.function;
-        function[block].insts[function.phis(block).len()..].iter().for_each(|&value| fits &= cycle.admit(value));
+        for &value in function[block].insts[function.phis(block).len()..].iter() {
+            fits &= cycle.admit(value);
+        }
         cycle.leave(&function[block].terminator) && fits
     }
 
@@ -181,7 +193,9 @@ impl Planner<'_> {
             .filter(|&from| is_new(from) && !self.machine.flows(from, block))
             .collect();
         if cut.len() < 2 || !self.try_flow(&cut, block) {
-            cut.iter().for_each(|&from| _ = self.try_flow(&[from], block));
+            for &from in cut.iter() {
+                self.try_flow(&[from], block);
+            }
         }
     }
 
@@ -200,7 +214,9 @@ impl Planner<'_> {
             return true;
         }
         self.machine.steps[block].flows_in = old;
-        affected[..failed.map_or(affected.len(), |index| index + 1)].iter().for_each(|&step| _ = retime(self, step));
+        for &step in affected[..failed.map_or(affected.len(), |index| index + 1)].iter() {
+            retime(self, step);
+        }
         false
     }
 }

@@ -13,8 +13,8 @@ impl Display for Schedule {
                 let origins: Vec<String> = machine.steps[block].origins.iter().map(ToString::to_string).collect();
                 writeln!(out, "{block}: in the cycles of {}", origins.join(", "))?;
                 for &value in &function[block].insts {
-                    let (nanoseconds, bits) =
-                        (f64::from(machine.arrivals[value]) / 1000.0, task.bits[value].live.count_ones());
+                    let nanoseconds = f64::from(machine.arrivals[value]) / 1000.0;
+                    let bits = task.bits[value].live.count_ones();
                     let register =
                         self.registers[index].of[value].map(|web| format!(", kept as {web}")).unwrap_or_default();
                     writeln!(out, "    {nanoseconds:4.1} ns  {}, {bits} bits{register}", function.show(value))?;

@@ -24,20 +24,24 @@ impl Registers {
         let web = |value: Value| webs.get(&value).copied().unwrap_or(value);
         let mut stored = Vec::new();
         for &block in &machine.order {
-            let (step, phis) = (&machine.steps[block], function.phis(block));
+            let step = &machine.steps[block];
+            let phis = function.phis(block);
             let operands = function[block].insts[phis.len()..].iter().flat_map(|&value| &function[value].args).copied();
             let passed =
                 function.successors(block).iter().flat_map(|&next| function.moves(block, next)).map(|(_, arg)| arg);
             let used = operands.chain(passed).chain(function[block].terminator.args().iter().copied());
             stored.extend(used.filter(|&value| machine.source(step, value) != Source::Wire).map(|value| (value, true)));
-            stored.extend(phis.iter().filter(|_| step.is_state).map(|&phi| (phi, false)));
+            if step.is_state {
+                stored.extend(phis.iter().map(|&phi| (phi, false)));
+            }
         }
         let mut this = Registers { of: SecondaryMap::new(), lasts: SecondaryMap::new() };
         while let Some((value, lasts)) = stored.pop() {
             if function[value].op.floats() || this.of[value].is_some() && (this.lasts[value] || !lasts) {
                 continue;
             }
-            (this.of[value], this.lasts[value]) = (Some(web(value)), lasts);
+            this.of[value] = Some(web(value));
+            this.lasts[value] = lasts;
             let passed = function
                 .incoming(value)
                 .filter(|&(from, arg)| web(arg) == web(value) && this.is_kept_on(machine, from, value));
@@ -55,7 +59,8 @@ impl Registers {
 /// For each phi and argument of one, the first value of those that may share its register.
 fn webs(function: &Function) -> HashMap<Value, Value> {
     let cfg = Cfg::new(function);
-    let (loops, liveness) = (Loops::new(function, &cfg), Liveness::new(function, &cfg));
+    let loops = Loops::new(function, &cfg);
+    let liveness = Liveness::new(function, &cfg);
     let mut moves: Vec<(usize, Value, Value)> = Vec::new();
     let mut borders: HashMap<Value, HashSet<Border>> = HashMap::new();
     for &block in &cfg.order {
@@ -72,7 +77,9 @@ fn webs(function: &Function) -> HashMap<Value, Value> {
     for &block in &cfg.order {
         for value in &liveness.live_in[block] {
             let ends = cfg.predecessors[block].iter().map(|&from| (from, true));
-            borders.get_mut(value).into_iter().for_each(|borders| borders.extend(ends.clone().chain([(block, false)])));
+            if let Some(borders) = borders.get_mut(value) {
+                borders.extend(ends.clone().chain([(block, false)]));
+            }
         }
     }
     moves.sort_by_key(|&(depth, ..)| std::cmp::Reverse(depth));

@@ -20,13 +20,22 @@ pub fn address_fields(module: &Module, points_to: &PointsTo) -> SecondaryMap<Obj
             match inst.op {
                 Op::Load | Op::Store | Op::Free => copies(None, own(inst.args[0])),
                 Op::Offset => copies(own(value), own(inst.args[0])),
-                Op::Phi(_) | Op::Select | Op::Join => inst.args.iter().for_each(|&arg| copies(own(value), own(arg))),
+                Op::Phi(_) | Op::Select | Op::Join => {
+                    for &arg in &inst.args {
+                        copies(own(value), own(arg));
+                    }
+                }
                 Op::Call(callee) => {
-                    let (target, theirs) = (&module.functions[callee], |value| Some(Holder::Value(callee, value)));
-                    target.params.iter().zip(&inst.args).for_each(|(&param, &arg)| copies(theirs(param), own(arg)));
+                    let target = &module.functions[callee];
+                    let theirs = |value| Some(Holder::Value(callee, value));
+                    for (&param, &arg) in target.params.iter().zip(&inst.args) {
+                        copies(theirs(param), own(arg));
+                    }
                     let ends = target.blocks.values().map(|block| &block.terminator);
                     let results = ends.filter(|end| matches!(end, Terminator::Return(_))).flat_map(Terminator::args);
-                    results.for_each(|&result| copies(own(value), theirs(result)));
+                    for &result in results {
+                        copies(own(value), theirs(result));
+                    }
                 }
                 _ => {}
             }

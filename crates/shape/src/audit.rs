@@ -90,7 +90,8 @@ impl Observer for Audit<'_> {
             let at = module.sources.brief(module.functions[func][from].span);
             self.violations.insert(format!("{at} took an edge that is claimed never to be taken"));
         }
-        if let Some(id) = self.facts.program.flows[func].loops.headed_by(to).filter(|_| func == self.facts.module().top)
+        if let Some(id) = self.facts.program.flows[func].loops.headed_by(to)
+            && func == self.facts.module().top
         {
             self.release(Some(id));
         }
@@ -106,7 +107,8 @@ impl Observer for Audit<'_> {
 
     fn access(&mut self, access: Access) {
         self.usage.access(access);
-        let (module, place) = (self.facts.module(), access.place);
+        let module = self.facts.module();
+        let place = access.place;
         let at = || module.sources.brief(module.functions[access.func][access.inst].span);
         if !self
             .facts

@@ -76,19 +76,22 @@ pub fn site_groups(program: &Program, shapes: Option<&Shapes>) -> Vec<Vec<Object
     let kind_of = |site: Object| shapes.and_then(|shapes| shapes.kinds.of[site]);
     let mut sets = UnionFind::new(program.module.objects.len());
     for class in site_classes(program, &BTreeMap::new()).into_iter().filter(|class| kind_of(class[0]).is_none()) {
-        class.iter().for_each(|site| _ = sets.union(class[0].index(), site.index()));
+        for site in class.iter() {
+            sets.union(class[0].index(), site.index());
+        }
     }
     if let Some(Shapes { kinds, findings, .. }) = shapes {
-        findings.mixed.iter().for_each(|(site, other)| _ = sets.union(site.index(), other.index()));
+        for (site, other) in &findings.mixed {
+            sets.union(site.index(), other.index());
+        }
         // A site that never runs needs no memory of its own.
         let active: BTreeSet<Object> =
             findings.allocations.iter().map(|&(site, ..)| site).chain(findings.unbounded.iter().copied()).collect();
         for class in kinds.members.iter().filter(|class| class.first().is_some_and(|&site| program.is_heap(site))) {
             let host = class.iter().find(|site| active.contains(site)).unwrap_or(&class[0]);
-            class
-                .iter()
-                .filter(|site| !active.contains(site))
-                .for_each(|idle| _ = sets.union(host.index(), idle.index()));
+            for idle in class.iter().filter(|site| !active.contains(site)) {
+                sets.union(host.index(), idle.index());
+            }
         }
     }
     groups(&sets, program.sites.iter().map(|&(site, _)| site))
@@ -129,7 +132,8 @@ impl Facts {
         let program = &self.program;
         let allocates = |op: &Op| matches!(op, Op::Malloc { site, .. } if pool.sites.contains(site));
         program.calls.components.iter().flatten().find_map(|&func| {
-            let (function, flow) = (&program.module.functions[func], &program.flows[func]);
+            let function = &program.module.functions[func];
+            let flow = &program.flows[func];
             let fills = |&inst: &Value| match function[inst].op {
                 Op::Call(callee) => program.calls.may_run(&program.module, callee, allocates),
                 ref op => allocates(op),
@@ -267,7 +271,8 @@ fn measure<'a>(program: &'a Program, pools: &'a [Pool]) -> Option<(Usage<'a>, bo
         let objects = module.objects.iter().filter(|(_, data)| matches!(data.kind, ObjectKind::Static(_)));
         objects.map(|(object, _)| machine.content(object).ok().map(<[u8]>::to_vec)).collect()
     };
-    let (mut machine, mut usage) = (Machine::new(module, &[], MEASURING_FUEL).ok()?, Usage::new(program, pools));
+    let mut machine = Machine::new(module, &[], MEASURING_FUEL).ok()?;
+    let mut usage = Usage::new(program, pools);
     let before = statics(&mut machine)?;
     let stop = machine.call(&[], &mut usage);
     matches!(stop, Stop::Returned(_) | Stop::Exited(_) | Stop::Fault(Fault::Abort | Fault::Assertion))
@@ -302,7 +307,11 @@ pub(crate) struct Usage<'a> {
 impl<'a> Usage<'a> {
     pub fn new(program: &'a Program, pools: &'a [Pool]) -> Self {
         let mut pool_of = SecondaryMap::new();
-        pools.iter().enumerate().for_each(|(index, pool)| pool.sites.iter().for_each(|&site| pool_of[site] = index));
+        for (index, pool) in pools.iter().enumerate() {
+            for &site in &pool.sites {
+                pool_of[site] = index;
+            }
+        }
         let gauges = |count| vec![Gauge::default(); count];
         Usage { program, pools, pool_of, blocks: gauges(pools.len()), frames: gauges(program.calls.components.len()) }
     }
@@ -311,7 +320,9 @@ impl<'a> Usage<'a> {
 impl Observer for Usage<'_> {
     fn enter(&mut self, func: Func, call: Option<Value>) {
         if call.is_none() {
-            self.frames.iter_mut().for_each(|gauge| gauge.now = 0);
+            for gauge in &mut self.frames {
+                gauge.now = 0;
+            }
         }
         self.frames[self.program.calls.component_of[func]].rise(1);
     }

@@ -49,7 +49,9 @@ impl<'a> Sources<'a> {
         let top = program.module.top;
         this.computed.extend(program.module.functions[top].params.iter().map(|&param| Holder::Value(top, param)));
         for (func, function) in &program.module.functions {
-            function.instructions().for_each(|value| this.add(func, value, may_hold));
+            for value in function.instructions() {
+                this.add(func, value, may_hold);
+            }
         }
         this
     }
@@ -67,7 +69,8 @@ impl<'a> Sources<'a> {
 
     fn add(&mut self, func: Func, value: Value, may_hold: &impl Fn(Object) -> bool) {
         let functions = &self.program.module.functions;
-        let (inst, own) = (&functions[func][value], self.integer(func, value));
+        let inst = &functions[func][value];
+        let own = self.integer(func, value);
         let by_constant = inst.args.get(1).is_some_and(|&arg| functions[func].as_constant(arg).is_some());
         let operands = match inst.op {
             Op::Phi(_) | Op::ZExt | Op::SExt | Op::Trunc | Op::Select | Op::Binary(BinOp::Add | BinOp::Sub) => {
@@ -83,10 +86,16 @@ impl<'a> Sources<'a> {
             Op::Binary(BinOp::URem) | Op::Join => &inst.args[1..],
             _ => &[],
         };
-        operands.iter().for_each(|&arg| self.link(own, self.integer(func, arg)));
-        self.steps.extend(own.filter(|_| by_constant && matches!(inst.op, Op::Binary(BinOp::Add | BinOp::Sub))));
+        for &arg in operands.iter() {
+            self.link(own, self.integer(func, arg));
+        }
+        if by_constant && matches!(inst.op, Op::Binary(BinOp::Add | BinOp::Sub)) {
+            self.steps.extend(own);
+        }
         let copies = matches!(inst.op, Op::Phi(_) | Op::ZExt | Op::SExt | Op::Select | Op::Call(_) | Op::Join);
-        self.computed.extend(own.filter(|_| !copies));
+        if !copies {
+            self.computed.extend(own);
+        }
         match inst.op {
             Op::Call(callee) => {
                 for (&param, &arg) in functions[callee].params.iter().zip(&inst.args) {
@@ -100,7 +109,8 @@ impl<'a> Sources<'a> {
             }
             Op::Load | Op::Store => {
                 let content = inst.args.get(1).copied().unwrap_or(value);
-                let (size, content) = (u64::from(functions[func][content].width / 8), self.integer(func, content));
+                let size = u64::from(functions[func][content].width / 8);
+                let content = self.integer(func, content);
                 for (&object, offset) in self.program.points_to.of(func, inst.args[0]) {
                     let field =
                         offset.as_exact().filter(|_| may_hold(object)).map(|at| Holder::Field(object, at, size));
@@ -113,7 +123,8 @@ impl<'a> Sources<'a> {
 
     /// `roots` with all their operands, or with all that they are operands of.
     fn closure(&self, roots: impl IntoIterator<Item = Holder>, direction: Direction) -> BTreeSet<Holder> {
-        let (mut pending, mut found): (Vec<Holder>, _) = (roots.into_iter().collect(), BTreeSet::new());
+        let mut pending: Vec<Holder> = roots.into_iter().collect();
+        let mut found = BTreeSet::new();
         while let Some(holder) = pending.pop() {
             if found.insert(holder) {
                 pending.extend(self.graph.neighbors_directed(holder, direction));
@@ -129,7 +140,9 @@ impl<'a> Sources<'a> {
             for (block, data) in &function.blocks {
                 let here =
                     data.insts.iter().map(|&value| Holder::Value(func, value)).filter(|it| self.steps.contains(it));
-                steps.extend(here.filter(|_| matters(func, block)));
+                if matters(func, block) {
+                    steps.extend(here);
+                }
             }
         }
         let cycles = kosaraju_scc(&self.graph).into_iter().filter(|cycle| cycle.len() > 1);
@@ -147,7 +160,8 @@ impl Relevance {
     pub fn new(program: &Program, concerns: impl Fn(Object) -> bool) -> Self {
         let mut this = Relevance { functions: SecondaryMap::new(), loops: BTreeSet::new() };
         for &func in program.calls.components.iter().flatten() {
-            let (function, flow) = (&program.module.functions[func], &program.flows[func]);
+            let function = &program.module.functions[func];
+            let flow = &program.flows[func];
             let points = |&value: &Value| program.points_to.of(func, value).keys().any(|&object| concerns(object));
             this.functions[func] = program.calls.recursive[func] || func == program.module.top;
             for &block in &flow.cfg.order {
@@ -174,7 +188,8 @@ impl Counters {
     /// Indices into followed objects count. Integers in memory count unless their object is excluded. In a proof, so do
     /// the sizes of blocks.
     pub fn new(program: &Program, scope: &Scope) -> Self {
-        let (module, Scope { followed, excluded, .. }) = (&program.module, scope);
+        let module = &program.module;
+        let Scope { followed, excluded, .. } = scope;
         let may_hold = |object: Object| {
             let is_port = matches!(module.objects[object].kind, ObjectKind::Port(_));
             !is_port && !excluded.contains(&object) && program.is_singular(object)
@@ -184,7 +199,8 @@ impl Counters {
         let mut counting =
             sources.closure(sources.counters(|func, block| relevance.includes(program, func, block)), Incoming);
         let computed = sources.closure(sources.computed.iter().copied(), Incoming);
-        let (mut seeds, mut comparisons) = (Vec::new(), Vec::new());
+        let mut seeds = Vec::new();
+        let mut comparisons = Vec::new();
         for (func, function) in module.functions.iter().filter(|&(func, _)| relevance.functions[func]) {
             for (value, inst) in function.instructions().map(|value| (value, &function[value])) {
                 let is_followed = || program.points_to.of(func, value).keys().any(|object| followed.contains(object));
@@ -210,7 +226,9 @@ impl Counters {
         let chosen = sources.closure(bounding.flatten().copied().chain(first), Outgoing);
 
         let mut graph = sources.graph;
-        chosen.iter().for_each(|&holder| _ = graph.add_node(holder));
+        for &holder in chosen.iter() {
+            graph.add_node(holder);
+        }
         let mut sets = UnionFind::new(graph.node_count());
         let compared = all_sides().filter_map(|sides| Some((*sides.first()?, *sides.last()?)));
         for (a, b) in graph.all_edges().map(|(a, b, _)| (a, b)).chain(compared) {

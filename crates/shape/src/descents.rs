@@ -155,7 +155,8 @@ impl<'a> Slice<'a> {
         let overlaps = |(func, store): (Func, Value), (reader, load): (Func, Value)| {
             let written = program.points_to.of(func, functions[func][store].args[0]);
             let read = program.points_to.of(reader, functions[reader][load].args[0]);
-            let (size, other_size) = (functions[func].access_bytes(store), functions[reader].access_bytes(load));
+            let size = functions[func].access_bytes(store);
+            let other_size = functions[reader].access_bytes(load);
             written.iter().any(|(object, at)| read.get(object).is_some_and(|&it| at.overlaps(size, it, other_size)))
         };
         let run: BTreeSet<_> = self.before_calls().into_iter().flat_map(|it| program.expand(self.func, it)).collect();

@@ -6,7 +6,8 @@ use ir::{Block, Func, Op, Threads};
 use std::collections::BTreeSet;
 
 pub(crate) fn drains_the_heap(program: &Program, func: Func, id: Loop) -> bool {
-    let (function, flow) = (&program.module.functions[func], &program.flows[func]);
+    let function = &program.module.functions[func];
+    let flow = &program.flows[func];
     let data = &flow.loops[id];
     let frees = |block: Block| {
         // To free a null pointer does nothing.

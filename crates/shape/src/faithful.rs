@@ -79,16 +79,25 @@ fn name_threads(module: &mut Module) {
 
 /// Which functions may call `exit`, and which may allocate or drop a pointer.
 fn exits_and_losses(module: &Module, calls: &CallGraph) -> (SecondaryMap<Func, bool>, SecondaryMap<Func, bool>) {
-    let (mut may_exit, mut may_lose) = (SecondaryMap::new(), SecondaryMap::new());
+    let mut may_exit = SecondaryMap::new();
+    let mut may_lose = SecondaryMap::new();
     for component in &calls.components {
-        let (mut exits, mut loses) = (false, false);
+        let mut exits = false;
+        let mut loses = false;
         for &func in component {
-            let (function, scalars) = (&module.functions[func], scalar_locals(module, func));
+            let function = &module.functions[func];
+            let scalars = scalar_locals(module, func);
             exits |= function.blocks.values().any(|block| matches!(block.terminator, Terminator::Exit(_)));
             for inst in function.instructions().map(|value| &function[value]) {
                 match inst.op {
-                    Op::Call(callee) => (exits, loses) = (exits || may_exit[callee], loses || may_lose[callee]),
-                    Op::CallIndirect => (exits, loses) = (true, true),
+                    Op::Call(callee) => {
+                        exits = exits || may_exit[callee];
+                        loses = loses || may_lose[callee];
+                    }
+                    Op::CallIndirect => {
+                        exits = true;
+                        loses = true;
+                    }
                     Op::Malloc { .. } | Op::Free => loses = true,
                     Op::Store if module.sources.is_users(inst.span) => {
                         loses |=
@@ -98,7 +107,10 @@ fn exits_and_losses(module: &Module, calls: &CallGraph) -> (SecondaryMap<Func, b
                 }
             }
         }
-        component.iter().for_each(|&func| (may_exit[func], may_lose[func]) = (exits, loses));
+        for &func in component.iter() {
+            may_exit[func] = exits;
+            may_lose[func] = loses;
+        }
     }
     (may_exit, may_lose)
 }
@@ -142,11 +154,14 @@ fn conceal(
     let locals = function.locals.clone();
     function.locals.retain(|local| !scalars.contains_key(local));
     for block in function.blocks.keys().collect::<Vec<_>>() {
-        let (insts, end) = (std::mem::take(&mut function[block].insts), function[block].span);
+        let insts = std::mem::take(&mut function[block].insts);
+        let end = function[block].span;
         let mut code = Concealer { code: ir::Builder::new(function, block, end), variables: &variables };
         if block == code.code.function.entry {
             code.code.span = code.code.function.span;
-            locals.iter().for_each(|&local| code.begin_lifetime(local));
+            for &local in locals.iter() {
+                code.begin_lifetime(local);
+            }
         }
         for value in insts {
             code.code.span = code.code.function[value].span;
@@ -231,7 +246,8 @@ impl Concealer<'_> {
             (Op::Unlock, _) => (Opaque::Unlock.op(), args),
             (op, _) => (op, args),
         };
-        (self.code.function[value].op, self.code.function[value].args) = (op, args);
+        self.code.function[value].op = op;
+        self.code.function[value].args = args;
         self.code.function[self.code.block].insts.push(value);
         if is_call {
             self.code.emit(Opaque::Returned.op(), &[], 0);
@@ -240,7 +256,9 @@ impl Concealer<'_> {
 
     fn terminator(&mut self, block: Block, names_scope: bool) {
         let mut terminator = self.code.function[block].terminator.clone();
-        terminator.args_mut().iter_mut().for_each(|arg| *arg = self.operand(*arg));
+        for arg in terminator.args_mut().iter_mut() {
+            *arg = self.operand(*arg);
+        }
         match terminator {
             Terminator::Exit(_) if names_scope => self.name_scope(),
             Terminator::Return(_) => {

@@ -70,7 +70,9 @@ impl Facts {
         let shapes = self.shapes.as_ref()?;
         let states = shapes.findings.invariants.get(&(func, self.program.flows[func].loops[id].header));
         let mut invariant = Disjunction::default();
-        states.into_iter().flatten().for_each(|disjunct| _ = invariant.add(disjunct.clone(), None));
+        for disjunct in states.into_iter().flatten() {
+            invariant.add(disjunct.clone(), None);
+        }
         Some((shapes, invariant))
     }
 

@@ -27,7 +27,8 @@ impl Facts {
 
     /// Whether its address may be stored, returned, or passed to a recursive call.
     fn reaches_other_frames(&self, func: Func, local: Object) -> bool {
-        let (module, points_to) = (self.module(), &self.program.points_to);
+        let module = self.module();
+        let points_to = &self.program.points_to;
         let function = &module.functions[func];
         let is_address = |&value: &Value| points_to.of(func, value).contains_key(&local);
         let is_stored_in = |object| points_to.fields(object).any(|(.., targets)| targets.contains_key(&local));

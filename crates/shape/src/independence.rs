@@ -16,7 +16,8 @@ impl Facts {
                 _ => (object, Offset::ANY, 1, true),
             }));
         }
-        let (module, points_to) = (self.module(), &self.program.points_to);
+        let module = self.module();
+        let points_to = &self.program.points_to;
         let call = &module.functions[func][inst];
         if matches!(call.op, Op::Call(_)) {
             // What neither its arguments, its result nor a global lead to is born and dies within the call.
@@ -32,7 +33,8 @@ impl Facts {
     /// both run in one trip of the loops around them.
     pub fn are_independent(&self, func: Func, earlier: Value, later: Value) -> bool {
         let function = &self.module().functions[func];
-        let (mut sources, mut pending) = (BTreeSet::new(), vec![later]);
+        let mut sources = BTreeSet::new();
+        let mut pending = vec![later];
         while let Some(value) = pending.pop() {
             pending.extend(function[value].args.iter().filter(|&&arg| sources.insert(arg)));
         }
@@ -66,7 +68,8 @@ impl Facts {
 
     /// The independent pairs of calls in `func` of which the second can follow the first within one trip.
     pub fn independent_calls(&self, func: Func) -> Vec<(Value, Value)> {
-        let (function, cfg) = (&self.module().functions[func], &self.program.flows[func].cfg);
+        let function = &self.module().functions[func];
+        let cfg = &self.program.flows[func].cfg;
         let insts = cfg.order.iter().flat_map(|&block| function[block].insts.iter().map(move |&inst| (block, inst)));
         let calls: Vec<_> = insts.filter(|&(_, inst)| matches!(function[inst].op, Op::Call(_))).collect();
         let mut pairs = Vec::new();

@@ -15,7 +15,9 @@ use std::collections::{BTreeMap, BTreeSet};
 /// Groups objects by a union-find over their indices, in the order of their first members.
 pub fn groups(sets: &UnionFind<usize>, objects: impl Iterator<Item = Object>) -> Vec<Vec<Object>> {
     let mut by_root: BTreeMap<usize, Vec<Object>> = BTreeMap::new();
-    objects.for_each(|object| by_root.entry(sets.find(object.index())).or_default().push(object));
+    for object in objects {
+        by_root.entry(sets.find(object.index())).or_default().push(object);
+    }
     let mut groups: Vec<_> = by_root.into_values().collect();
     groups.sort();
     groups
@@ -43,7 +45,9 @@ pub fn site_classes(program: &Program, tags: &BTreeMap<Object, Tags>) -> Vec<Vec
         }
     };
     for object in program.module.objects.keys() {
-        program.points_to.fields(object).for_each(|(.., targets)| unite_alike(targets));
+        for (.., targets) in program.points_to.fields(object) {
+            unite_alike(targets);
+        }
     }
     for (func, function) in &program.module.functions {
         function.instructions().filter_map(|inst| program.operand_targets(func, inst)).for_each(&mut unite_alike);
@@ -60,15 +64,17 @@ pub fn structures(program: &Program) -> Vec<Vec<Object>> {
     let mut sets = UnionFind::new(module.objects.len());
     for &object in &members {
         let targets = program.points_to.fields(object).flat_map(|(.., targets)| targets.keys());
-        targets
-            .filter(|target| members.contains(target))
-            .for_each(|target| _ = sets.union(object.index(), target.index()));
+        for target in targets.filter(|target| members.contains(target)) {
+            sets.union(object.index(), target.index());
+        }
     }
     for (func, function) in &module.functions {
         for targets in function.instructions().filter_map(|inst| program.operand_targets(func, inst)) {
             // Whatever one access may reach is followed together or not at all.
             if let Some(first) = targets.keys().find(|target| members.contains(target)) {
-                targets.keys().for_each(|other| _ = sets.union(first.index(), other.index()));
+                for other in targets.keys() {
+                    sets.union(first.index(), other.index());
+                }
                 members.extend(targets.keys());
             }
         }
@@ -161,19 +167,23 @@ impl Kinds {
                 }
                 false => continue,
             };
-            class.iter().for_each(|&object| map[object] = Some(kinds.members.len()));
+            for &object in class.iter() {
+                map[object] = Some(kinds.members.len());
+            }
             kinds.members.push(class);
         }
-        (kinds.schema.follows_heights, kinds.schema.forgets_sizes) = (scope.follows_heights, scope.is_quick);
+        kinds.schema.follows_heights = scope.follows_heights;
+        kinds.schema.forgets_sizes = scope.is_quick;
         kinds.schema.is_lazy = scope.is_lazy && !scope.follows_heights && scope.cross.is_empty();
-        let (mut arrays, with_mutex) = (Vec::new(), program.objects_with_mutex());
+        let mut arrays = Vec::new();
+        let with_mutex = program.objects_with_mutex();
         for (kind, members) in kinds.members.iter().enumerate() {
             let mut layout = Layout::default();
             let singular = members.iter().all(|&object| program.is_singular(object));
             if kinds.of[members[0]].is_some() {
                 let integers = members.iter().filter_map(|object| counters.fields.get(object)).flatten().copied();
-                let (integers, next_kind) =
-                    (integers.filter(|_| singular).collect(), kinds.members.len() + arrays.len());
+                let integers = integers.filter(|_| singular).collect();
+                let next_kind = kinds.members.len() + arrays.len();
                 layout = Layout::new(program, members, |targets| kinds.follows_any(targets), integers, next_kind)
                     .map_err(|reason| (members[0], reason))?;
                 layout.follows_size = scope.strict && singular && layout.size.is_none();
@@ -183,7 +193,9 @@ impl Kinds {
                 || layout.follows_size
                 || layout.fields.iter().any(|field| !field.is_link)
                 || singular && members.iter().any(|object| with_mutex.contains(object));
-            kinds.schema.kept_when_named.extend(scope.kept_when_named.contains(&members[0]).then_some(kind));
+            if scope.kept_when_named.contains(&members[0]) {
+                kinds.schema.kept_when_named.insert(kind);
+            }
             let back = scope.backs.get(&members[0]).and_then(|offsets| offsets.last());
             kinds.schema.kinds.push(KindData {
                 name: program.module.objects[members[0]].name.to_string(),

@@ -89,7 +89,8 @@ pub fn analyze(module: Module, assumptions: Assumptions) -> Facts {
             && let (Some(finer), again) = symbolic::analyze(&program, &lifetimes, &mut budget)
             && again.len() <= obstacles.len()
         {
-            (shapes, obstacles) = (Some(finer), again);
+            shapes = Some(finer);
+            obstacles = again;
         }
     }
     let Bounds { pools, stacks, arguments } = bounds::find(&program, shapes.as_ref(), assumptions);
@@ -98,7 +99,8 @@ pub fn analyze(module: Module, assumptions: Assumptions) -> Facts {
         && bounds::site_groups(&program, Some(&followed)) == bounds::site_groups(&program, shapes.as_ref())
     {
         narrow_lifetimes(&mut lifetimes, &followed);
-        (shapes, obstacles) = (Some(followed), fewer);
+        shapes = Some(followed);
+        obstacles = fewer;
     }
     let port_indices = port_indices::find(&program);
     Facts { program, pools, stacks, obstacles, port_indices, shapes, arguments, lifetimes, ranges: OnceLock::new() }
@@ -201,7 +203,8 @@ impl Facts {
 
     /// Where a loop is: the first line, in the file of its last test, that decides whether it goes on.
     pub fn loop_span(&self, func: Func, id: Loop) -> ir::Span {
-        let (function, loops) = (&self.module().functions[func], &self.program.flows[func].loops);
+        let function = &self.module().functions[func];
+        let loops = &self.program.flows[func].loops;
         let tests: Vec<_> = loops.exits(function, id).into_iter().map(|(from, _)| function[from].span).collect();
         let in_file = tests.iter().filter(|span| Some(span.file) == tests.last().map(|last| last.file));
         in_file.min().copied().unwrap_or(function[loops[id].header].span)

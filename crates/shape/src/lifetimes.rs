@@ -26,11 +26,15 @@ struct Point {
 impl Lifetimes {
     /// What the points-to analysis shows.
     pub fn new(program: &Program) -> Self {
-        let (module, mut this) = (&program.module, Lifetimes::default());
-        program.sites.iter().for_each(|&(site, _)| this.is_site[site] = true);
+        let module = &program.module;
+        let mut this = Lifetimes::default();
+        for &(site, _) in &program.sites {
+            this.is_site[site] = true;
+        }
         let lasts =
             |&object: &Object| matches!(module.objects[object].kind, ObjectKind::Static(_) | ObjectKind::Port(_));
-        let (lasting, reborn): (Vec<_>, _) = (module.objects.keys().filter(lasts).collect(), reborn_locals(program));
+        let lasting: Vec<_> = module.objects.keys().filter(lasts).collect();
+        let reborn = reborn_locals(program);
         let roots = Roots::new(program);
         let mut add_point = |point: Option<Loop>, dead_locals| {
             let idle = roots.idle_at(point);
@@ -73,7 +77,8 @@ impl Lifetimes {
 }
 
 fn allocated_in(program: &Program, id: Loop) -> BTreeSet<Object> {
-    let (functions, top) = (&program.module.functions, program.module.top);
+    let functions = &program.module.functions;
+    let top = program.module.top;
     let insts = program.flows[top].loops[id].blocks.iter().flat_map(|&block| &functions[top][block].insts);
     let site = |(func, value): (Func, Value)| match functions[func][value].op {
         Op::Malloc { site, .. } => Some(site),
@@ -85,7 +90,8 @@ fn allocated_in(program: &Program, id: Loop) -> BTreeSet<Object> {
 /// For each loop, the locals whose lifetime begins anew in each trip before any access.
 fn reborn_locals(program: &Program) -> SecondaryMap<Loop, BTreeSet<Object>> {
     let top = program.module.top;
-    let (function, flow) = (&program.module.functions[top], &program.flows[top]);
+    let function = &program.module.functions[top];
+    let flow = &program.flows[top];
     let dominators = Dominators::new(&flow.cfg);
     let mut births: SecondaryMap<Object, Option<Block>> = SecondaryMap::new();
     let mut early: BTreeSet<Object> = BTreeSet::new();
@@ -112,7 +118,8 @@ fn reborn_locals(program: &Program) -> SecondaryMap<Loop, BTreeSet<Object>> {
 /// The locals, and what the values point to, when a trip begins. `reborn` are locals that hold nothing then.
 fn held_at(program: &Program, id: Loop, reborn: &BTreeSet<Object>, nulls: &BTreeSet<Value>) -> Vec<Object> {
     let top = program.module.top;
-    let (function, flow) = (&program.module.functions[top], &program.flows[top]);
+    let function = &program.module.functions[top];
+    let flow = &program.flows[top];
     let header = flow.loops[id].header;
     let live = flow.liveness.live_in[header].iter().chain(function.phis(header));
     let live = live.filter(|value| !nulls.contains(value));

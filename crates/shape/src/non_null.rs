@@ -21,16 +21,21 @@ fn nullable(module: &Module) -> BTreeSet<(Func, Value)> {
             match inst.op {
                 Op::Malloc { .. } => {}
                 Op::Offset => flows(Some((func, inst.args[0])), (func, value)),
-                Op::Phi(_) => inst.args.iter().for_each(|&arg| flows(Some((func, arg)), (func, value))),
+                Op::Phi(_) => {
+                    for &arg in &inst.args {
+                        flows(Some((func, arg)), (func, value));
+                    }
+                }
                 Op::Call(callee) => {
                     let target = &module.functions[callee];
-                    inst.args
-                        .iter()
-                        .zip(&target.params)
-                        .for_each(|(&arg, &param)| flows(Some((func, arg)), (callee, param)));
+                    for (&arg, &param) in inst.args.iter().zip(&target.params) {
+                        flows(Some((func, arg)), (callee, param));
+                    }
                     for block in target.blocks.values() {
                         if let Terminator::Return(results) = &block.terminator {
-                            results.iter().for_each(|&result| flows(Some((callee, result)), (func, value)));
+                            for &result in results.iter() {
+                                flows(Some((callee, result)), (func, value));
+                            }
                         }
                     }
                 }

@@ -131,7 +131,8 @@ impl Offset {
 
     /// Shrinks a range until both of its ends are among the offsets. One offset leaves it as it is.
     pub(crate) fn tighten(self, low: i128, high: i128) -> (i128, i128) {
-        let (remainder, modulus) = (i128::from(self.remainder), i128::from(self.modulus.max(1)));
+        let remainder = i128::from(self.remainder);
+        let modulus = i128::from(self.modulus.max(1));
         (low + (remainder - low).rem_euclid(modulus), high - (high - remainder).rem_euclid(modulus))
     }
 

@@ -19,7 +19,8 @@ impl Flow {
     pub fn new(function: &Function) -> Self {
         let cfg = Cfg::new(function);
         let loops = Loops::new(function, &cfg);
-        let (inductions, liveness) = (induction::analyze(function, &cfg, &loops), Liveness::new(function, &cfg));
+        let inductions = induction::analyze(function, &cfg, &loops);
+        let liveness = Liveness::new(function, &cfg);
         Flow { cfg, loops, inductions, liveness }
     }
 
@@ -80,8 +81,10 @@ fn narrow_accesses(module: &Module, points_to: &PointsTo) -> SecondaryMap<Object
     for (func, function) in &module.functions {
         for value in function.instructions().filter(|&value| matches!(function[value].op, Op::Load | Op::Store)) {
             let size = function.access_bytes(value);
-            for (&object, offset) in points_to.of(func, function[value].args[0]).iter().filter(|_| size < 8) {
-                accesses[object].extend(offset.as_exact().map(|offset| (offset, size)));
+            if size < 8 {
+                for (&object, offset) in points_to.of(func, function[value].args[0]).iter() {
+                    accesses[object].extend(offset.as_exact().map(|offset| (offset, size)));
+                }
             }
         }
     }

@@ -37,7 +37,9 @@ impl Facts {
     }
 
     fn sketch(&self, shapes: &Shapes, func: Func, disjunct: &Disjunct) -> Sketch {
-        let (formula, schema, module) = (disjunct.formula.formula(), &shapes.kinds.schema, self.module());
+        let formula = disjunct.formula.formula();
+        let schema = &shapes.kinds.schema;
+        let module = self.module();
         let variables = |holds: &dyn Fn(&Term) -> bool| {
             let name = |(key, _): (&Name<Variable>, _)| match *key {
                 Name::Var(Variable::Value(value)) => {
@@ -58,7 +60,8 @@ impl Facts {
                 Body::Cell(_) => (None, vec![(schema[part.kind].name.clone(), 1, Some(1))]),
                 Body::Segment(segment) => {
                     let sizes = segment.sizes.iter().map(|(&kind, size)| {
-                        let (fewest, most) = (formula.numbers.lower_bound(size), formula.numbers.upper_bound(size));
+                        let fewest = formula.numbers.lower_bound(size);
+                        let most = formula.numbers.upper_bound(size);
                         (schema[kind].name.clone(), fewest.unwrap_or(0), most)
                     });
                     (Some(segment.predicate(schema, part.kind)), sizes.collect())

@@ -44,19 +44,22 @@ fn simplify_function(facts: &Facts, func: Func, function: &mut Function) -> bool
     let returns = returning_blocks(function, cfg);
     let mut changed = false;
     let mut constants = HashMap::new();
-    for (id, data) in facts.program.flows[func].loops.loops.iter().filter(|_| is_top) {
-        for phi in function.phis(data.header).to_vec() {
-            let constant = match facts.constant_at(id, phi) {
-                Some(Constant::Number(number)) => function.constant(function[phi].width, number as u128),
-                Some(Constant::Address(object, offset)) => {
-                    let address = function.address(object);
-                    let (entry, span) = (function.entry, function[phi].span);
-                    Builder::new(function, entry, span).offset(address, offset)
-                }
-                None => continue,
-            };
-            constants.insert(phi, constant);
-            changed = true;
+    if is_top {
+        for (id, data) in facts.program.flows[func].loops.loops.iter() {
+            for phi in function.phis(data.header).to_vec() {
+                let constant = match facts.constant_at(id, phi) {
+                    Some(Constant::Number(number)) => function.constant(function[phi].width, number as u128),
+                    Some(Constant::Address(object, offset)) => {
+                        let address = function.address(object);
+                        let entry = function.entry;
+                        let span = function[phi].span;
+                        Builder::new(function, entry, span).offset(address, offset)
+                    }
+                    None => continue,
+                };
+                constants.insert(phi, constant);
+                changed = true;
+            }
         }
     }
     for &block in &cfg.order {

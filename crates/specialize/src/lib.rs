@@ -124,7 +124,8 @@ fn use_points_to(module: &mut Module, observe: Observer) {
 }
 
 fn are_apart(points_to: &PointsTo, func: Func, a: Location, b: Location) -> bool {
-    let (firsts, seconds) = (points_to.of(func, a.base), points_to.of(func, b.base));
+    let firsts = points_to.of(func, a.base);
+    let seconds = points_to.of(func, b.base);
     let meets = |(object, first): (&Object, &Offset)| {
         let Some(second) = seconds.get(object) else { return false };
         let second = second.plus(Offset::exact(b.offset));

@@ -43,9 +43,11 @@ pub fn move_variables_into_loops(facts: &Facts, module: &mut Module) -> bool {
 /// The loop must change the variable and load only fields that are known or that the same iteration has set. It must
 /// reach the variable only by its name, and be the last to use it.
 fn can_move(facts: &Facts, id: Loop, object: Object, fields: &[ConstantField]) -> bool {
-    let (module, program) = (facts.module(), &facts.program);
+    let module = facts.module();
+    let program = &facts.program;
     let top = module.top;
-    let (function, flow) = (&module.functions[top], &program.flows[top]);
+    let function = &module.functions[top];
+    let flow = &program.flows[top];
     let is_named_by = |function: &Function| function.values.values().any(|inst| inst.op == Op::Address(object));
     if module.functions.iter().any(|(func, other)| func != top && is_named_by(other)) {
         return false;

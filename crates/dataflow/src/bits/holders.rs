@@ -134,8 +134,9 @@ pub struct Solver<'a, D: Domain> {
 }
 
 pub fn solve<D: Domain>(design: &Design, domain: D) -> Solution<D> {
-    let (facts, readers, is_pending) =
-        (Solution(PerHolder::new(design)), PerHolder::new(design), PerHolder::new(design));
+    let facts = Solution(PerHolder::new(design));
+    let readers = PerHolder::new(design);
+    let is_pending = PerHolder::new(design);
     let mut solver = Solver { design, domain, facts, readers, pending: VecDeque::new(), is_pending };
     let mut uninitialized: Vec<Holder> = design.rams.keys().map(Holder::Ram).collect();
     for (index, Task { function, .. }) in design.tasks.iter().enumerate() {
@@ -152,14 +153,20 @@ pub fn solve<D: Domain>(design: &Design, domain: D) -> Solution<D> {
                 solver.readers.entry(input).push((index, value));
             }
             solver.pending.push_back((index, value));
-            uninitialized.extend(matches!(function[value].op, Op::Phi(_)).then_some(Holder::Value(index, value)));
+            if matches!(function[value].op, Op::Phi(_)) {
+                uninitialized.push(Holder::Value(index, value));
+            }
         }
     }
-    design.outside_words().into_iter().for_each(|word| solver.join(word, D::any(design.width(word))));
+    for word in design.outside_words() {
+        solver.join(word, D::any(design.width(word)));
+    }
     for (ram, data) in &design.rams {
         let RamKind::Constant(words) = &data.kind else { continue };
         let padding = (words.len() < 1 << data.address_bits).then_some(&0);
-        words.iter().chain(padding).for_each(|&word| solver.join(Holder::Ram(ram), D::exact(word, data.width)));
+        for &word in words.iter().chain(padding) {
+            solver.join(Holder::Ram(ram), D::exact(word, data.width));
+        }
     }
     solver.run();
     // What is left depends on uninitialised words, as the first store to a bit-field does. Those count as zero.
@@ -197,9 +204,13 @@ impl<D: Domain> Solver<'_, D> {
         while let Some((task, value)) = self.pending.pop_front() {
             *self.is_pending.entry(Holder::Value(task, value)) = false;
             for (sink, index) in sinks(&self.design.tasks[task].function, value) {
-                D::operand(self, task, value, index).into_iter().for_each(|fact| self.join(sink, fact));
+                if let Some(fact) = D::operand(self, task, value, index) {
+                    self.join(sink, fact);
+                }
             }
-            self.results(task, value).into_iter().for_each(|fact| self.join(Holder::Value(task, value), fact));
+            for fact in self.results(task, value) {
+                self.join(Holder::Value(task, value), fact);
+            }
         }
     }
 

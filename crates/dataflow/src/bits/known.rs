@@ -35,8 +35,12 @@ impl Domain for Bits {
 
 pub fn find_known_bits(design: &mut Design) {
     let found = solve(design, Bits);
-    design.tasks.iter_mut().for_each(|task| task.bits.clear());
-    design.channels.values_mut().for_each(|channel| channel.bits.fill(BitUse::default()));
+    for task in &mut design.tasks {
+        task.bits.clear();
+    }
+    for channel in design.channels.values_mut() {
+        channel.bits.fill(BitUse::default());
+    }
     for (holder, known) in found.iter() {
         *design.bits_mut(holder) = BitUse { known, live: 0 };
     }

@@ -19,9 +19,9 @@ pub fn find_live_bits(design: &mut Design) {
             checks.flat_map(|check| &function[check].args).chain(tested).map(|&bit| (Holder::Value(index, bit), 1)),
         );
         for value in function.instructions() {
-            sinks(function, value).into_iter().for_each(|(sink, position)| {
+            for (sink, position) in sinks(function, value) {
                 fillers.entry(sink).or_default().push((index, value, function[value].args[position]))
-            });
+            }
         }
     }
     while let Some((holder, bits)) = wanted.pop() {

@@ -38,7 +38,8 @@ pub fn record_driver(
         return Err(Diagnostic::error(format!("`{}` reads `stdin`, which a driver cannot supply", interface.name))
             .help("give the input with `--stim`"));
     }
-    let (work, time) = (Scratch::new()?, limits.tool_time);
+    let work = Scratch::new()?;
+    let time = limits.tool_time;
     let needs_sizes = interface.ports.iter().any(|port| port.kind == PortKind::Array(None));
     let flags = [program.flags, &["-Dmain=hlsc_native_main".to_owned()]].concat();
     let mut link = build::compiler_for(interface);

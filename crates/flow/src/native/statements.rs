@@ -72,7 +72,8 @@ pub fn find_peers(accesses: &mut [Access], executable: &Path, time: Duration) {
     let statements: HashMap<u32, &str> = sites.into_iter().zip(lines).collect();
     let mut first = 0;
     for next in 1..accesses.len() {
-        let (earlier, access) = (&accesses[first..next], &accesses[next]);
+        let earlier = &accesses[first..next];
+        let access = &accesses[next];
         let is_peer = |other: &Access| {
             other.written.is_none()
                 && other.call == access.call

@@ -120,7 +120,8 @@ impl Job<'_> {
     }
 
     fn placed_area(&self, mapped: &Mapped, log: &[u8]) -> Area {
-        let (area, log) = (mapped.area(self.part.family.cells), String::from_utf8_lossy(log));
+        let area = mapped.area(self.part.family.cells);
+        let log = String::from_utf8_lossy(log);
         let used = |placer: &Placer| placed::used(&log, placer.logic_cell);
         Area { luts: self.part.family.placer.as_ref().and_then(used).unwrap_or(area.luts), ..area }
     }
@@ -135,7 +136,8 @@ impl Job<'_> {
     }
 
     fn nextpnr_arguments(&self) -> String {
-        let (part, Job { megahertz, seed, .. }) = (self.part.nextpnr_options, self);
+        let part = self.part.nextpnr_options;
+        let Job { megahertz, seed, .. } = self;
         let files = "--json netlist.json --report timing.json -l nextpnr.log";
         format!("-q {part} --freq {megahertz} --seed {seed} --timing-allow-fail {files}")
     }

@@ -54,7 +54,8 @@ pub fn timing(json: &[u8], mapped: &Mapped) -> Result<Option<Timing>, Diagnostic
 
 fn waypoints(segments: &[Segment], mapped: &Mapped) -> Vec<Waypoint> {
     let state = |pin: &Pin, nanoseconds| Waypoint { names: mapped.names_of_state(&pin.cell), nanoseconds };
-    let (mut waypoints, mut nanoseconds) = (Vec::new(), 0.0);
+    let mut waypoints = Vec::new();
+    let mut nanoseconds = 0.0;
     for segment in segments {
         if let Some(net) = &segment.net {
             if waypoints.is_empty() {

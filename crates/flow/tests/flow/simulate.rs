@@ -12,7 +12,8 @@ const FOUR: &str = "count: 4\ni: 1 2 3 4 5 6";
 const TWICE_C: &str = include_str!("fixtures/twice.c");
 
 fn run(vhdl: &str, interface: &Interface, trace: &Trace, pacing: Pacing) -> Result<Figures, Failure> {
-    let (names, limits) = (names(interface), Limits { patience: 1000, ..Limits::default() });
+    let names = names(interface);
+    let limits = Limits { patience: 1000, ..Limits::default() };
     Simulation { pacing, limits: &limits, ..in_ghdl(&names, interface, trace) }.run(vhdl, None).verdict
 }
 
@@ -130,7 +131,8 @@ fn a_fault_is_required_where_c_crashes_and_refused_elsewhere() {
 
 #[test]
 fn a_hung_program_is_compared_as_far_as_it_got() {
-    let (interface, limits) = (twice_interface(), Limits { native_time: Duration::from_secs(2), ..Limits::default() });
+    let interface = twice_interface();
+    let limits = Limits { native_time: Duration::from_secs(2), ..Limits::default() };
     let trace = try_native(&[TWICE_C], &interface, "count: 9\ni: 1 99 2", &limits).unwrap();
     assert_eq!(trace.end, End::Hung);
     assert_eq!(run(&twice_vhdl("none"), &interface, &trace, Pacing::Free).unwrap().transfers, 3);
@@ -187,7 +189,8 @@ fn arrays_are_served_and_compared() {
 #[test]
 fn renamed_ports_are_reported_by_their_c_names() {
     let mut interface = twice_interface();
-    let (names, trace) = (names(&interface), native(TWICE_C, &interface, FOUR));
+    let names = names(&interface);
+    let trace = native(TWICE_C, &interface, FOUR);
     interface.ports[2].name = "out".to_owned();
     let verdict = in_ghdl(&names, &interface, &trace).run(&twice_vhdl("wrong_value"), None).verdict;
     assert!(matches!(verdict, Err(Failure::Mismatch { port, .. }) if port == "out"));

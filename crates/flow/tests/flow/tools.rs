@@ -16,7 +16,8 @@ fn missing_tools_are_explained() {
         let printed = String::from_utf8(copy.output().unwrap().stdout).unwrap();
         return assert!(printed.contains("1 passed"), "{printed}");
     }
-    let (interface, limits) = (interface("f", &[], None), Limits::default());
+    let interface = interface("f", &[], None);
+    let limits = Limits::default();
     let error = try_native(&["void f(void) {}"], &interface, "", &limits).unwrap_err().to_string();
     assert!(error.contains("apt install gcc"), "{error}");
     let trace = Trace {

@@ -41,7 +41,8 @@ impl Checker<'_> {
                 Expr::intrinsic(Intrinsic::Receive, vec![stream], element, span)
             }
             ("write", [stream, value]) => {
-                let ((stream, element), value) = (self.stream(stream, Direction::Out)?, self.value(value)?);
+                let (stream, element) = self.stream(stream, Direction::Out)?;
+                let value = self.value(value)?;
                 Expr::intrinsic(Intrinsic::Send, vec![stream, self.assignable(value, &element)?], Type::VOID, span)
             }
             ("block_size", [block]) => Expr::intrinsic(
@@ -229,7 +230,8 @@ impl Checker<'_> {
             _ => return Ok(None),
         };
         let value = self.argument(value, &if base == name { Type::UNSIGNED } else { Type::SIZE })?;
-        let (width, span) = (value.ty.width(), value.span);
+        let width = value.ty.width();
+        let span = value.span;
         Ok(Some(match value.bits() {
             Some(bits) => Expr::int(fold(bits as u64, width), span),
             None => Expr::runtime(format!("__hlsc_{base}{width}"), vec![value], Type::INT, span),
@@ -250,14 +252,17 @@ impl Checker<'_> {
         };
         let ops = [("add", BinOp::Add), ("sub", BinOp::Sub), ("mul", BinOp::Mul)];
         let Some((word, op)) = ops.into_iter().find(|(word, _)| operation.contains(word)) else { return Ok(None) };
-        let (mut a, mut b, result) = (self.value(operands[0])?, self.value(operands[1])?, self.value(result)?);
+        let mut a = self.value(operands[0])?;
+        let mut b = self.value(operands[1])?;
+        let result = self.value(result)?;
         let ty = if only_tests { Some(&result.ty) } else { result.ty.pointee() }.map(Type::unqualified);
         let is_supported = |ty: &Type| ty.is_integer() && ty.size() <= 8;
         let Some(ty) = ty.filter(|ty| [ty, &a.ty, &b.ty].into_iter().all(is_supported)) else {
             return fail(span, format!("wrong arguments to `__builtin_{name}`"), "it takes integers of up to 64 bits");
         };
         if operation != word {
-            (a, b) = (a.convert(&ty), b.convert(&ty));
+            a = a.convert(&ty);
+            b = b.convert(&ty);
         }
         let bytes = if op == BinOp::Mul { a.ty.size() + b.ty.size() } else { common_type(&a, &b).size() + 1 };
         // Only the product of two unsigned numbers needs the top bit.

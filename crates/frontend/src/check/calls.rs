@@ -71,7 +71,8 @@ impl Checker<'_> {
             return fail(span, format!("cannot call a value of type `{}`", callee.ty), "only a function can be called");
         };
         let signature = function.signature().expect("it was just tested").clone();
-        let (wanted, given) = (signature.params.len(), arguments.len());
+        let wanted = signature.params.len();
+        let given = arguments.len();
         if signature.prototyped && (given < wanted || given > wanted && !signature.variadic) {
             let message = format!("this call has {given} arguments, but the function takes {wanted}");
             return fail(span, message, format!("its type is `{function}`"));
@@ -89,7 +90,8 @@ impl Checker<'_> {
 
     /// A `va_list` points into a buffer in which each argument takes a multiple of 8 bytes.
     pub(super) fn next_argument(&mut self, syntax: &VaArgExpression, span: Span) -> Result<Expr> {
-        let (list, ty) = (self.expression(&syntax.va_list)?, self.type_name(&syntax.type_name)?);
+        let list = self.expression(&syntax.va_list)?;
+        let ty = self.type_name(&syntax.type_name)?;
         require_modifiable(&list)?;
         if !list.ty.matches(&Type::VOID.pointer()) || !ty.is_complete() || ty.is_array() {
             return fail(span, "`va_arg` needs a `va_list` and the type of an argument", "check its two operands");

@@ -32,7 +32,9 @@ impl Checker<'_> {
             declarators.iter().try_for_each(|declarator| self.declare(&specifiers, &declarator.node))
         });
         if result.is_err() {
-            declarators.iter().for_each(|declarator| self.mark_broken(&declarator.node.declarator.node));
+            for declarator in declarators.iter() {
+                self.mark_broken(&declarator.node.declarator.node);
+            }
         }
         result
     }
@@ -133,7 +135,8 @@ impl Checker<'_> {
             return id;
         }
         let id = self.program.add_global(name, ty.clone(), span);
-        (self.program.globals[id].external, self.program.globals[id].in_library) = (true, self.in_library);
+        self.program.globals[id].external = true;
+        self.program.globals[id].in_library = self.in_library;
         self.program.externals.insert(key, id);
         id
     }
@@ -152,7 +155,10 @@ impl Checker<'_> {
                 return fail(span, format!("`{}` is defined twice", global.name), help);
             }
         }
-        (global.definition, global.ty, global.weak, global.span) = (definition, ty, weak, span);
+        global.definition = definition;
+        global.ty = ty;
+        global.weak = weak;
+        global.span = span;
         Ok(())
     }
 
@@ -162,7 +168,8 @@ impl Checker<'_> {
         declared: &Declared,
         initializer: Option<&Node<Initializer>>,
     ) -> Result<()> {
-        let (name, span) = (self.program.globals[id].name.clone(), declared.span);
+        let name = self.program.globals[id].name.clone();
+        let span = declared.span;
         let mut ty = match self.lookup(&name) {
             Some(Symbol::Global(_, composite)) => composite.clone(),
             _ => declared.ty.clone(),
@@ -191,7 +198,8 @@ impl Checker<'_> {
     }
 
     fn define_local(&mut self, name: Name, declared: &Declared, initializer: Option<&Node<Initializer>>) -> Result<()> {
-        let (mut ty, span) = (declared.ty.clone(), declared.span);
+        let mut ty = declared.ty.clone();
+        let span = declared.span;
         let local = self.add_local(name.clone(), ty.clone(), span);
         self.program.locals[local].aligned = declared.attributes.aligned;
         self.define_new(name.clone(), Symbol::Local(local), span)?;
@@ -242,7 +250,8 @@ impl Checker<'_> {
         else {
             return fail(declared.span, "only a function can have a body", "is a `=` or a parameter list missing?");
         };
-        let (id, span) = (self.link(name.clone(), &declared, &specifiers)?, declared.span);
+        let id = self.link(name.clone(), &declared, &specifiers)?;
+        let span = declared.span;
         if !signature.prototyped {
             parameters = self.old_style_parameters(&name, &parameters.names, declarations)?;
         }

@@ -65,7 +65,8 @@ impl Checker<'_> {
     }
 
     fn derive(&mut self, part: &Node<DerivedDeclarator>, declared: &mut Declared) -> Result<()> {
-        let (span, inner) = (self.span(part), declared.ty.clone());
+        let span = self.span(part);
+        let inner = declared.ty.clone();
         declared.parameters = None;
         let (parameters, variadic, prototyped) = match &part.node {
             DerivedDeclarator::Pointer(list) | DerivedDeclarator::Block(list) => {

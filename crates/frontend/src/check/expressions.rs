@@ -59,7 +59,8 @@ impl Checker<'_> {
 
     /// Loads an object's value; an array or a function decays to a pointer.
     pub(super) fn read(&mut self, expression: Expr) -> Result<Expr> {
-        let (ty, span) = (&expression.ty, expression.span);
+        let ty = &expression.ty;
+        let span = expression.span;
         match &ty.kind {
             Kind::Array(..) | Kind::Function(_) => {
                 let pointer = ty.decayed();
@@ -116,7 +117,9 @@ impl Checker<'_> {
     ) -> Result<Type> {
         let (ty, operand) = self.type_and_operand(argument)?;
         let evaluation = |operand: Expr| if operand.is_place() { operand.address() } else { operand };
-        self.pending_lengths.extend(operand.filter(|_| varies(&ty)).map(evaluation));
+        if varies(&ty) {
+            self.pending_lengths.extend(operand.map(evaluation));
+        }
         Ok(ty)
     }
 
@@ -138,7 +141,8 @@ impl Checker<'_> {
         let outer = std::mem::take(&mut self.pending_lengths);
         let result = build(self);
         let lengths = std::mem::replace(&mut self.pending_lengths, outer);
-        let (result, is_plain) = (result?, lengths.is_empty());
+        let result = result?;
+        let is_plain = lengths.is_empty();
         let after_lengths = |last| lengths.into_iter().rev().fold(last, |rest, length| length.then(rest));
         Ok(match result.ty.clone() {
             ty if result.is_place() && !is_plain => after_lengths(result.address()).deref_as(ty),
@@ -147,7 +151,8 @@ impl Checker<'_> {
     }
 
     fn identifier(&mut self, identifier: &Node<Identifier>) -> Result<Expr> {
-        let (name, span) = (self.unit.name(identifier), self.span(identifier));
+        let name = self.unit.name(identifier);
+        let span = self.span(identifier);
         match self.lookup(&name).cloned() {
             Some(Symbol::Local(local)) => {
                 self.program.locals[local].uses += 1;
@@ -179,7 +184,8 @@ impl Checker<'_> {
     }
 
     pub(super) fn member_path(&self, ty: &Type, name: &Node<Identifier>) -> Result<Vec<usize>> {
-        let (span, name) = (self.span(name), self.unit.name(name));
+        let span = self.span(name);
+        let name = self.unit.name(name);
         let Some(record) = ty.record().filter(|record| !record.is_complex) else {
             let help = if ty.is_pointer() { "use `->` on a pointer" } else { "only a struct or a union has members" };
             return fail(span, format!("`{ty}` has no member `{name}`"), help);
@@ -227,7 +233,8 @@ impl Checker<'_> {
             place = match &step.node {
                 OffsetMember::Member(name) | OffsetMember::IndirectMember(name) => self.select_member(place, name)?,
                 OffsetMember::Index(index) => {
-                    let (array, index) = (self.read(place)?, self.value(index)?);
+                    let array = self.read(place)?;
+                    let index = self.value(index)?;
                     self.subscript(array, index, span)?
                 }
             };
@@ -237,7 +244,8 @@ impl Checker<'_> {
 
     fn generic_selection(&mut self, selection: &GenericSelection, span: Span) -> Result<Expr> {
         let ty = self.value(&selection.expression)?.ty;
-        let (mut chosen, mut default) = (None, None);
+        let mut chosen = None;
+        let mut default = None;
         for association in &selection.associations {
             match &association.node {
                 GenericAssociation::Default(expression) => default = Some(expression),
@@ -299,7 +307,8 @@ impl Checker<'_> {
 
     /// Converts as an assignment does. Like GCC, it only warns where pointers and integers are mixed.
     pub(super) fn assignable(&mut self, value: Expr, ty: &Type) -> Result<Expr> {
-        let (from, span) = (&value.ty, value.span);
+        let from = &value.ty;
+        let span = value.span;
         let mismatch = || Error::new(span, format!("expected `{}`, found `{from}`", ty.unqualified()));
         let is_null = value.bits() == Some(0) && !from.is_float();
         let is_generic = |ty: &Type| ty.pointee().is_some_and(Type::is_void);

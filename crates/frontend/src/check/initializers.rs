@@ -157,7 +157,8 @@ impl Checker<'_> {
                 }
             }
         }
-        let (mut cursor, mut count) = (vec![(whole.clone(), 0)], 0);
+        let mut cursor = vec![(whole.clone(), 0)];
+        let mut count = 0;
         for item in items {
             if !item.node.designation.is_empty() {
                 cursor.truncate(1);
@@ -180,7 +181,8 @@ impl Checker<'_> {
         let Some((designator, rest)) = designators.split_first() else {
             return self.item(cursor, initializer, parts);
         };
-        let (span, depth) = (self.span(designator), cursor.len() - 1);
+        let span = self.span(designator);
+        let depth = cursor.len() - 1;
         let aggregate = cursor[depth].0.clone();
         let (first, last, inner) = match (&designator.node, &aggregate.ty.kind) {
             (Designator::Member(name), Kind::Record(_)) => {
@@ -271,7 +273,8 @@ impl Checker<'_> {
     /// The characters of `value` with their terminator, if it is a string literal that can fill an array of type `ty`.
     fn text_for(&self, ty: &Type, value: &Expr) -> Option<Vec<u128>> {
         let (Kind::Array(element, _), ExprKind::Global(id)) = (&ty.kind, &value.kind) else { return None };
-        let (global, size) = (&self.program.globals[*id], element.size());
+        let global = &self.program.globals[*id];
+        let size = element.size();
         let Definition::Data(data) = &global.definition else { return None };
         (global.is_text && element.is_integer() && size == global.ty.innermost().size())
             .then(|| data.bytes.chunks(size as usize).map(little_endian).collect())
@@ -329,7 +332,10 @@ impl Checker<'_> {
         } else {
             // GCC also takes the value of a compound literal or of a `const` object.
             let ExprKind::Load(place) = &value.kind else { return None };
-            let (id, start) = Expr::clone(place).address().static_address().filter(|_| place.bit_field().is_none())?;
+            let (id, start) = Expr::clone(place).address().static_address()?;
+            if place.bit_field().is_some() {
+                return None;
+            }
             let source = &self.program.globals[id];
             let Definition::Data(content) = &source.definition else { return None };
             if !(source.is_text || source.ty.innermost().qualifiers.constant || source.name.is_empty())
@@ -338,7 +344,9 @@ impl Checker<'_> {
                 return None;
             }
             let given = content.bytes.iter().skip(start as usize).chain(std::iter::repeat(&0));
-            bytes.iter_mut().zip(given).for_each(|(byte, given)| *byte = *given);
+            for (byte, given) in bytes.iter_mut().zip(given) {
+                *byte = *given;
+            }
             let inside = content.pointers.iter().filter(|(at, _)| at.wrapping_sub(start) < size as u64);
             data.pointers.extend(inside.map(|&(at, target)| (offset + at.wrapping_sub(start), target)));
             return Some(());

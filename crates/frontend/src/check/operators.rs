@@ -14,7 +14,8 @@ use std::cmp::Ordering;
 impl Checker<'_> {
     pub(super) fn unary(&mut self, unary: &UnaryOperatorExpression) -> Result<Expr> {
         use UnaryOperator::*;
-        let (operator, span) = (&unary.operator.node, self.span(&unary.operator));
+        let operator = &unary.operator.node;
+        let span = self.span(&unary.operator);
         if let Some((part, operand)) = part_operator(&unary.operand) {
             return self.complex_part(part, operand);
         }
@@ -52,12 +53,15 @@ impl Checker<'_> {
     }
 
     pub(super) fn binary(&mut self, binary: &BinaryOperatorExpression) -> Result<Expr> {
-        let (operator, span) = (&binary.operator.node, self.span(&binary.operator));
+        let operator = &binary.operator.node;
+        let span = self.span(&binary.operator);
         if matches!(operator, Operator::LogicalAnd | Operator::LogicalOr) {
-            let (a, b) = (self.condition(&binary.lhs)?, self.condition(&binary.rhs)?);
+            let a = self.condition(&binary.lhs)?;
+            let b = self.condition(&binary.rhs)?;
             return Ok(if *operator == Operator::LogicalAnd { a.and(b) } else { a.or(b) });
         }
-        let (left, right) = (self.expression(&binary.lhs)?, self.value(&binary.rhs)?);
+        let left = self.expression(&binary.lhs)?;
+        let right = self.value(&binary.rhs)?;
         if *operator == Operator::Assign {
             require_modifiable(&left)?;
             let value = self.assignable(right, &left.ty)?;
@@ -95,10 +99,13 @@ impl Checker<'_> {
         yields_old: bool,
     ) -> Result<Expr> {
         require_modifiable(&target)?;
-        let (ty, span) = (target.ty.unqualified(), target.span);
-        let (old, saved) = (self.temp(), self.temp());
+        let ty = target.ty.unqualified();
+        let span = target.span;
+        let old = self.temp();
+        let saved = self.temp();
         let current = Expr::new(ExprKind::Temp(old), ty.clone(), span).convert(&target.promoted_type());
-        let (current, precision) = (current.wrap(target.precision()), operand.precision());
+        let current = current.wrap(target.precision());
+        let precision = operand.precision();
         let operand = operand.promote();
         let stand_in = match operand.bits() {
             Some(_) => operand.clone(),
@@ -113,7 +120,8 @@ impl Checker<'_> {
     pub(super) fn operate(&mut self, a: Expr, operator: &Operator, b: Expr) -> Result<Expr> {
         use Operator::*;
         let span = a.span;
-        let (x, y) = (a.ty.clone(), b.ty.clone());
+        let x = a.ty.clone();
+        let y = b.ty.clone();
         if x.is_number() && y.is_number() && (x.is_complex() || y.is_complex()) {
             return self.complex_binary(a, operator, b);
         }
@@ -139,7 +147,8 @@ impl Checker<'_> {
             }
         };
         let precision = a.precision().max(if matches!(operator, ShiftLeft | ShiftRight) { 0 } else { b.precision() });
-        let (a, b) = (a.convert(&ty).wrap(precision), b.convert(&ty).wrap(precision));
+        let a = a.convert(&ty).wrap(precision);
+        let b = b.convert(&ty).wrap(precision);
         let (less, at_most) = if ty.is_signed() { (Cmp::SLt, Cmp::SLe) } else { (Cmp::ULt, Cmp::ULe) };
         let by_sign = |signed, unsigned| if ty.is_signed() { signed } else { unsigned };
         let op = match operator {
@@ -205,7 +214,8 @@ fn without_assignment(operator: &Operator) -> Option<Operator> {
 /// The usual arithmetic conversions.
 pub fn common_type(a: &Expr, b: &Expr) -> Type {
     let precisions = [a.precision(), b.precision()];
-    let (a, b) = (a.promoted_type(), b.promoted_type());
+    let a = a.promoted_type();
+    let b = b.promoted_type();
     match (&a.kind, &b.kind) {
         (Kind::Float(x), Kind::Float(y)) => Type::new(Kind::Float(*x.max(y))),
         (Kind::Integer { rank: x, .. }, Kind::Integer { rank: y, .. }) => {
@@ -265,7 +275,8 @@ fn is_lvalue(expression: &Expr) -> bool {
 }
 
 pub fn require_modifiable(target: &Expr) -> Result<()> {
-    let (ty, span) = (&target.ty, target.span);
+    let ty = &target.ty;
+    let span = target.span;
     if !is_lvalue(target) {
         fail(span, "this cannot be assigned to", "the left side must be a variable, a member, an element or `*p`")
     } else if ty.is_array() || !ty.is_complete() {

@@ -72,7 +72,9 @@ impl Checker<'_> {
     {
         let mut result =
             Specifiers { ty: Type::INT, storage: None, inline: false, inferred: false, attributes: Default::default() };
-        let (mut qualifiers, mut keywords, mut named) = (Qualifiers::default(), Vec::new(), None);
+        let mut qualifiers = Qualifiers::default();
+        let mut keywords = Vec::new();
+        let mut named = None;
         let mut items = list.iter().map(|item| (&item.node).into()).peekable();
         while let Some(item) = items.next() {
             match item {
@@ -173,8 +175,9 @@ impl Checker<'_> {
     }
 
     fn record(&mut self, syntax: &Node<StructType>, attributes: &Attributes) -> Result<Type> {
-        let (span, syntax) = (self.span(syntax), &syntax.node);
-        let visible = self.lookup_tag(&syntax.identifier).filter(|_| syntax.declarations.is_none());
+        let span = self.span(syntax);
+        let syntax = &syntax.node;
+        let visible = if syntax.declarations.is_none() { self.lookup_tag(&syntax.identifier) } else { None };
         let ty = visible.unwrap_or_else(|| self.declare_record(syntax));
         let Some(record) = ty.record().filter(|record| record.is_union == (syntax.kind.node == StructKind::Union))
         else {
@@ -254,7 +257,8 @@ impl Checker<'_> {
         if syntax.node.enumerators.is_empty() {
             return Ok(self.lookup_tag(&syntax.node.identifier).filter(Type::is_integer).unwrap_or(Type::UNSIGNED));
         }
-        let (mut next, mut values) = (0i128, Vec::<(Name, i128)>::new());
+        let mut next = 0i128;
+        let mut values = Vec::<(Name, i128)>::new();
         for enumerator in &syntax.node.enumerators {
             if let Some(value) = &enumerator.node.expression {
                 next = self.integer_constant(value)?;

@@ -50,7 +50,8 @@ impl Checker<'_> {
         parameters: Parameters,
         block: &Node<Statement>,
     ) -> Body {
-        let (result, variadic) = (signature.result.clone(), signature.variadic);
+        let result = signature.result.clone();
+        let variadic = signature.variadic;
         let statements = parameters.lengths.into_iter().map(Stmt::Evaluate).collect();
         self.flow =
             Flow { function: Some(function), variadic, result: Some(result.clone()), statements, ..Flow::default() };
@@ -82,7 +83,8 @@ impl Checker<'_> {
     }
 
     fn named_label(&mut self, name: &Node<Identifier>) -> &mut NamedLabel {
-        let (first_use, name) = (self.span(name), self.unit.name(name));
+        let first_use = self.span(name);
+        let name = self.unit.name(name);
         let number = self.scopes.iter().rev().find_map(|scope| scope.labels.get(&name)).map_or(0, |number| *number);
         (self.flow.named.entry((name, number))).or_insert_with(|| NamedLabel {
             label: self.program.labels.push(None),
@@ -93,7 +95,8 @@ impl Checker<'_> {
 
     pub(super) fn declare_local_label(&mut self, name: &Node<Identifier>) {
         self.flow.local_labels += 1;
-        let (name, number) = (self.unit.name(name), self.flow.local_labels);
+        let name = self.unit.name(name);
+        let number = self.flow.local_labels;
         self.scope().labels.insert(name, number);
     }
 
@@ -246,7 +249,8 @@ impl Checker<'_> {
 
     /// A dead arm is checked but dropped, so that what it calls need not exist.
     fn arm(&mut self, statement: &Node<Statement>, is_dead: bool) {
-        let (length, entries) = (self.flow.statements.len(), self.flow.entries);
+        let length = self.flow.statements.len();
+        let entries = self.flow.entries;
         self.statement(statement);
         if is_dead && entries == self.flow.entries {
             self.flow.statements.truncate(length);
@@ -279,7 +283,9 @@ impl Checker<'_> {
         }
         self.loop_body(body, next, end);
         self.emit(Stmt::Label(next, span));
-        step.into_iter().for_each(|step| self.evaluate(step));
+        if let Some(step) = step {
+            self.evaluate(step);
+        }
         self.goto(head, span);
         self.emit(Stmt::Label(end, span));
     }
@@ -295,9 +301,12 @@ impl Checker<'_> {
         if !value.ty.is_integer() {
             return fail(value.span, format!("cannot switch on `{}`", value.ty), "use an integer, or `if`");
         }
-        let (value, end, position) = (value.promote(), self.new_label(), self.flow.statements.len());
+        let value = value.promote();
+        let end = self.new_label();
+        let position = self.flow.statements.len();
         let switch = Switch { ty: value.ty.clone(), cases: Vec::new(), default: None, cleanup: self.flow.cleanup };
-        let (outer_switch, outer_break) = (self.flow.switch.replace(switch), self.flow.break_to.replace(end));
+        let outer_switch = self.flow.switch.replace(switch);
+        let outer_break = self.flow.break_to.replace(end);
         self.statement(&syntax.statement);
         self.emit(Stmt::Label(end, span));
         self.flow.break_to = outer_break;
@@ -331,7 +340,8 @@ impl Checker<'_> {
                 Some([self.integer_constant(&range.node.low)?, self.integer_constant(&range.node.high)?])
             }
         };
-        let (target, cleanup) = (self.new_label(), self.flow.cleanup);
+        let target = self.new_label();
+        let cleanup = self.flow.cleanup;
         self.emit(Stmt::Label(target, span));
         let Some(switch) = &mut self.flow.switch else {
             return fail(span, "this label is outside any `switch`", "check the braces around it");

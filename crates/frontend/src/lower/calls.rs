@@ -58,7 +58,9 @@ impl Lowering<'_, '_> {
             *argument = std::mem::replace(argument, Expr::int(0, span)).convert(&param.passed);
         }
         if !body.variadic {
-            adapted.split_off(body.params.len()).iter().rev().for_each(|surplus| self.discard(surplus));
+            for surplus in adapted.split_off(body.params.len()).iter().rev() {
+                self.discard(surplus);
+            }
         }
         let fixed = body.variadic.then_some(body.params.len());
         let result = self.emit_call(Op::Call(func), Vec::new(), &adapted, fixed, &body.result);

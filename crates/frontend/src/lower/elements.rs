@@ -22,7 +22,8 @@ impl Lowering<'_, '_> {
             .filter_map(|element| Some((element.clone(), element_count(size, element.size())?)))
             .max_by_key(|(element, _)| (element.has_pointers(), element.align()))?;
         let count_value = self.value(&count);
-        let (b, a) = (self.value(second), self.value(first));
+        let b = self.value(second);
+        let a = self.value(first);
         let elements = Elements { ty: element, count: count_value };
         match name {
             "memcmp" => return Some(self.compare_elements(a, b, &elements)),
@@ -45,7 +46,8 @@ impl Lowering<'_, '_> {
         let [given, allocate, copy, release, end] = [(); 5].map(|()| self.new_block());
         let null = self.pointer_constant(0);
         self.code.set(result, null);
-        let (has_old, is_empty) = (self.code.compare(Cmp::Ne, old, null), self.code.compare(Cmp::Eq, count, null));
+        let has_old = self.code.compare(Cmp::Ne, old, null);
+        let is_empty = self.code.compare(Cmp::Eq, count, null);
         self.code.branch(has_old, given, allocate);
         self.code.block = given;
         self.code.branch(is_empty, release, allocate);
@@ -76,13 +78,15 @@ impl Lowering<'_, '_> {
         let ty = element_of(base)?;
         let per_element =
             element_count(size, ty.size())?.bits().filter(|count| (1..=u32::MAX.into()).contains(count))?;
-        let (ty, span) = (ty.array(Length::Fixed(per_element as u64)), self.code.span);
+        let ty = ty.array(Length::Fixed(per_element as u64));
+        let span = self.code.span;
         let swap = self.linker.functions.push(Function::new("swap".into(), span));
         self.linker.build(swap, |this| {
             let [a, b, _size] = [(); 3].map(|()| this.code.function.add_param(POINTER, None));
             let visit = &mut |this: &mut Lowering, leaf: Leaf| {
                 let held = this.load(leaf.addresses[0], leaf.width, leaf.member.clone());
-                let (other, member) = (leaf.addresses[1], leaf.member.clone());
+                let other = leaf.addresses[1];
+                let member = leaf.member.clone();
                 this.copy_leaf(leaf);
                 this.store(other, held, member);
             };
@@ -98,7 +102,8 @@ impl Lowering<'_, '_> {
     }
 
     fn each_leaf(&mut self, arrays: &[Value], elements: &Elements, visit: &mut dyn FnMut(&mut Self, Leaf)) {
-        let (ty, walk) = (&elements.ty, Walk { with_padding: true, visit });
+        let ty = &elements.ty;
+        let walk = Walk { with_padding: true, visit };
         match self.code.function.as_constant(elements.count) {
             Some(1) => self.walk(ty, arrays, walk),
             Some(count @ ..=16) => self.walk(&ty.clone().array(Length::Fixed(count as u64)), arrays, walk),
@@ -121,7 +126,8 @@ impl Lowering<'_, '_> {
         self.code.branch(is_above, downwards, upwards);
         for (block, backwards) in [(upwards, false), (downwards, true)] {
             self.code.block = block;
-            let (ty, size) = (&elements.ty, elements.ty.size());
+            let ty = &elements.ty;
+            let size = elements.ty.size();
             self.for_each_element(&[target, source], size, elements.count, backwards, |this, at| {
                 let held = this.temporary("moved", size);
                 for pair in [[held, at[1]], [at[0], held]] {
@@ -143,10 +149,12 @@ impl Lowering<'_, '_> {
                 }
             });
         }
-        let (result, end) = (self.code.function.add_variable(32, None), self.new_block());
+        let result = self.code.function.add_variable(32, None);
+        let end = self.new_block();
         self.each_leaf(&[a, b], elements, &mut |this, leaf| {
             let [x, y] = [0, 1].map(|side| this.load(leaf.addresses[side], leaf.width, leaf.member.clone()));
-            let (same, different) = (this.new_block(), this.new_block());
+            let same = this.new_block();
+            let different = this.new_block();
             let is_same = this.code.compare(Cmp::Eq, x, y);
             this.code.branch(is_same, same, different);
             this.code.block = different;
@@ -154,7 +162,8 @@ impl Lowering<'_, '_> {
             for low in (0..leaf.width).step_by(8).rev() {
                 let bytes = [x, y].map(|word| this.code.extract(word, low, 8));
                 let [p, q] = bytes.map(|byte| this.code.resize(byte, 32, false));
-                let (is_equal, here) = (this.code.compare(Cmp::Eq, p, q), this.code.binary(BinOp::Sub, p, q));
+                let is_equal = this.code.compare(Cmp::Eq, p, q);
+                let here = this.code.binary(BinOp::Sub, p, q);
                 difference = this.code.select(is_equal, difference, here);
             }
             this.code.set(result, difference);

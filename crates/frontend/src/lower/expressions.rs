@@ -27,7 +27,9 @@ fn member_array_bytes(pointer: &Expr) -> Option<u32> {
 impl Lowering<'_, '_> {
     /// An expression for a value that has been computed.
     pub(super) fn stand_in(&mut self, value: Value, ty: &Type) -> Expr {
-        if let Some(bits) = self.code.function.as_constant(value).filter(|_| ty.is_scalar()) {
+        if let Some(bits) = self.code.function.as_constant(value)
+            && ty.is_scalar()
+        {
             return Expr::constant(bits, ty.clone(), self.code.span);
         }
         let temp = self.linker.program.temps.push(());
@@ -47,7 +49,9 @@ impl Lowering<'_, '_> {
             }
             ExprKind::Call(callee, arguments) if self.writes_to_stderr(callee, arguments) => {
                 let has_effect = |argument: &&Expr| argument.static_address().is_none();
-                arguments.iter().rev().filter(has_effect).for_each(|argument| self.discard(argument));
+                for argument in arguments.iter().rev().filter(has_effect) {
+                    self.discard(argument);
+                }
             }
             // The value of an aggregate is only its address, so it takes a copy to read it.
             ExprKind::Load(place) if place.ty.has_volatile_part() => drop(self.owned_value(expression, "discarded")),
@@ -262,8 +266,12 @@ impl Lowering<'_, '_> {
         let variable = ty.is_scalar().then(|| self.code.function.add_variable(ty.width(), None));
         self.choose(condition, |this, holds| {
             let value = this.value(if holds { if_true } else { if_false });
-            copy.into_iter().for_each(|copy| this.copy(copy, value, ty));
-            variable.into_iter().for_each(|variable| this.code.set(variable, value));
+            if let Some(copy) = copy {
+                this.copy(copy, value, ty);
+            }
+            if let Some(variable) = variable {
+                this.code.set(variable, value);
+            }
         });
         variable.map(|variable| self.code.get(variable)).or(copy).unwrap_or_else(|| self.no_value(ty))
     }

@@ -18,7 +18,10 @@ impl Lowering<'_, '_> {
         let (ExprKind::Call(callee, arguments), name) = (&call.kind, record_name(pointer.pointee()?)?) else {
             return None;
         };
-        let function = self.library_name(named_function(callee)?).filter(|_| call.ty.is_pointer())?;
+        let function = self.library_name(named_function(callee)?)?;
+        if !call.ty.is_pointer() {
+            return None;
+        }
         self.allocate(&function, arguments, name)
     }
 
@@ -45,7 +48,8 @@ impl Lowering<'_, '_> {
 
     /// Cuts a factor down to a size that no pool has room for, so that the product cannot wrap to one that fits.
     fn factor_of_size(&mut self, factor: &Expr) -> Value {
-        let (factor, too_large) = (self.value(factor), self.code.constant(POINTER, u32::MAX.into()));
+        let factor = self.value(factor);
+        let too_large = self.code.constant(POINTER, u32::MAX.into());
         let is_larger = self.code.compare(Cmp::ULt, too_large, factor);
         self.code.select(is_larger, too_large, factor)
     }
@@ -60,7 +64,10 @@ impl Lowering<'_, '_> {
 
     /// `None`, with nothing emitted, if the call must be a real one.
     pub(super) fn known_call(&mut self, id: GlobalId, arguments: &[Expr], ty: &Type) -> Option<Value> {
-        let name = self.library_name(id).filter(|_| !ty.is_aggregate() && !ty.is_float())?;
+        let name = self.library_name(id)?;
+        if ty.is_aggregate() || ty.is_float() {
+            return None;
+        }
         let result = match (&*name, arguments) {
             _ if !arguments.iter().all(|argument| argument.ty.is_scalar()) => return None,
             ("malloc" | "calloc" | "aligned_alloc", _) => self.allocate(&name, arguments, "heap".into())?,

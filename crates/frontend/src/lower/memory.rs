@@ -233,11 +233,12 @@ impl Lowering<'_, '_> {
         let local = &self.linker.program.locals[local];
         let mut bytes = Vec::new();
         for part in parts {
-            let bits = part
-                .value
-                .bits()
-                .filter(|_| part.bits.is_none() && local.ty.size() <= crate::source::MAX_OBJECT_BYTES)?;
-            let (start, size) = (part.offset as usize, part.value.ty.width() as usize / 8);
+            let bits = part.value.bits()?;
+            if part.bits.is_some() || local.ty.size() > crate::source::MAX_OBJECT_BYTES {
+                return None;
+            }
+            let start = part.offset as usize;
+            let size = part.value.ty.width() as usize / 8;
             bytes.resize(bytes.len().max(start + size).min(local.ty.size() as usize), 0);
             bytes.get_mut(start..start + size)?.copy_from_slice(&bits.to_le_bytes()[..size]);
         }

@@ -30,7 +30,8 @@ impl Lowering<'_, '_> {
         }
         for param in &body.params {
             let local = &self.linker.program.locals[param.local];
-            let (ty, span) = (local.ty.clone(), local.span);
+            let ty = local.ty.clone();
+            let span = local.span;
             self.code.span = span;
             let value = self.code.function.add_param(param.passed.width(), Some(local.name.clone()));
             if ty.is_aggregate() {
@@ -44,7 +45,8 @@ impl Lowering<'_, '_> {
             self.frame.variable_arguments = Some(self.code.function.add_param(POINTER, Some("arguments".into())));
         }
         if body.allocates {
-            let (list, null) = (self.temporary("allocations", 8), self.pointer_constant(0));
+            let list = self.temporary("allocations", 8);
+            let null = self.pointer_constant(0);
             self.store(list, null, None);
             self.frame.allocations = Some(list);
         }
@@ -81,20 +83,23 @@ impl Lowering<'_, '_> {
                     self.leave(Terminator::Jump(block));
                 }
                 Stmt::Branch(condition, if_true, if_false) => {
-                    let (if_true, if_false) = (self.label(*if_true), self.label(*if_false));
+                    let if_true = self.label(*if_true);
+                    let if_false = self.label(*if_false);
                     self.branch(condition, if_true, if_false);
                     self.code.block = self.new_block();
                 }
                 Stmt::LoopTest(condition, body, end) => self.loop_test(condition, *body, *end),
                 Stmt::Switch(value, cases, default) => {
-                    let (bits, default) = (self.value(value), self.label(*default));
+                    let bits = self.value(value);
+                    let default = self.label(*default);
                     self.code.span = value.span;
                     self.switch(bits, &value.ty, cases, default);
                 }
                 Stmt::ComputedGoto(address) => {
                     let case = |(target, number)| Case { low: number, high: number, target, span: address.span };
                     let cases: Vec<_> = self.frame.addressed_labels.iter().copied().zip(1..).map(case).collect();
-                    let (bits, nowhere) = (self.value(address), self.new_block());
+                    let bits = self.value(address);
+                    let nowhere = self.new_block();
                     self.code.function[nowhere].terminator = Terminator::Halt(Fault::Unreachable);
                     self.switch(bits, &address.ty, &cases, nowhere);
                 }
@@ -171,7 +176,8 @@ impl Lowering<'_, '_> {
                 let above_low = self.code.binary_with(BinOp::Sub, value, case.low);
                 self.code.compare_with(Cmp::ULe, above_low, case.high.wrapping_sub(case.low))
             };
-            let (target, next) = (self.label(case.target), self.new_block());
+            let target = self.label(case.target);
+            let next = self.new_block();
             self.code.branch(hit, target, next);
             self.code.block = next;
         }

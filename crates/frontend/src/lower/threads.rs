@@ -40,7 +40,9 @@ impl Lowering<'_, '_> {
         let forked = self.linker.functions.push(Function::new(name, self.code.span));
         self.linker.build(forked, |inner| inner.start_thread(named, &returned));
         let mut passed = vec![self.value(argument)];
-        passed.extend(named.is_none().then(|| self.value(routine)));
+        if named.is_none() {
+            passed.push(self.value(routine));
+        }
         if let Some(attributes) = attributes {
             let attributes = self.value(attributes);
             if self.is_checking() {
@@ -49,14 +51,16 @@ impl Lowering<'_, '_> {
         }
         let handle = self.value(handle);
         let call = self.code.emit(Op::Call(forked), &passed, POINTER);
-        let (ticket, second) = (self.code.emit(Op::Ticket, &[call], TICKET), self.code.offset(handle, 8));
+        let ticket = self.code.emit(Op::Ticket, &[call], TICKET);
+        let second = self.code.offset(handle, 8);
         self.store(handle, call, Some("result".into()));
         self.store(second, ticket, Some("ticket".into()));
         Some(self.code.constant(32, 0))
     }
 
     fn start_thread(&mut self, routine: Option<GlobalId>, returned: &Type) {
-        (self.code.function.is_forked, self.code.function.results) = (true, vec![POINTER]);
+        self.code.function.is_forked = true;
+        self.code.function.results = vec![POINTER];
         let argument = self.code.function.add_param(POINTER, Some("argument".into()));
         let result = match routine {
             Some(id) => {
@@ -74,7 +78,8 @@ impl Lowering<'_, '_> {
 
     pub(super) fn exit_thread(&mut self, result: &Expr) -> Value {
         self.linker.threads.exits.push((self.func, self.code.span));
-        let (result, widths) = (self.value(result), self.code.function.results.clone());
+        let result = self.value(result);
+        let widths = self.code.function.results.clone();
         let values = widths.into_iter().map(|width| self.code.resize(result, width, true)).collect();
         self.leave(Terminator::Return(values));
         self.no_value(&Type::VOID)
@@ -90,7 +95,7 @@ impl Lowering<'_, '_> {
         let program = &self.linker.program;
         let is_exposed = program.messages.sources.is_users(self.code.function.span)
             && ["pthread_create", "thrd_create"].iter().any(|name| program.uses_library(name));
-        let name = self.library_name(callee).filter(|_| is_exposed);
+        let name = if is_exposed { self.library_name(callee) } else { None };
         let Some(locks) = name.map(|name| library::locks_for(&name)).filter(|locks| !locks.is_empty()) else {
             return call(self, arguments);
         };
@@ -101,9 +106,13 @@ impl Lowering<'_, '_> {
             *argument = self.stand_in(value, &argument.ty.clone());
         }
         let mutexes: Vec<Value> = locks.iter().filter_map(|name| self.library_lock(name)).collect();
-        mutexes.iter().for_each(|&mutex| _ = self.code.emit(Op::Lock, &[mutex], 0));
+        for &mutex in mutexes.iter() {
+            self.code.emit(Op::Lock, &[mutex], 0);
+        }
         let result = call(self, &evaluated);
-        mutexes.iter().for_each(|&mutex| _ = self.code.emit(Op::Unlock, &[mutex], 0));
+        for &mutex in mutexes.iter() {
+            self.code.emit(Op::Unlock, &[mutex], 0);
+        }
         result
     }
 
@@ -150,13 +159,15 @@ impl Linker<'_> {
         let mut pending: Vec<Func> = self.functions.keys().filter(|&func| self.functions[func].is_forked).collect();
         let mut reached = BTreeSet::new();
         while let Some(func) = pending.pop() {
-            for call in called(&self.functions[func]).filter(|_| !reached.contains(&func)) {
-                match *call {
-                    Op::Call(callee) => pending.push(callee),
-                    _ => pending.extend(self.objects.values().filter_map(|data| match data.kind {
-                        ObjectKind::Function(target) => Some(target),
-                        _ => None,
-                    })),
+            if !reached.contains(&func) {
+                for call in called(&self.functions[func]) {
+                    match *call {
+                        Op::Call(callee) => pending.push(callee),
+                        _ => pending.extend(self.objects.values().filter_map(|data| match data.kind {
+                            ObjectKind::Function(target) => Some(target),
+                            _ => None,
+                        })),
+                    }
                 }
             }
             reached.insert(func);

@@ -86,8 +86,11 @@ fn is_word_character(c: char) -> bool {
 }
 
 pub fn tokens<'a>(input: &'a Preprocessed, messages: &mut Messages) -> Result<Vec<Token<'a>>> {
-    let (mut tokens, mut lines) = (Vec::new(), HashMap::new());
-    let (mut at, mut is_guess, mut first_guessed) = (Span::default(), false, None);
+    let mut tokens = Vec::new();
+    let mut lines = HashMap::new();
+    let mut at = Span::default();
+    let mut is_guess = false;
+    let mut first_guessed = None;
     let mut counted = 0;
     // A macro from a system header splits a line in several, with line markers between.
     let mut columns = (at, Columns { rest: "", column: 0 });

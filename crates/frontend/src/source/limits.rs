@@ -28,7 +28,9 @@ struct Level {
 
 pub fn check_nesting(tokens: &[Token]) -> Result<()> {
     let mut levels = vec![Level::default()];
-    let (mut chain, mut parentheses, mut copied) = (0, 0, 0);
+    let mut chain = 0;
+    let mut parentheses = 0;
+    let mut copied = 0;
     for (index, token) in tokens.iter().enumerate() {
         let closes = matches!(token.text, ")" | "]" | "}");
         if closes && let Some(inner) = (levels.len() > 1).then(|| levels.pop()).flatten() {
@@ -39,7 +41,10 @@ pub fn check_nesting(tokens: &[Token]) -> Result<()> {
         chain -= level.run + level.elses;
         match token.text {
             ";" | "}" if tokens.get(index + 1).is_some_and(|next| next.text == "else") => level.run = 0,
-            ";" | "}" => (level.run, level.elses) = (0, 0),
+            ";" | "}" => {
+                level.run = 0;
+                level.elses = 0;
+            }
             "," if !level.in_expression => level.run = 0,
             "else" => level.elses += 1,
             _ => level.run += 1,

@@ -92,7 +92,8 @@ pub fn decode(tokens: &[Token]) -> Result<Literal> {
 
 /// The preprocessor writes the non-ASCII letters of a name as `\U` escapes.
 pub fn decode_name(text: &str) -> String {
-    let (mut name, mut rest) = (String::new(), text.chars().peekable());
+    let mut name = String::new();
+    let mut rest = text.chars().peekable();
     while let Some(c) = rest.next() {
         name.push(
             if c == '\\'
@@ -109,7 +110,8 @@ pub fn decode_name(text: &str) -> String {
 
 /// The bytes of a file name in a line marker.
 pub fn unescape_bytes(quoted: &[u8]) -> Vec<u8> {
-    let (mut bytes, mut rest) = (Vec::new(), quoted.iter().map(|&byte| char::from(byte)).peekable());
+    let mut bytes = Vec::new();
+    let mut rest = quoted.iter().map(|&byte| char::from(byte)).peekable();
     while let Some(c) = rest.next() {
         bytes.push(match if c == '\\' { escape(&mut rest) } else { None } {
             Some(Escape::Unit(unit)) => unit as u8,

@@ -58,11 +58,13 @@ impl Overlay {
 
     /// Makes `folder` and those above it real folders of the overlay, and returns its place there.
     fn rebuild(&self, folder: &Path) -> io::Result<PathBuf> {
-        let (mut real, mut copy) = (PathBuf::from("/"), self.root.clone());
+        let mut real = PathBuf::from("/");
+        let mut copy = self.root.clone();
         mirror(&real, &copy)?;
         for step in folder.components().skip(1) {
             let next = real.join(step).canonicalize()?;
-            let (link, next_copy) = (copy.join(step), self.root.join(next.strip_prefix("/").unwrap_or(&next)));
+            let link = copy.join(step);
+            let next_copy = self.root.join(next.strip_prefix("/").unwrap_or(&next));
             if real.join(step).is_symlink() {
                 // The user's link must lead to the copy of its target.
                 self.rebuild(&next)?;
@@ -71,7 +73,8 @@ impl Overlay {
             } else {
                 mirror(&next, &next_copy)?;
             }
-            (real, copy) = (next, next_copy);
+            real = next;
+            copy = next_copy;
         }
         Ok(copy)
     }

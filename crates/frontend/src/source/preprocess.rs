@@ -102,7 +102,8 @@ impl Preprocessor {
             let command = self.command(&path, &options, dialect, &overlay).map_err(system_error)?;
             let finished = finish(command, deadline, &path)?;
             // Each run shows which headers it read. If one needs a copy, the run was in vain.
-            let (mut files, mut is_stale) = (BTreeMap::new(), false);
+            let mut files = BTreeMap::new();
+            let mut is_stale = false;
             for (quoted, is_system_header) in marked_files(&finished.stdout) {
                 let file = overlay.original(Path::new(OsStr::from_bytes(&unescape_bytes(quoted))));
                 let mut marked = MarkedFile::default();
@@ -190,7 +191,8 @@ impl Preprocessor {
             let Some(((mut file, message), severity)) = found else { continue };
             let mut numbers = Vec::new();
             while let Some((rest, Ok(number))) = file.rsplit_once(':').map(|(rest, last)| (rest, last.parse::<u32>())) {
-                (file, numbers) = (rest, [vec![number], numbers].concat());
+                file = rest;
+                numbers = [vec![number], numbers].concat();
             }
             let mut diagnostic = Diagnostic::new(severity, message);
             if let Some(&line) = numbers.first() {
@@ -283,7 +285,8 @@ fn runaway(path: &Path, what: String) -> Diagnostic {
 
 fn finish(mut command: Command, deadline: Instant, path: &Path) -> Result<Finished, Diagnostic> {
     let mut child = command.spawn().map_err(system_error)?;
-    let (stdout, stderr) = (child.stdout.take().expect("it is piped"), child.stderr.take().expect("it is piped"));
+    let stdout = child.stdout.take().expect("it is piped");
+    let stderr = child.stderr.take().expect("it is piped");
     let (sender, receiver) = mpsc::channel();
     thread::spawn(move || sender.send(read_at_most(stdout, MAX_PREPROCESSED_BYTES + 1)));
     let complaints = thread::spawn(move || {
@@ -300,7 +303,8 @@ fn finish(mut command: Command, deadline: Instant, path: &Path) -> Result<Finish
         // It fails only if the processes have ended by themselves.
         kill_process_group(Pid::from_child(&child), Signal::KILL).ok();
     }
-    let (status, stdout) = (child.wait().map_err(system_error)?, output?);
+    let status = child.wait().map_err(system_error)?;
+    let stdout = output?;
     let stderr = complaints.join().ok().and_then(Result::ok).unwrap_or_default();
     Ok(Finished { status, stdout, stderr: String::from_utf8_lossy(&stderr).into_owned() })
 }

@@ -214,7 +214,8 @@ impl<'a> Rewriter<'a, '_> {
             ":" if self.in_label == Some(0) => {
                 self.copy(1);
                 self.insert(";", span);
-                (self.in_label, self.at_statement_start) = (None, true);
+                self.in_label = None;
+                self.at_statement_start = true;
                 return;
             }
             ":" => self.in_label = self.in_label.map(|waiting| waiting - 1),

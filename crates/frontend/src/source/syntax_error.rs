@@ -70,7 +70,8 @@ impl Stop<'_> {
     fn unended_struct(&self) -> Option<Error> {
         let read = &self.tokens[..self.index];
         let last = read.iter().rposition(|token| !is_keyword(token.text))?;
-        let (brace, keywords) = (read[last], &read[last + 1..]);
+        let brace = read[last];
+        let keywords = &read[last + 1..];
         let declares = |token: &&Token| TYPE_WORDS.contains(&token.text) && token.span.line != brace.span.line;
         (brace.text == "}" && keywords.iter().any(declares) && is_name(self.found)).then(|| missing_semicolon(brace))
     }

@@ -11,7 +11,8 @@ fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
 }
 
 fn saved_forms(text: &str) -> Vec<Vec<u8>> {
-    let (marked, windows) = (format!("\u{feff}{text}"), text.replace('\n', "\r\n"));
+    let marked = format!("\u{feff}{text}");
+    let windows = text.replace('\n', "\r\n");
     vec![
         text.into(),
         marked.clone().into(),
@@ -33,8 +34,8 @@ fn every_encoding_gives_the_same_module() {
     for (index, (main, header)) in saved_forms(MAIN).into_iter().zip(saved_forms(HEADER).into_iter().rev()).enumerate()
     {
         let project = Project::new();
-        let (main_path, header_path) =
-            (project.add("my föld/a b.c", &main), project.add("my héaders/größe.h", &header));
+        let main_path = project.add("my föld/a b.c", &main);
+        let header_path = project.add("my héaders/größe.h", &header);
         let module = support::compile_file(&main_path, &[&format!("-I{}", project.path("my héaders").display())]);
         assert_eq!(support::run(&module, &[]), (8, "éü€7".to_owned()), "form {index}");
         assert_eq!(&module.to_string(), first.get_or_insert(module.to_string()), "form {index}");

@@ -13,7 +13,8 @@ fn operands(random: &mut Rng, width: u32) -> [u64; 2] {
     [(); 2].map(|()| {
         let middle = top / 2 + random.u64(0..70) - 5;
         let choices = [0, 1, top - 1, top, near, near.saturating_sub(random.u64(0..60)), middle, middle];
-        let (bits, cut) = (random.u64(..), random.u32(0..64));
+        let bits = random.u64(..);
+        let cut = random.u32(0..64);
         let digits = random.choice([0, u64::MAX, bits, bits, bits << cut, bits >> cut]).unwrap();
         random.u64(0..2) << (width - 1) | random.choice(choices).unwrap() << fraction | digits & ((1 << fraction) - 1)
     })
@@ -43,7 +44,8 @@ fn evaluate(ty: &str, expressions: &[&str], pairs: &[[u64; 2]]) -> Vec<(String, 
         #endif"#
     );
     let project = Project::new();
-    let (source, binary) = (project.add("evaluate.c", text), project.path("native"));
+    let source = project.add("evaluate.c", text);
+    let binary = project.path("native");
     assert!(Command::new("cc").arg(&source).args(["-w", "-lm", "-o"]).arg(&binary).status().unwrap().success());
     let calls = (0..expressions.len()).flat_map(|which| pairs.iter().map(move |&[x, y]| [which as u64, x, y]));
     let input: String = calls.clone().map(|[which, x, y]| format!("{which} {x} {y}\n")).collect();

@@ -21,7 +21,9 @@ fn deep_nesting_is_refused() {
 #[test]
 fn a_macro_that_doubles_forty_times_is_refused() {
     let mut text = "#define M0 1, 1, 1, 1\n".to_owned();
-    (1..=40).for_each(|level| writeln!(text, "#define M{level} M{0}, M{0}", level - 1).unwrap());
+    for level in 1..=40 {
+        writeln!(text, "#define M{level} M{0}, M{0}", level - 1).unwrap();
+    }
     refuses(&(text + "int a[] = {M40};"), "a macro that expands without bound");
 }
 

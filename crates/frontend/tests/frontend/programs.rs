@@ -25,7 +25,8 @@ fn c_files(folder: &str) -> Vec<PathBuf> {
 
 fn run_natively(file: &Path, flags: &[&str], input: &Path) -> (u32, String) {
     let folder = tempfile::tempdir().unwrap();
-    let (runner, binary) = (folder.path().join("runner.c"), folder.path().join("native"));
+    let runner = folder.path().join("runner.c");
+    let binary = folder.path().join("native");
     fs::write(&runner, RUNNER).unwrap();
     let mut cc = Command::new("cc");
     cc.args(["-w", "-Dmain=program_main", "-o"]).args([&binary, &runner]).arg(file).args(flags).arg("-lm");
@@ -50,7 +51,9 @@ fn compare(file: &Path, flags: &[&str]) {
 
 #[test]
 fn programs_match_native_code() {
-    c_files("tests/programs").iter().for_each(|file| compare(file, &[]));
+    for file in c_files("tests/programs").iter() {
+        compare(file, &[]);
+    }
 }
 
 /// These would take too long as circuits.

@@ -16,7 +16,8 @@ pub fn try_compile(options: &Options) -> Result<hlsc_frontend::Output, String> {
 }
 
 pub fn options(files: &[&Path], flags: &[&str]) -> Options {
-    let (files, preprocessor) = (files.iter().map(Into::into).collect(), flags.iter().map(Into::into).collect());
+    let files = files.iter().map(Into::into).collect();
+    let preprocessor = flags.iter().map(Into::into).collect();
     Options { files, preprocessor, ..Options::default() }
 }
 

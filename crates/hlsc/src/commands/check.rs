@@ -63,8 +63,8 @@ impl Check {
 }
 
 fn headline(verdict: &Verdict, module: &Module) -> String {
-    let (sources, safe) =
-        (&module.sources, if module.threads == Threads::None { "safe" } else { "safe and race-free" });
+    let sources = &module.sources;
+    let safe = if module.threads == Threads::None { "safe" } else { "safe and race-free" };
     match verdict {
         Verdict::Safe(Proof::Invariants) => format!("{safe}, for all inputs"),
         Verdict::Safe(Proof::OnlyRun) => format!("{safe}: it has no input, and its one run has no fault"),

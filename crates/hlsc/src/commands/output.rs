@@ -85,7 +85,9 @@ impl Outputs {
             let message = format!("`{}` is named as a C source, so it is not written", path.display());
             return Err(Diagnostic::error(message).help("choose another name for the output"));
         }
-        self.taken.extend(target.metadata().map_or(true, |old| old.is_file()).then(|| target.clone()));
+        if target.metadata().map_or(true, |old| old.is_file()) {
+            self.taken.push(target.clone());
+        }
         Ok(target)
     }
 

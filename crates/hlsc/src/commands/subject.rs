@@ -47,7 +47,8 @@ impl Subject {
         // Their names would differ from run to run.
         for file in module.sources.files.iter_mut() {
             if let Ok(name) = file.path.strip_prefix(scratch.0.path()) {
-                (file.name, file.builtin) = (name.display().to_string(), true);
+                file.name = name.display().to_string();
+                file.builtin = true;
             }
         }
         let is_wanted = |func: &Func| {
@@ -85,7 +86,8 @@ fn defined_functions(source: &frontend::Options, file: &Path) -> Vec<String> {
 /// None if there is no such function.
 fn as_library(source: &frontend::Options, scratch: &Scratch) -> Result<Option<frontend::Output>, Error> {
     let mut library = frontend::Options { files: Vec::new(), top: Some(LIBRARY_TOP.to_owned()), ..source.clone() };
-    let (mut calls, mut is_empty) = (String::new(), true);
+    let mut calls = String::new();
+    let mut is_empty = true;
     for (index, file) in source.files.iter().enumerate() {
         let mut names = defined_functions(source, file);
         names.retain(|name| source.top.as_ref().is_none_or(|top| top == name));

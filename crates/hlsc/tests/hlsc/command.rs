@@ -61,7 +61,8 @@ fn a_failed_run_leaves_the_old_output() {
 #[test]
 fn an_input_is_never_overwritten() {
     let folder = Folder::new();
-    let (source, header) = (folder.add("adder.c", "#include \"adder.h\"\n"), folder.add("adder.h", ADDER));
+    let source = folder.add("adder.c", "#include \"adder.h\"\n");
+    let header = folder.add("adder.h", ADDER);
     for input in [&source, &header] {
         assert!(stderr(hlsc([&source]).arg("-o").arg(input), 1).contains("is an input"));
     }

@@ -36,12 +36,15 @@ fn the_back_ends_programs_match_c_as_circuits() {
 
 #[test]
 fn the_languages_programs_match_c_as_circuits() {
-    c_files("crates/frontend/tests/programs").iter().for_each(|file| _ = simulate(file, &[]));
+    for file in c_files("crates/frontend/tests/programs").iter() {
+        simulate(file, &[]);
+    }
 }
 
 #[test]
 fn random_heap_programs_match_c() {
-    let (folder, mut cut) = (Folder::new(), 0);
+    let folder = Folder::new();
+    let mut cut = 0;
     for seed in 0..12 {
         let file = folder.add("top.c", &HeapProgram::new(seed).to_string());
         if matches!(audit(&file, &[], seed, &Settings::survey(seed)), Verdict::Agrees(Features { tasks: 2.., .. })) {

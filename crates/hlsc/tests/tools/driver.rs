@@ -16,7 +16,8 @@ fn each_call_gets_its_own_arrays_and_is_checked() {
     let desk = Desk::new();
     let run =
         |flags: &str, status| desk.json(&format!("hlsc sim prefix.c --driver prefix_test.c --json {flags}"), status);
-    let (vhdl, verilog) = (run("--stall", 0), run("--stall --simulator verilator", 0));
+    let vhdl = run("--stall", 0);
+    let verilog = run("--stall --simulator verilator", 0);
     assert_eq!((&vhdl["ending"], &vhdl["signature"]), (&"the C program returned".into(), &verilog["signature"]));
     // Only the first of the three calls goes wrong, and only in the array.
     for flags in ["-DWRONG", "-DWRONG --simulator verilator"] {

@@ -26,10 +26,11 @@ fn a_click_leads_from_a_task_to_its_source() {
 
 #[test]
 fn source_text_and_file_names_stay_text_and_conflicts_show_both_lines() {
-    let (desk, name) = (Desk::new(), "a<img src=x onerror=\"a'&amp;\">.c");
+    let desk = Desk::new();
+    let name = "a<img src=x onerror=\"a'&amp;\">.c";
     let comment = "// </code></script><script>console.error(1)</script> &lt; <!--";
-    let (first, second) =
-        ("for (int k = 0; k < 9; k++) a[k] += hlsc_read(in);", "for (int k = 0; k < 9; k++) hlsc_write(out, a[k]);");
+    let first = "for (int k = 0; k < 9; k++) a[k] += hlsc_read(in);";
+    let second = "for (int k = 0; k < 9; k++) hlsc_write(out, a[k]);";
     let source = format!(
         "#include <hlsc.h>\nint a[9];\nvoid top(HLSC_IN(int) in, HLSC_OUT(int) out) {{\n\
          for (;;) {{\n{first} {comment}\n{second}\n}} }}\n"
@@ -59,7 +60,8 @@ fn the_lanes_of_a_stage_share_a_box() {
         desk.run(&format!("hlsc prio.c --lanes {lanes} --report report.html"));
         desk.read("report.html")
     };
-    let (two, three) = (page(2), page(3));
+    let two = page(2);
+    let three = page(3);
     assert_has(&three, &["× 3 lanes"]);
     assert_eq!(two.matches("class=\"task ").count(), three.matches("class=\"task ").count());
 }

@@ -88,7 +88,8 @@ fn a_run_without_progress_says_what_each_task_waits_for() {
 #[test]
 fn the_activity_accounts_for_every_cycle() {
     let report = Desk::new().json("hlsc sim merge.c --report -", 0);
-    let (simulation, activity) = (&report["simulation"], &report["simulation"]["activity"]);
+    let simulation = &report["simulation"];
+    let activity = &report["simulation"]["activity"];
     let cycles = |list: &serde_json::Value| {
         list.as_array().unwrap().iter().map(|it| it["cycles"].as_u64().unwrap()).sum::<u64>()
     };
@@ -109,7 +110,8 @@ fn a_loop_takes_the_cycles_that_the_report_gives() {
         desk.write("top.stim", &format!("n: {trips}\nx: 3"));
         desk.json("hlsc sim top.c --json", 0)["cycles"].as_u64().unwrap()
     };
-    let (pace, found) = ((cycles(30) - cycles(20)) / 10, &desk.json("hlsc top.c --report -", 0)["loops"][0]);
+    let pace = (cycles(30) - cycles(20)) / 10;
+    let found = &desk.json("hlsc top.c --report -", 0)["loops"][0];
     assert!(pace > 1);
     assert_eq!([&found["source"]["line"], &found["min_cycles"], &found["max_cycles"]], [2, pace, pace]);
 }

@@ -20,7 +20,8 @@ pub fn damage(text: &[u8], random: &mut Rng) -> Vec<u8> {
         let sort = |token: &[u8]| (token[0].is_ascii_digit(), is_word(token[0]), token[0].is_ascii_whitespace());
         let alike = |among: &[&[u8]]| (0..among.len()).filter(|&it| sort(among[it]) == sort(tokens[at])).collect();
         let [own, special]: [Vec<usize>; 2] = [alike(&tokens), alike(&words)];
-        let (other, end) = (random.choice(own).unwrap_or(at), (at + random.usize(1..40)).min(tokens.len()));
+        let other = random.choice(own).unwrap_or(at);
+        let end = (at + random.usize(1..40)).min(tokens.len());
         match random.u32(..16) {
             0..6 => tokens[at] = tokens[other],
             6..9 => tokens[at] = random.choice(special).map_or(tokens[other], |index| words[index]),

@@ -62,7 +62,9 @@ impl Samples {
             let line = |port: &ir::Port| format!("{}: 1 -2 0x1f 'a' 1.5 {{3, 4}} \"text\\n\" # note\n", port.name);
             let invented = || module.interface.ports.iter().map(line).collect::<String>().into_bytes();
             let stimulus = std::fs::read(file.with_extension("stim")).unwrap_or_else(|_| invented());
-            this.stimuli.extend((!stimulus.is_empty()).then(|| (module.interface.clone(), stimulus)));
+            if !stimulus.is_empty() {
+                this.stimuli.push((module.interface.clone(), stimulus));
+            }
             this.ir.push(opt::optimize(module).to_string().into_bytes());
         }
         Ok(this)
@@ -80,12 +82,15 @@ impl Samples {
 
     fn try_parsers(&self, random: &mut Rng, counts: &mut Counts) -> Option<(Finding, &'static str, Vec<u8>)> {
         let (interface, stimulus) = self.stimuli[random.usize(..self.stimuli.len())].clone();
-        let (ir, which, reports) = (&self.ir[random.usize(..self.ir.len())], random.usize(..6), self.reports.clone());
+        let ir = &self.ir[random.usize(..self.ir.len())];
+        let which = random.usize(..6);
+        let reports = self.reports.clone();
         let read_reports = move |input: &[u8]| {
             job().read(std::array::from_fn(|it| if it == which % 3 { input } else { &reports[it][..] })).is_ok()
         };
         let read_quartus = move |input: &[u8]| {
-            let (text, mut summaries) = (String::from_utf8_lossy(input), QUARTUS);
+            let text = String::from_utf8_lossy(input);
+            let mut summaries = QUARTUS;
             summaries[which % 2] = &text;
             read_quartus_summaries(summaries[0], summaries[1], 100.0).is_ok()
         };

@@ -37,7 +37,8 @@ pub fn generate(kind: Kind, seed: u64) -> io::Result<String> {
 /// Most programs are small and lack some features, since one feature can hide a fault in another: a volatile access,
 /// for instance, stops the optimiser.
 fn csmith_options(seed: u64) -> Vec<String> {
-    let (mut options, mut random) = (vec!["--seed".to_owned(), seed.to_string()], fastrand::Rng::with_seed(seed));
+    let mut options = vec!["--seed".to_owned(), seed.to_string()];
+    let mut random = fastrand::Rng::with_seed(seed);
     if seed.is_multiple_of(DEFAULT_CSMITH_PERIOD) {
         return options;
     }
@@ -54,7 +55,8 @@ fn csmith_options(seed: u64) -> Vec<String> {
 
 /// A program that fails is kept, as small as it can be made.
 pub fn try_seed(campaign: &Campaign, seed: u64, counts: &mut Counts) -> io::Result<Option<Finding>> {
-    let (folder, is_heap) = (tempfile::tempdir()?, matches!(campaign.kind, Kind::Heap));
+    let folder = tempfile::tempdir()?;
+    let is_heap = matches!(campaign.kind, Kind::Heap);
     let flags = if is_heap { Vec::new() } else { vec!["-I/usr/include/csmith".to_owned()] };
     let is_sanitized = seed.checked_rem(campaign.sanitize) == Some(0);
     let case = Case { file: folder.path().join("top.c"), flags, seed, is_sanitized, native_time: NATIVE_TIME };
@@ -62,7 +64,7 @@ pub fn try_seed(campaign: &Campaign, seed: u64, counts: &mut Counts) -> io::Resu
     let heap = is_heap.then(|| HeapProgram::new(seed));
     let mut text = generate(campaign.kind, seed)?;
     let Some(mut finding) = trial.judge(&text, counts)?.err() else {
-        let audited = heap.filter(|_| seed.checked_rem(campaign.prove) == Some(0));
+        let audited = if seed.checked_rem(campaign.prove) == Some(0) { heap } else { None };
         return audited.map_or(Ok(None), |heap| trial.audit_safety(&heap, counts));
     };
     trial.case.is_sanitized = true;
@@ -86,7 +88,8 @@ fn is_refusal(finding: &Finding) -> bool {
 impl Trial<'_> {
     fn judge(&self, text: &str, counts: &mut Counts) -> io::Result<Result<(), Finding>> {
         std::fs::write(&self.case.file, text)?;
-        let (case, settings) = (self.case.clone(), self.settings);
+        let case = self.case.clone();
+        let settings = self.settings;
         let features = match supervise(PATIENCE, move || case.check(&[settings])) {
             Ok(Verdict::Agrees(features)) => features,
             verdict => return Ok(verdict.map(|_| counts.add("skipped", true))),

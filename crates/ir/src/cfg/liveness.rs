@@ -21,12 +21,18 @@ impl Liveness {
         for &block in &cfg.order {
             for &value in &function[block].insts {
                 if matches!(function[value].op, Op::Phi(_)) {
-                    function.incoming(value).for_each(|(from, arg)| uses[arg].push(from));
+                    for (from, arg) in function.incoming(value) {
+                        uses[arg].push(from);
+                    }
                 } else {
-                    function[value].args.iter().for_each(|&arg| uses[arg].push(block));
+                    for &arg in &function[value].args {
+                        uses[arg].push(block);
+                    }
                 }
             }
-            function[block].terminator.args().iter().for_each(|&arg| uses[arg].push(block));
+            for &arg in function[block].terminator.args().iter() {
+                uses[arg].push(block);
+            }
         }
         let mut live_in: SecondaryMap<Block, Vec<Value>> = SecondaryMap::new();
         for (value, pending) in uses.iter_mut().filter(|(value, _)| counts(function, *value)) {

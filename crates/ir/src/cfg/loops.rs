@@ -37,7 +37,9 @@ impl Loops {
             for blocks in cycles(function, cfg, &blocks) {
                 let depth = parent.map_or(1, |parent: Loop| this.loops[parent].depth + 1);
                 let id = this.loops.next_key();
-                blocks.iter().for_each(|&block| this.innermost[block] = Some(id));
+                for &block in blocks.iter() {
+                    this.innermost[block] = Some(id);
+                }
                 let entered =
                     |block: &Block| cfg.predecessors[*block].iter().any(|&from| this.innermost[from] != Some(id));
                 let reducible = !blocks[1..].iter().any(entered);
@@ -105,7 +107,9 @@ fn cycles(function: &Function, cfg: &Cfg, blocks: &[Block]) -> Vec<Vec<Block>> {
     }
     let mut sets = kosaraju_scc(&graph);
     sets.retain(|set| set.len() > 1 || graph.contains_edge(set[0], set[0]));
-    sets.iter_mut().for_each(|set| set.sort_by_key(|&block| cfg.position(block)));
+    for set in sets.iter_mut() {
+        set.sort_by_key(|&block| cfg.position(block));
+    }
     sets.sort_by_key(|set| cfg.position(set[0]));
     sets
 }

@@ -205,8 +205,11 @@ impl<'a> Machine<'a> {
     fn take_edge(&self, function: &Function, frame: &mut Frame, target: Block) {
         let moves: Vec<_> =
             function.moves(frame.block, target).map(|(phi, arg)| (phi, self.value(frame, arg))).collect();
-        (frame.block, frame.next) = (target, moves.len());
-        moves.into_iter().for_each(|(phi, bits)| frame.values[phi.index()] = bits);
+        frame.block = target;
+        frame.next = moves.len();
+        for (phi, bits) in moves {
+            frame.values[phi.index()] = bits;
+        }
     }
 
     fn enter(&mut self, func: Func, args: &[u128]) -> Result<Frame, Stop> {
@@ -251,7 +254,8 @@ impl<'a> Machine<'a> {
         value: Value,
         observer: &mut impl Observer,
     ) -> Result<Option<(Func, Vec<u128>)>, Stop> {
-        let (module, func) = (self.module, frame.func);
+        let module = self.module;
+        let func = frame.func;
         let function = &module.functions[func];
         let inst = &function[value];
         let first = inst.args.first().map_or(0, |&arg| self.value(frame, arg));

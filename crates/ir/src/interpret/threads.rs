@@ -62,7 +62,8 @@ impl Machine<'_> {
         self.scheduler.created += 1;
         let call = self.module.functions[frame.func][frame.block].insts[frame.next - 1];
         frame.values[call.index()] = self.scheduler.created;
-        let (addresses, first) = (self.addresses.clone(), self.enter(callee, args)?);
+        let addresses = self.addresses.clone();
+        let first = self.enter(callee, args)?;
         let ticket = replace(&mut self.scheduler.ticket, self.scheduler.created);
         let creator = Parked { ticket, frame: replace(frame, first), callers: take(callers), addresses };
         self.scheduler.parked.push_front(creator);

@@ -112,7 +112,8 @@ impl FunctionReader {
 
     fn instruction(&mut self, words: &mut Words, block: Block, value: Value) -> Result<()> {
         let width = words.width().unwrap_or(0);
-        let (mut op, mut args) = (self.operation(words)?, Vec::new());
+        let mut op = self.operation(words)?;
+        let mut args = Vec::new();
         while words.peek().is_some() {
             if let Op::Phi(sources) = &mut op {
                 sources.push(self.label(words)?);
@@ -132,7 +133,8 @@ impl FunctionReader {
 
     fn operation(&self, words: &mut Words) -> Result<Op> {
         use {BinOp::*, Cmp::*, Op::*};
-        let (objects, variables) = (self.counts.objects, self.function.variables.len());
+        let objects = self.counts.objects;
+        let variables = self.function.variables.len();
         Ok(match words.name()? {
             name @ ("malloc" | "calloc") => Malloc { site: words.index("o", objects)?, zeroed: name == "calloc" },
             "fresh" => Fresh(words.index("o", objects)?),

@@ -108,7 +108,9 @@ impl<T> Node<T> {
     /// Makes it what it was before the call.
     fn undo(&mut self) {
         self.is_freed = false;
-        self.fields.values_mut().for_each(|field| field.new = None);
+        for field in self.fields.values_mut() {
+            field.new = None;
+        }
         let needed = [Item::Previous, Item::Next].map(|neighbour| self.contents().any(|item| item == neighbour));
         self.run = self.run.map(|ends| [0, 1].map(|end| if needed[end] { ends[end] } else { Item::Unknown }));
         self.lists.values_mut().for_each(Node::undo);
@@ -146,7 +148,8 @@ impl<V: Ord + Copy, T: Ord + Clone> Iterated<V, T> {
 
     /// Adds a node of which no field is needed yet.
     pub fn add(&mut self, origin: Origin) -> NodeId {
-        let (id, (fields, tests, lists)) = (self.fresh_id(), Default::default());
+        let id = self.fresh_id();
+        let (fields, tests, lists) = Default::default();
         self.nodes.insert(id, Node { origin, is_freed: false, fields, tests, run: None, lists });
         id
     }
@@ -168,9 +171,13 @@ impl<V: Ord + Copy, T: Ord + Clone> Iterated<V, T> {
     }
 
     fn rewrite(&mut self, mut replacement: impl FnMut(Item) -> Item) {
-        self.variables.values_mut().for_each(|item| *item = replacement(*item));
+        for item in self.variables.values_mut() {
+            *item = replacement(*item);
+        }
         for node in self.nodes.values_mut() {
-            node.contents_mut().for_each(|item| *item = replacement(*item));
+            for item in node.contents_mut() {
+                *item = replacement(*item);
+            }
             node.run = node.run.map(|ends| ends.map(&mut replacement));
         }
     }

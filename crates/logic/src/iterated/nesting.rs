@@ -10,7 +10,10 @@ impl<V: Ord + Copy, T: Ord + Clone> Iterated<V, T> {
     fn take_list(&mut self, pointer: Item) -> Option<Node<T>> {
         let Item::At(id, ..) = pointer else { return None };
         let is_private = self.items().filter(|item| matches!(*item, Item::At(to, ..) if to == id)).count() == 1;
-        let mut list = self.nodes.remove(&id).filter(|_| is_private && pointer == Item::to(id))?;
+        let mut list = self.nodes.remove(&id)?;
+        if !is_private || pointer != Item::to(id) {
+            return None;
+        }
         if list.run.is_none() {
             let mut ends = list.fields.values_mut().filter(|field| (field.old, field.new) == (Some(Item::Null), None));
             ends.next()?.old = Some(Item::Next);
@@ -23,7 +26,8 @@ impl<V: Ord + Copy, T: Ord + Clone> Iterated<V, T> {
 
     /// The formula in which the two neighbours own their lists, where that is all that tells them apart.
     pub(super) fn nested(&self, pair: [NodeId; 2]) -> Option<Self> {
-        let (mut whole, mut is_nested) = (self.clone(), false);
+        let mut whole = self.clone();
+        let mut is_nested = false;
         for (&offset, field) in &self.nodes[&pair[0]].fields {
             let contents = [field.old?, self.nodes[&pair[1]].fields.get(&offset)?.old?];
             let leads_to_list = |item| matches!(item, Item::At(id, ..) if !pair.contains(&id)) || item == Item::List;
@@ -54,9 +58,12 @@ impl<V: Ord + Copy, T: Ord + Clone> Iterated<V, T> {
     pub(super) fn unnest(mut self, id: NodeId) -> Vec<Self> {
         let Some((offset, pattern)) = self.node_mut(id).lists.pop_first() else { return vec![self] };
         let mut single = Node { run: None, ..pattern.clone() };
-        single.contents_mut().filter(|item| **item == Item::Next).for_each(|item| *item = Item::Null);
+        for item in single.contents_mut().filter(|item| **item == Item::Next) {
+            *item = Item::Null;
+        }
         let case = |list: Option<Node<T>>| {
-            let (mut case, first) = (self.clone(), self.fresh_id());
+            let mut case = self.clone();
+            let first = self.fresh_id();
             let content = if list.is_some() { Item::to(first) } else { Item::Null };
             case.nodes.extend(list.map(|list| (first, list)));
             case.node_mut(id).fields.entry(offset).and_modify(|field| field.old = Some(content));

@@ -65,7 +65,8 @@ impl<V: Ord + Copy, T: Ord + Clone> Iterated<V, T> {
     }
 
     fn joined(&self, first: NodeId, second: NodeId) -> Option<Self> {
-        let (a, b) = (&self.nodes[&first], &self.nodes[&second]);
+        let a = &self.nodes[&first];
+        let b = &self.nodes[&second];
         if !matches!(a.origin, Origin::Input { .. } | Origin::Allocated(_))
             || (a.origin, a.is_freed, &a.tests, &a.lists) != (b.origin, b.is_freed, &b.tests, &b.lists)
             || !a.fields.iter().map(|(at, it)| (at, it.size)).eq(b.fields.iter().map(|(at, it)| (at, it.size)))
@@ -92,7 +93,9 @@ impl<V: Ord + Copy, T: Ord + Clone> Iterated<V, T> {
         if run.contents().any(is_inside) || self.variables.values().any(|item| pattern.forgotten.contains(item)) {
             return None;
         }
-        let (outer_end, mut whole, mut is_entered) = (self.last_of(second), self.clone(), false);
+        let outer_end = self.last_of(second);
+        let mut whole = self.clone();
+        let mut is_entered = false;
         whole.nodes.remove(&second);
         whole.nodes.insert(first, Node { run: Some(ends), ..run });
         whole.rewrite(|item| match item {
@@ -109,7 +112,8 @@ impl<V: Ord + Copy, T: Ord + Clone> Iterated<V, T> {
 
     /// Cuts a run in two, of which each is a run or one node as `are_runs` says. Returns the second.
     fn split(&self, first: NodeId, are_runs: [bool; 2]) -> (Self, NodeId) {
-        let (mut parts, second) = (self.clone(), self.fresh_id());
+        let mut parts = self.clone();
+        let second = self.fresh_id();
         let last = |part: usize| if are_runs[part] { End::Last } else { End::First };
         parts.rewrite(|item| match item {
             Item::At(id, End::Last, offset) if id == first => Item::At(second, last(1), offset),
@@ -123,12 +127,14 @@ impl<V: Ord + Copy, T: Ord + Clone> Iterated<V, T> {
             [(first, [before, Item::to(second)], are_runs[0]), (second, [behind, after], are_runs[1])]
         {
             let mut part = Node { run: is_run.then_some(ends), ..whole.clone() };
-            for item in part.contents_mut().filter(|_| !is_run) {
-                *item = match *item {
-                    Item::Previous => ends[0],
-                    Item::Next => ends[1],
-                    other => other,
-                };
+            if !is_run {
+                for item in part.contents_mut() {
+                    *item = match *item {
+                        Item::Previous => ends[0],
+                        Item::Next => ends[1],
+                        other => other,
+                    };
+                }
             }
             parts.nodes.insert(id, part);
         }

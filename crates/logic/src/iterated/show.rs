@@ -18,7 +18,8 @@ impl<T> Node<T> {
                 Item::Next => format!("{name}[{index}+1]"),
                 Item::Previous => format!("{name}[{index}-1]"),
                 Item::List => {
-                    let (name, index) = (format!("{name}[{index}]"), format!("{index}'"));
+                    let name = format!("{name}[{index}]");
+                    let index = format!("{index}'");
                     format!("list({name}[{index}] |-> {})", self.lists[&offset].show(&name, &index, text, field, test))
                 }
                 _ => text(item),

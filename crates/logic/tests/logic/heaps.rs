@@ -17,7 +17,8 @@ struct Heap {
 fn heap() -> impl Strategy<Value = Heap> {
     let cell = ([0usize..24, 0usize..48], 0u8..3);
     (prop::collection::vec(cell, 1..8), 0usize..10).prop_map(|(choices, second)| {
-        let (count, mut orphan) = (choices.len(), 1);
+        let count = choices.len();
+        let mut orphan = 1;
         let mut link = |from: usize, choice: usize| match choice {
             0..18 if (from + 1..count).contains(&orphan) => {
                 orphan += 1;
@@ -38,21 +39,28 @@ fn schema(back: Option<usize>) -> Schema {
 
 /// With `doubly`, the second link leads back: in most cells, to the cell whose first link leads there.
 fn prepared(mut heap: Heap, doubly: bool) -> (Heap, Schema) {
-    for parent in (0..heap.cells.len()).filter(|_| doubly) {
-        if let Some(child) = heap.cells[parent].0[0].filter(|&child| heap.cells[child].1 > 0 || parent % 2 == 0) {
-            heap.cells[child].0[1] = Some(parent);
+    if doubly {
+        for parent in 0..heap.cells.len() {
+            if let Some(child) = heap.cells[parent].0[0].filter(|&child| heap.cells[child].1 > 0 || parent % 2 == 0) {
+                heap.cells[child].0[1] = Some(parent);
+            }
         }
     }
     (heap, schema(doubly.then_some(1)))
 }
 
 fn exactly(heap: &Heap, schema: &Schema) -> Symbolic {
-    let (mut formula, term) = (Symbolic::empty(schema), |cell: Option<usize>| cell.map_or(Term::Null, Term::to));
+    let mut formula = Symbolic::empty(schema);
+    let term = |cell: Option<usize>| cell.map_or(Term::Null, Term::to);
     for &(links, label) in &heap.cells {
         let cell = formula.allocate(schema, 0, Term::Null, [label].into());
-        (0..2).for_each(|field| *formula.field(cell, field) = term(links[field]));
+        for (field, &link) in links.iter().enumerate() {
+            *formula.field(cell, field) = term(link);
+        }
     }
-    (0..2).for_each(|variable| formula.set(variable, term(heap.variables[variable])));
+    for variable in 0..2 {
+        formula.set(variable, term(heap.variables[variable]));
+    }
     formula
 }
 
@@ -102,7 +110,8 @@ impl Reading<'_> {
     }
 
     fn holds(mut self) -> bool {
-        let (formula, heap) = (self.formula, self.heap);
+        let formula = self.formula;
+        let heap = self.heap;
         let covers = formula.heap.iter().all(|(&symbol, part)| match &part.body {
             Body::Cell(_) => self.owners.insert(self.roots[&symbol], symbol).is_none(),
             Body::Segment(segment) => {

@@ -40,7 +40,9 @@ fn list(schema: &Schema, length: usize, named: &[usize]) -> Symbolic {
         let next = if cell + 1 < length { Term::to(cell + 1) } else { Term::Null };
         formula.allocate(schema, 0, next, [Label::Cell(cell)].into());
     }
-    named.iter().enumerate().for_each(|(variable, &cell)| formula.set(variable, Term::to(cell % length)));
+    for (variable, &cell) in named.iter().enumerate() {
+        formula.set(variable, Term::to(cell % length));
+    }
     formula
 }
 
@@ -153,7 +155,8 @@ proptest! {
 #[test]
 fn readers_share_and_a_writer_needs_a_common_mutex() {
     let lent = |share, guards| BTreeSet::from([Label::Lent(0, Claim { guards, ..claim(0, share) })]);
-    let (read, write) = (claim(0, Share::Part), claim(0, Share::Whole));
+    let read = claim(0, Share::Part);
+    let write = claim(0, Share::Whole);
     assert!(read.is_granted(&lent(Share::Part, 0)) && !write.is_granted(&lent(Share::Part, 0)));
     assert!(!read.is_granted(&lent(Share::Whole, 1)) && claim(1, Share::Whole).is_granted(&lent(Share::Whole, 0)));
     let guarded = Claim { guards: 3, ..write };

@@ -28,13 +28,17 @@ fn points(rows: &[Row]) -> Vec<Point> {
 
 fn polyhedron(rows: &[Row]) -> Polyhedron {
     let mut polyhedron = Polyhedron::universe(3);
-    rows.iter().for_each(|&row| polyhedron.assume_non_negative(&linear(row)));
+    for &row in rows.iter() {
+        polyhedron.assume_non_negative(&linear(row));
+    }
     polyhedron
 }
 
 fn contains(polyhedron: &Polyhedron, point: &[i128]) -> bool {
     let mut single = Polyhedron::universe(point.len());
-    point.iter().enumerate().for_each(|(axis, &at)| single.assume_zero(&(Linear::dimension(axis) + -at)));
+    for (axis, &at) in point.iter().enumerate() {
+        single.assume_zero(&(Linear::dimension(axis) + -at));
+    }
     polyhedron.includes(&single)
 }
 

@@ -16,8 +16,14 @@ fn weight(op: &Op) -> u32 {
 
 pub fn balance_chains(function: &mut Function) {
     let mut uses: SecondaryMap<Value, Vec<Option<Value>>> = SecondaryMap::new();
-    function.instructions().for_each(|user| function[user].args.iter().for_each(|&arg| uses[arg].push(Some(user))));
-    function.blocks.values().flat_map(|block| block.terminator.args()).for_each(|&arg| uses[arg].push(None));
+    for user in function.instructions() {
+        for &arg in &function[user].args {
+            uses[arg].push(Some(user));
+        }
+    }
+    for &arg in function.blocks.values().flat_map(|block| block.terminator.args()) {
+        uses[arg].push(None);
+    }
     let mut replacements = HashMap::new();
     for block in function.blocks.keys().collect::<Vec<_>>() {
         let mut depths: HashMap<Value, u32> = HashMap::new();

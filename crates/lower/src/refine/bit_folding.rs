@@ -7,10 +7,12 @@ use ir::{BinOp, Op};
 
 pub fn fold_bits(design: &mut Design) {
     for task in &mut design.tasks {
-        let (function, bits) = (&mut task.function, &task.bits);
+        let function = &mut task.function;
+        let bits = &task.bits;
         let mut replacements = HashMap::new();
         for value in function.instructions().collect::<Vec<_>>() {
-            let (width, own) = (function[value].width, bits[value]);
+            let width = function[value].width;
+            let own = bits[value];
             let known = |index: usize| bits[function[value].args[index]].known;
             match function[value].op {
                 _ if width == 0 => {}

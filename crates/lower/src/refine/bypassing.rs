@@ -15,7 +15,8 @@ pub fn bypass_writes(design: &mut Design) {
     for (index, task) in design.tasks.iter_mut().enumerate() {
         let function = &mut task.function;
         let cfg = Cfg::new(function);
-        let (loops, mut replacements) = (Loops::new(function, &cfg), HashMap::new());
+        let loops = Loops::new(function, &cfg);
+        let mut replacements = HashMap::new();
         // The outermost loop of the first task only waits for the next call.
         for &block in cfg.order.iter().filter(|&&block| loops.depth(block) > usize::from(index == 0)) {
             let mut held: BTreeMap<Ram, Vec<Value>> = BTreeMap::new();

@@ -20,7 +20,9 @@ pub fn refine(design: &mut Design) {
     null_tests::shorten_null_tests(design);
     predicate(design, Branches::BeforeReads);
     bypassing::bypass_writes(design);
-    design.tasks.iter_mut().for_each(|task| balancing::balance_chains(&mut task.function));
+    for task in &mut design.tasks {
+        balancing::balance_chains(&mut task.function);
+    }
     design.find_bits();
     ranges::narrow_to_ranges(design);
     tidy(design);

@@ -12,7 +12,8 @@ const MOST_DIGITS: usize = 3;
 const SLICE_BITS: u32 = 18;
 
 pub fn expand_multiplications(task: &mut Task) {
-    let (function, bits) = (&mut task.function, &task.bits);
+    let function = &mut task.function;
+    let bits = &task.bits;
     let mut replacements = HashMap::new();
     for block in function.blocks.keys().collect::<Vec<_>>() {
         for value in std::mem::take(&mut function[block].insts) {
@@ -81,11 +82,9 @@ fn by_bias(builder: &mut Builder, factors: [(Value, u32); 2], width: u32) -> Opt
         let low = builder.binary_with(BinOp::And, factors[side].0, mask(lengths[side].unwrap_or(SLICE_BITS)));
         builder.binary_with(BinOp::Xor, low, biases[side])
     });
-    let (product, first, second) = (
-        builder.binary(BinOp::Mul, a, b),
-        builder.binary_with(BinOp::Mul, a, biases[1]),
-        builder.binary_with(BinOp::Mul, b, biases[0]),
-    );
+    let product = builder.binary(BinOp::Mul, a, b);
+    let first = builder.binary_with(BinOp::Mul, a, biases[1]);
+    let second = builder.binary_with(BinOp::Mul, b, biases[0]);
     let excess = builder.binary(BinOp::Add, first, second);
     let excess = builder.binary_with(BinOp::Sub, excess, biases[0] * biases[1]);
     Some(builder.binary(BinOp::Sub, product, excess))

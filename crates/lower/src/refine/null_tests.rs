@@ -29,7 +29,8 @@ impl Domain for Witnesses {
     }
 
     fn operand(solver: &Solver<Self>, task: usize, inst: Value, index: usize) -> Option<u128> {
-        let (arg, bits) = (solver.design.tasks[task].function[inst].args[index], &solver.design.tasks[task].bits);
+        let arg = solver.design.tasks[task].function[inst].args[index];
+        let bits = &solver.design.tasks[task].bits;
         Some(highest(bits[arg].known.ones)).filter(|&always| always != 0).or_else(|| solver.of(task, arg))
     }
 

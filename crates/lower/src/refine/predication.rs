@@ -70,11 +70,15 @@ fn is_cheap(function: &Function, is_private: &impl Fn(Ram) -> bool, head: Block,
     let is_written =
         |ram: Ram, block: Block| function[block].insts.iter().any(|&value| function[value].op == Op::Write(ram));
     arms.into_iter().flatten().all(|arm| {
-        let (mut written, mut loaded, mut length) = (BTreeSet::new(), BTreeSet::new(), 0);
+        let mut written = BTreeSet::new();
+        let mut loaded = BTreeSet::new();
+        let mut length = 0;
         function[arm].insts.iter().all(|&value| {
             let inst = &function[value];
             let follows_read = inst.args.iter().any(|arg| loaded.contains(arg));
-            loaded.extend((follows_read || matches!(inst.op, Op::Read(_))).then_some(value));
+            if follows_read || matches!(inst.op, Op::Read(_)) {
+                loaded.insert(value);
+            }
             length += usize::from(matches!(
                 inst.op,
                 Op::Binary(BinOp::Add | BinOp::Sub) | Op::Compare(_) | Op::Select | Op::Read(_) | Op::Write(_)
@@ -106,7 +110,8 @@ fn merge(function: &mut Function, head: Block, condition: Value, arms: [Option<B
     let span = function[head].span;
     let mut out = Builder::new(function, head, span);
     for (ram, sides) in writes {
-        let (never, any) = (out.constant(1, 0), sides[0].or(sides[1]).expect("one arm writes"));
+        let never = out.constant(1, 0);
+        let any = sides[0].or(sides[1]).expect("one arm writes");
         let [yes, no] = sides.map(|write| {
             write.map_or_else(
                 || [&out.function[any].args[..2], &[never]].concat(),

@@ -37,7 +37,8 @@ impl Domain for Ranges {
     }
 
     fn operand(solver: &Solver<Self>, task: usize, inst: Value, index: usize) -> Option<Interval> {
-        let (function, guards) = (&solver.design.tasks[task].function, &solver.domain.0[task]);
+        let function = &solver.design.tasks[task].function;
+        let guards = &solver.domain.0[task];
         let value = function[inst].args[index];
         guards.at_use(function, inst, index).try_fold(solver.of(task, value)?, |range, guard| {
             match solver.of(task, guard.other) {
@@ -56,7 +57,8 @@ impl Domain for Ranges {
             return intervals::result(function, inst, operands);
         };
         // A choice between the two sides of a comparison is a minimum or a maximum.
-        let (a, b) = (operands[1], operands[2]);
+        let a = operands[1];
+        let b = operands[2];
         match (&function[condition].op, &function[condition].args[..]) {
             (Op::Compare(Cmp::SLt | Cmp::SLe), sides) if sides == [yes, no] => {
                 Interval { low: a.low.min(b.low), high: a.high.min(b.high) }
@@ -73,14 +75,19 @@ impl Domain for Ranges {
 pub fn narrow_to_ranges(design: &mut Design) {
     let found = solve(design, Ranges(design.tasks.iter().map(|task| Guards::new(&task.function)).collect()));
     for (index, task) in design.tasks.iter_mut().enumerate() {
-        let (function, mut constants) = (&mut task.function, HashMap::new());
+        let function = &mut task.function;
+        let mut constants = HashMap::new();
         let mut signed_phis = Vec::new();
         for block in Cfg::new(function).order {
-            let (insts, phis) = (function[block].insts.clone(), function.phis(block).len());
+            let insts = function[block].insts.clone();
+            let phis = function.phis(block).len();
             function[block].insts.truncate(phis);
             for (position, value) in insts.into_iter().enumerate() {
-                let (width, span) = (function[value].width, function[value].span);
-                function[block].insts.extend((position >= phis).then_some(value));
+                let width = function[value].width;
+                let span = function[value].span;
+                if position >= phis {
+                    function[block].insts.push(value);
+                }
                 let Some(range) = found.get(Holder::Value(index, value)).filter(|_| width <= intervals::WIDEST) else {
                     continue;
                 };
@@ -102,13 +109,15 @@ pub fn narrow_to_ranges(design: &mut Design) {
                     } else {
                         (Op::SExt, vec![Builder::new(function, block, span).resize(wide, range.bits(), false)])
                     };
-                    (function[value].op, function[value].args) = (op, args.into());
+                    function[value].op = op;
+                    function[value].args = args.into();
                     function[block].insts.push(value);
                 }
             }
         }
         for phi in signed_phis {
-            let (width, span) = (function[phi].width, function[phi].span);
+            let width = function[phi].width;
+            let span = function[phi].span;
             let incoming: Vec<_> = function.incoming(phi).collect();
             let cut = |(from, arg): (Block, Value)| match function[arg].op {
                 Op::Undef => (from, function.undef(width)),

@@ -13,7 +13,8 @@ pub fn localize(design: &mut Design) {
     }
     for task in &mut design.tasks {
         let function = &mut task.function;
-        let (mut vars, mut replacements) = (HashMap::new(), HashMap::new());
+        let mut vars = HashMap::new();
+        let mut replacements = HashMap::new();
         for block in function.blocks.keys().collect::<Vec<_>>() {
             for value in std::mem::take(&mut function[block].insts) {
                 let inst = function[value].clone();

@@ -57,7 +57,9 @@ pub fn write(design: &Design, work: &Work, output: &Output) -> Function {
     }
     out.fall_into(waiting);
     turn.choose(&mut out, |out, lane| {
-        pop(out, output.lanes[lane], &output.widths).into_iter().zip(&vars).for_each(|(word, &var)| out.set(var, word))
+        for (word, &var) in pop(out, output.lanes[lane], &output.widths).into_iter().zip(&vars) {
+            out.set(var, word);
+        }
     });
     let mut words: Vec<Value> = vars.iter().map(|&var| out.get(var)).collect();
     let [is_mark, is_last] =

@@ -46,7 +46,8 @@ pub fn add_tasks(design: &mut Design, work: &Work, partition: &Partition, plan: 
 
 /// The loops and calls in which a task has work of its own.
 fn covered(work: &Work, partition: &Partition, owns: impl Fn(Node) -> bool) -> Vec<Span> {
-    let (function, loops) = (&work.function, &work.flow.loops);
+    let function = &work.function;
+    let loops = &work.flow.loops;
     let mut spans = BTreeSet::new();
     for value in function.instructions().filter(|&value| owns(Node::Inst(value))) {
         let block = work.point(Node::Inst(value)).0;

@@ -70,12 +70,14 @@ pub fn write(design: &mut Design, work: &Work, partition: &Partition, plan: &Pla
 
 impl Author<'_> {
     fn write(&mut self, number: usize) -> Vec<Output> {
-        let (work, pipeline) = (self.work, self.pipeline);
+        let work = self.work;
+        let pipeline = self.pipeline;
         let fork = work.entry_of(pipeline.round);
         self.add(0, fork, Action::FirstRound(number));
         let mut waits = Vec::new();
         for stage in pipeline.stages.clone() {
-            let (arguments, results) = (&self.plan.arguments[stage], &self.plan.results[stage]);
+            let arguments = &self.plan.arguments[stage];
+            let results = &self.plan.results[stage];
             let once = ChannelKind::Fifo { depth: 1, initial: 0, may_fill: false };
             let start = self.route("fork", [0, stage], once, self.widths(arguments));
             let end = self.route("join", [stage, 0], once, self.widths(results));
@@ -142,7 +144,9 @@ impl Author<'_> {
             }
         }
         let next_rounds = self.pipeline.members().map(|stage| (stage, Action::NextRound));
-        waits.into_iter().chain(next_rounds).for_each(|(stage, action)| self.add(stage, top, action));
+        for (stage, action) in waits.into_iter().chain(next_rounds) {
+            self.add(stage, top, action);
+        }
     }
 
     /// Whether the second stage waits for a message from the first in every round, which bounds its lead.
@@ -183,7 +187,8 @@ impl Author<'_> {
     }
 
     fn add_message(&mut self, message: &Message) {
-        let (partition, pipeline) = (self.partition, self.pipeline);
+        let partition = self.partition;
+        let pipeline = self.pipeline;
         let ends = [message.from, message.to];
         let inner = self.work.flow.loops.innermost[message.point.0].filter(|&id| Some(id) != pipeline.round);
         if message.wait == Wait::ToFault {
@@ -263,7 +268,8 @@ impl Author<'_> {
 
     /// The output streams that lanes write.
     fn collect_outputs(&mut self) -> Vec<Output> {
-        let (work, partition) = (self.work, self.partition);
+        let work = self.work;
+        let partition = self.partition;
         let laned = self.laned();
         let mut writers: BTreeMap<ir::Object, (usize, u32)> = BTreeMap::new();
         for inst in work.function.instructions().filter(|&inst| laned.contains(&partition.owner(Node::Inst(inst)))) {

@@ -34,7 +34,9 @@ pub fn write(
     lane: Option<u32>,
 ) -> Function {
     let mut function = work.function.clone();
-    function.blocks.values_mut().for_each(|block| *block = BlockData::default());
+    for block in function.blocks.values_mut() {
+        *block = BlockData::default();
+    }
     let turns = partition.pipelines.iter().map(|pipeline| Turn::new(&mut function, pipeline.lanes)).collect();
     let outside = function.add_block();
     function[outside].terminator = Terminator::Jump(outside);
@@ -52,10 +54,9 @@ pub fn write(
         .map(|block| (block, writer.block(block, |to| to.filter(inside).unwrap_or(outside))))
         .collect();
     for (block, end) in ends {
-        work.function
-            .successors(block)
-            .iter()
-            .for_each(|&next| writer.out.function.rename_predecessor(next, block, end));
+        for &next in work.function.successors(block).iter() {
+            writer.out.function.rename_predecessor(next, block, end);
+        }
     }
     if let (Some(pipeline), Some(handshake)) = (partition.pipeline_of(stage), &script.handshake) {
         writer.make_later_stage(pipeline, outside, handshake);
@@ -73,7 +74,9 @@ impl Writer<'_> {
         for index in 0..=original.insts.len() {
             let inst = original.insts.get(index).copied();
             self.out.span = inst.map_or(original.span, |value| self.work.function[value].span);
-            self.script.at.get(&(block, index)).into_iter().flatten().for_each(|action| self.act(action));
+            for action in self.script.at.get(&(block, index)).into_iter().flatten() {
+                self.act(action);
+            }
             self.out.function[self.out.block]
                 .insts
                 .extend(inst.filter(|&value| self.nodes.contains(&Node::Inst(value))));
@@ -158,7 +161,9 @@ impl Writer<'_> {
         let reset = self.out.function.add_block();
         for (block, actions, next) in [(reset, &[][..], idle), (idle, before, first), (last, after, idle)] {
             self.out.block = block;
-            actions.iter().for_each(|action| self.act(action));
+            for action in actions.iter() {
+                self.act(action);
+            }
             self.out.jump(next);
         }
         self.out.function.entry = reset;
@@ -170,18 +175,14 @@ impl Writer<'_> {
         let (route, counters) = self.script.turns.as_ref()?;
         let [waiting, between, stopped] = [(); 3].map(|()| self.out.function.add_block());
         self.out.function.retain(|value, _| !counters.contains(&value));
-        self.out
-            .function
-            .blocks
-            .keys()
-            .collect::<Vec<_>>()
-            .into_iter()
-            .for_each(|block| self.out.function.retarget(block, header, between));
+        for block in self.out.function.blocks.keys().collect::<Vec<_>>() {
+            self.out.function.retarget(block, header, between);
+        }
         for (block, mark) in [(between, Mark::EndOfRound), (outside, Mark::EndOfLastRound)] {
             self.out.block = block;
-            self.script.outputs.iter().for_each(|output| {
+            for output in &self.script.outputs {
                 self.on_route(&output.lanes, |out, channel| collector::push_mark(out, output, channel, mark))
-            });
+            }
             self.out.jump(waiting);
         }
         self.out.block = waiting;

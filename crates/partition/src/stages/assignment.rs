@@ -17,7 +17,9 @@ pub fn assign(scope: &Scope, model: &Model, clusters: &Clusters, copies: &Copies
     let mut ranks = clusters.ranks();
     // The first stage hands out the rounds, so it cannot have lanes.
     if ranks.iter().any(|(cluster, &rank)| rank == 0 && copies.clusters.contains(cluster)) {
-        ranks.values_mut().for_each(|rank| *rank += 1);
+        for rank in ranks.values_mut() {
+            *rank += 1;
+        }
     }
     let owners: HashMap<Node, usize> = scope.nodes.iter().map(|&node| (node, ranks[&clusters.of(node)])).collect();
     let mut pipeline = Pipeline {

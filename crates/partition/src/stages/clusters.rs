@@ -38,7 +38,9 @@ impl Waits {
     }
 
     fn absorb(&mut self, other: &Waits) {
-        other.0.iter().for_each(|(&(sink, _), &source)| self.add(source, sink));
+        for (&(sink, _), &source) in &other.0 {
+            self.add(source, sink);
+        }
     }
 }
 
@@ -110,7 +112,8 @@ impl<'a> Clusters<'a> {
             cluster.busy = cluster.phases.values().sum();
         }
         for link in scope.forward_links().filter(|link| components[&link.from] != components[&link.to]) {
-            let (source, sink) = (model.phase(scope.round, link.from), model.phase(scope.round, link.to));
+            let source = model.phase(scope.round, link.from);
+            let sink = model.phase(scope.round, link.to);
             let inputs = &mut clusters.get_mut(&components[&link.to]).expect("every node has a cluster").inputs;
             let waits = inputs.entry(components[&link.from]).or_default();
             // A loop's condition for ending is taken to hold.
@@ -136,7 +139,9 @@ impl<'a> Clusters<'a> {
 
     /// Keeps the work that could have so many lanes out of the components that carry state.
     pub fn keeping_apart(mut self, carriers: impl Iterator<Item = usize>, lanes: u32) -> Self {
-        carriers.for_each(|id| _ = self.clusters.entry(id).and_modify(|cluster| cluster.carries_state = true));
+        for id in carriers {
+            self.clusters.entry(id).and_modify(|cluster| cluster.carries_state = true);
+        }
         Clusters { state_weight: lanes.into(), ..self }
     }
 
@@ -168,7 +173,8 @@ impl<'a> Clusters<'a> {
 
     /// The clusters, each after those that it needs.
     fn sorted(&self) -> Vec<usize> {
-        let (mut sorted, mut placed) = (Vec::new(), BTreeSet::new());
+        let mut sorted = Vec::new();
+        let mut placed = BTreeSet::new();
         let mut pending: Vec<usize> = self.clusters.keys().rev().copied().collect();
         while let Some(&next) = pending.last() {
             match self.clusters[&next].inputs.keys().find(|input| !placed.contains(*input)) {
@@ -185,7 +191,8 @@ impl<'a> Clusters<'a> {
     }
 
     fn joint_cycles(&self, a: usize, b: usize) -> f64 {
-        let (mut larger, mut smaller) = (&self.clusters[&a], &self.clusters[&b]);
+        let mut larger = &self.clusters[&a];
+        let mut smaller = &self.clusters[&b];
         if larger.phases.len() < smaller.phases.len() {
             (larger, smaller) = (smaller, larger);
         }
@@ -205,7 +212,8 @@ impl<'a> Clusters<'a> {
     }
 
     fn merge(&mut self, a: usize, b: usize) {
-        let (kept, gone) = (a.min(b), a.max(b));
+        let kept = a.min(b);
+        let gone = a.max(b);
         let mut absorbed = self.clusters.remove(&gone).expect("both clusters exist");
         self.merged_into.insert(gone, kept);
         let ancestors = &absorbed.ancestors | &self.clusters[&kept].ancestors;
@@ -220,7 +228,9 @@ impl<'a> Clusters<'a> {
                 cluster.carries_state |= absorbed.carries_state;
                 cluster.has_banked_memory |= absorbed.has_banked_memory;
                 let inputs = absorbed.inputs.iter().filter(|(from, _)| **from != kept);
-                inputs.for_each(|(&from, phases)| cluster.inputs.entry(from).or_default().absorb(phases));
+                for (&from, phases) in inputs {
+                    cluster.inputs.entry(from).or_default().absorb(phases);
+                }
             } else if let Some(phases) = moved {
                 cluster.inputs.entry(kept).or_default().absorb(&phases);
             }
@@ -240,7 +250,9 @@ impl<'a> Clusters<'a> {
                 return self;
             }
             let cheapest = &neighbours[..neighbours.len().div_ceil(4)];
-            cheapest.iter().for_each(|(_, two)| self.merge(two[0], two[1]));
+            for (_, two) in cheapest.iter() {
+                self.merge(two[0], two[1]);
+            }
         }
         loop {
             let ids: Vec<usize> = self.clusters.keys().copied().collect();
@@ -256,7 +268,8 @@ impl<'a> Clusters<'a> {
 
     /// Joins clusters across the busiest links first. Returns whether it joined any.
     fn merge_light(&mut self) -> bool {
-        let (scope, before) = (self.scope, self.clusters.len());
+        let scope = self.scope;
+        let before = self.clusters.len();
         let mut busiest: BTreeMap<(usize, usize), (f64, Node, Node)> = BTreeMap::new();
         for link in scope.links.iter().filter(|link| self.components[&link.from] != self.components[&link.to]) {
             let shared = scope.work.flow.loops.common(scope.order.block(link.from), scope.order.block(link.to));
@@ -266,7 +279,8 @@ impl<'a> Clusters<'a> {
         let mut busiest: Vec<_> = busiest.into_values().collect();
         busiest.sort_by(|a, b| b.0.total_cmp(&a.0));
         for (_, from, to) in busiest {
-            let (a, b) = (self.of(from), self.of(to));
+            let a = self.of(from);
+            let b = self.of(to);
             if a != b && self.is_light(a, b) && self.can_merge(a, b) {
                 self.merge(a, b);
             }
@@ -275,7 +289,8 @@ impl<'a> Clusters<'a> {
     }
 
     fn is_light(&self, a: usize, b: usize) -> bool {
-        let (first, second) = (&self.clusters[&a].load, &self.clusters[&b].load);
+        let first = &self.clusters[&a].load;
+        let second = &self.clusters[&b].load;
         let factor = if first.is_within(second) || second.is_within(first) { LIGHT_FACTOR } else { 1.0 };
         self.joint_cycles(a, b) <= self.busy(a).max(self.busy(b)) * factor + LIGHT_CYCLES
     }
@@ -290,7 +305,8 @@ impl<'a> Clusters<'a> {
             steps.extend(self.clusters[id].phases.iter().map(|(&phase, &cycles)| (phase, rank, cycles)));
         }
         steps.sort_by_key(|&(phase, rank, _)| (phase, rank));
-        let (mut now, mut busy) = (vec![0.0f64; sorted.len()], vec![0.0; sorted.len()]);
+        let mut now = vec![0.0f64; sorted.len()];
+        let mut busy = vec![0.0; sorted.len()];
         let mut finished: HashMap<(usize, Phase), f64> = HashMap::new();
         for (phase, rank, cycles) in steps {
             let mut end = now[rank] + cycles;
@@ -313,7 +329,9 @@ impl<'a> Clusters<'a> {
 pub fn components(scope: &Scope) -> HashMap<Node, usize> {
     let places: HashMap<Node, usize> = scope.nodes.iter().copied().zip(0..).collect();
     let mut graph: DiGraphMap<Node, ()> = scope.forward_links().map(|link| (link.from, link.to)).collect();
-    scope.nodes.iter().for_each(|&node| _ = graph.add_node(node));
+    for &node in &scope.nodes {
+        graph.add_node(node);
+    }
     // They come in a topological order, so no cycle arises between runs of them.
     let sorted = kosaraju_scc(&graph);
     let mut groups: Vec<Vec<Node>> = sorted.chunks(sorted.len() / MOST_COMPONENTS + 1).map(<[_]>::concat).collect();

@@ -39,7 +39,9 @@ impl Load {
     pub fn add(&mut self, other: &Load) {
         for (&place, resources) in &other.0 {
             let mine = self.0.entry(place).or_default();
-            resources.iter().for_each(|(&resource, amount)| *mine.entry(resource).or_default() += amount);
+            for (&resource, amount) in resources.iter() {
+                *mine.entry(resource).or_default() += amount;
+            }
         }
     }
 
@@ -66,7 +68,8 @@ fn blocks_in<'a>(facts: &Facts, sites: impl Iterator<Item = &'a Object>) -> Opti
 
 /// A loop that walks pools visits all of them, or half if it can stop early.
 fn estimate_trips(facts: &Facts, func: Func, id: Loop) -> f64 {
-    let (function, flow) = (&facts.module().functions[func], &facts.program.flows[func]);
+    let function = &facts.module().functions[func];
+    let flow = &facts.program.flows[func];
     let exits = flow.loops.exits(function, id).len();
     let walked =
         function.phis(flow.loops[id].header).iter().flat_map(|&phi| facts.program.points_to.of(func, phi).keys());
@@ -83,7 +86,8 @@ fn estimate_trips(facts: &Facts, func: Func, id: Loop) -> f64 {
 impl<'a> Model<'a> {
     /// With an empty profile, it guesses throughout.
     pub fn new(work: &'a Work, order: &'a Order, profile: Profile) -> Self {
-        let (facts, loops) = (work.facts, &work.flow.loops);
+        let facts = work.facts;
+        let loops = &work.flow.loops;
         let mut trips = SecondaryMap::new();
         for (id, data) in &loops.loops {
             trips[id] = estimate_trips(facts, facts.module().top, id);
@@ -102,7 +106,8 @@ impl<'a> Model<'a> {
         }
         let mut calls: SecondaryMap<Func, f64> = SecondaryMap::new();
         for &func in facts.program.calls.components.iter().flatten() {
-            let (function, flow) = (&facts.module().functions[func], &facts.program.flows[func]);
+            let function = &facts.module().functions[func];
+            let flow = &facts.program.flows[func];
             let mut runs: SecondaryMap<Loop, f64> = SecondaryMap::new();
             let mut cycles = 2.0;
             for (id, data) in &flow.loops.loops {
@@ -157,7 +162,8 @@ impl<'a> Model<'a> {
     }
 
     pub fn load(&self, round: Option<Loop>, node: Node) -> Load {
-        let (work, phase) = (self.work, self.phase(round, node));
+        let work = self.work;
+        let phase = self.phase(round, node);
         let nest: Vec<Loop> = self.nest(round, work.flow.loops.innermost[self.order.block(node)]).collect();
         let mut load =
             Load(nest.iter().map(|&id| ((phase, Some(id)), BTreeMap::from([(Resource::Presence, 1.0)]))).collect());

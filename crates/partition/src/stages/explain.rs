@@ -11,7 +11,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// For each component that holds several loops or calls, the link that leads furthest back in the round.
 pub fn conflicts(scope: &Scope, components: &HashMap<Node, usize>, model: &Model) -> Vec<Conflict> {
-    let (function, loops) = (&scope.work.function, &scope.work.flow.loops);
+    let function = &scope.work.function;
+    let loops = &scope.work.flow.loops;
     let is_heavy = |node: Node| {
         loops.innermost[scope.order.block(node)] != scope.round
             || matches!(node, Node::Inst(value) if matches!(function[value].op, Op::Call(_)))
@@ -25,7 +26,8 @@ pub fn conflicts(scope: &Scope, components: &HashMap<Node, usize>, model: &Model
         let inside =
             scope.links.iter().filter(|link| [link.from, link.to].iter().all(|node| components[node] == component));
         let reach = |link: &Link| {
-            let (from, to) = (model.phase(scope.round, link.from), model.phase(scope.round, link.to));
+            let from = model.phase(scope.round, link.from);
+            let to = model.phase(scope.round, link.to);
             phases.iter().filter(|&&phase| to <= phase && phase <= from).count()
         };
         let furthest = inside
@@ -54,7 +56,8 @@ fn span(function: &ir::Function, node: Node) -> ir::Span {
 }
 
 fn describe(scope: &Scope, link: &Link) -> Conflict {
-    let (function, objects) = (&scope.work.function, &scope.work.facts.module().objects);
+    let function = &scope.work.function;
+    let objects = &scope.work.facts.module().objects;
     let reason = match (link.reason, link.to) {
         (Reason::Stream(stream), _) => format!("both use the stream `{}`", objects[stream].name),
         (Reason::Memory(region), _) => {

@@ -86,7 +86,8 @@ pub fn choose(scope: &Scope, model: &Model, clusters: &Clusters, wanted: Wanted)
 
 /// The most values that one stream carries in a round. Of several transfers in a trip, one is taken to run.
 fn busiest_port(scope: &Scope, model: &Model) -> f64 {
-    let (work, mut counts) = (scope.work, BTreeMap::new());
+    let work = scope.work;
+    let mut counts = BTreeMap::new();
     for &node in &scope.nodes {
         let Node::Inst(value) = node else { continue };
         let inner = work.flow.loops.innermost[scope.order.block(node)];

@@ -16,7 +16,8 @@ const MOST_PAIRS: usize = 100_000;
 
 impl Scope<'_> {
     pub(super) fn link_memory(&mut self, graph: &Graph, memory: Memory) {
-        let (work, module) = (self.work, self.work.facts.module());
+        let work = self.work;
+        let module = self.work.facts.module();
         for (region, (users, are_all)) in self.users.clone() {
             if work.stream_direction(region).is_some() {
                 continue;
@@ -45,7 +46,8 @@ impl Scope<'_> {
                 if !changes(a) && !changes(b) {
                     continue;
                 }
-                let (from, to) = (Node::Inst(a), Node::Inst(b));
+                let from = Node::Inst(a);
+                let to = Node::Inst(b);
                 let mut ways = self.order.ways(&work.flow.loops, from, to);
                 ways.retain(|&way| self.carries(way).is_some_and(|is_carried| !(is_carried && has_banks)));
                 let by_region = ways.len();

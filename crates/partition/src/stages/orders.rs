@@ -33,9 +33,11 @@ pub fn orderings(scope: &Scope, partition: &Partition) -> Vec<Ordering> {
     let mut effects = scope.nodes.clone();
     effects.retain(|&node| scope.behavior(node).holds_back_faults());
     for &from in &effects {
-        let (source, earlier) = (partition.owner(from), scope.behavior(from));
+        let source = partition.owner(from);
+        let earlier = scope.behavior(from);
         for &to in effects.iter().filter(|&&to| partition.owner(to) != source) {
-            let (target, later) = (partition.owner(to), scope.behavior(to));
+            let target = partition.owner(to);
+            let later = scope.behavior(to);
             let [within, carried] = scope.can_follow(from, to);
             // Where lanes take the rounds in turn, a fault waits for the earlier rounds as a whole.
             let has_lanes = partition.laned.contains(&source) || partition.laned.contains(&target);

@@ -142,7 +142,8 @@ impl<'a> Scope<'a> {
 
     /// The largest set of cheap nodes that needs nothing else from the scope.
     fn find_copies(&mut self, inside: &[Node]) {
-        let (work, loops) = (self.work, &self.work.flow.loops);
+        let work = self.work;
+        let loops = &self.work.flow.loops;
         let mut needed_by: BTreeMap<Node, Vec<Node>> = BTreeMap::new();
         let mut lost = Vec::new();
         for &node in inside {
@@ -199,7 +200,8 @@ impl<'a> Scope<'a> {
     }
 
     fn link_values_and_control(&mut self) {
-        let (work, loops) = (self.work, &self.work.flow.loops);
+        let work = self.work;
+        let loops = &self.work.flow.loops;
         let owned: HashSet<Node> = self.nodes.iter().copied().collect();
         for &to in &self.nodes {
             let block = self.order.block(to);

@@ -79,7 +79,8 @@ pub fn candidates(work: &Work, graph: Result<&Graph, &str>, goals: Goals) -> (Ve
 impl Search<'_> {
     /// The best partition without lanes, and the best of all.
     fn run(&mut self) -> [Partition; 2] {
-        let (work, loops) = (self.work, &self.work.flow.loops);
+        let work = self.work;
+        let loops = &self.work.flow.loops;
         let mut roots = work.roots();
         let computed = work.ending_conditions.values().filter(|&&condition| !work.function[condition].op.floats());
         roots.extend(computed.map(|&condition| Node::Inst(condition)));

@@ -16,7 +16,8 @@ pub enum Carried {
 }
 
 pub fn carriers(scope: &Scope, components: &HashMap<Node, usize>) -> Carriers {
-    let (work, function) = (scope.work, &scope.work.function);
+    let work = scope.work;
+    let function = &scope.work.function;
     let outside = function.blocks.iter().filter(|&(block, _)| !scope.covers(block)).map(|(_, data)| data);
     let used_later = outside
         .flat_map(|data| data.insts.iter().flat_map(|&value| &function[value].args).chain(data.terminator.args()));
@@ -53,9 +54,9 @@ pub fn carriers(scope: &Scope, components: &HashMap<Node, usize>) -> Carriers {
                     "it shares the memory `{}` with a part that sees every round",
                     work.facts.module().objects[region].name
                 );
-                nodes().for_each(|node| {
+                for node in nodes() {
                     _ = carriers.entry(components[&node]).or_insert((node, Carried::Other(reason.clone())))
-                });
+                }
             }
         }
         if carriers.len() == before {
@@ -65,7 +66,9 @@ pub fn carriers(scope: &Scope, components: &HashMap<Node, usize>) -> Carriers {
 }
 
 fn reason(scope: &Scope, node: Node, used_later: &HashSet<Value>) -> Option<Carried> {
-    let (work, function, loops) = (scope.work, &scope.work.function, &scope.work.flow.loops);
+    let work = scope.work;
+    let function = &scope.work.function;
+    let loops = &scope.work.flow.loops;
     let because = |text: &str| Some(Carried::Other(text.to_owned()));
     let value = match node {
         Node::End(block) if function.successors(block).iter().all(|&next| scope.covers(next)) => return None,

@@ -68,7 +68,8 @@ impl<'a> Diagram<'a> {
         let memory = |(row, memory): (usize, &&'a Memory)| {
             let middle = MARGIN + (2 * row + 1) * inside / (2 * shown.len());
             let wire = |task: &'a String| {
-                let (left, y) = (TASK_LEFT + TASK_WIDTH, task_top(index(task)) + TASK_HEIGHT / 2);
+                let left = TASK_LEFT + TASK_WIDTH;
+                let y = task_top(index(task)) + TASK_HEIGHT / 2;
                 (
                     task.as_str(),
                     format!("M{left} {y}C{0} {y} {0} {middle} {MEMORY_LEFT} {middle}", (left + MEMORY_LEFT) / 2),
@@ -77,11 +78,9 @@ impl<'a> Diagram<'a> {
             MemoryBox { memory, top: middle - MEMORY_HEIGHT / 2, wires: memory.tasks.iter().map(wire).collect() }
         };
         let mut bundles: BTreeMap<(usize, usize), Vec<&Fifo>> = BTreeMap::new();
-        report
-            .fifos
-            .iter()
-            .filter(|fifo| index(&fifo.from) != index(&fifo.to))
-            .for_each(|fifo| bundles.entry((index(&fifo.from), index(&fifo.to))).or_default().push(fifo));
+        for fifo in report.fifos.iter().filter(|fifo| index(&fifo.from) != index(&fifo.to)) {
+            bundles.entry((index(&fifo.from), index(&fifo.to))).or_default().push(fifo);
+        }
         let longest = bundles.keys().map(|&(from, to)| from.abs_diff(to)).max().unwrap_or(0);
         Diagram {
             height: inside + 2 * MARGIN,
@@ -135,7 +134,8 @@ impl Arrow {
         let describe = |fifo: &&Fifo| format!("{}: {} × {} bits", fifo.name, fifo.depth, fifo.bits);
         let first_lane = fifos.iter().filter(|fifo| (&fifo.from, &fifo.to) == (&fifos[0].from, &fifos[0].to));
         let bits: u32 = first_lane.map(|fifo| fifo.bits).sum();
-        let (rows, goes_down) = (from.abs_diff(to) / TASK_PITCH, from < to);
+        let rows = from.abs_diff(to) / TASK_PITCH;
+        let goes_down = from < to;
         let (path, x, y, anchor) = if rows == 1 {
             let (start, end) = if goes_down { (from + TASK_HEIGHT, to) } else { (from, to + TASK_HEIGHT) };
             let x = TASK_LEFT + if goes_down { 70 } else { 190 };
@@ -143,7 +143,8 @@ impl Arrow {
         } else {
             // Arrows that go down keep to the inner halves of the boxes, and longer ones swing out further.
             let inset = if goes_down { TASK_HEIGHT * 3 / 4 } else { TASK_HEIGHT / 3 };
-            let (upper, lower) = (from.min(to) + inset, from.max(to) + TASK_HEIGHT - inset);
+            let upper = from.min(to) + inset;
+            let lower = from.max(to) + TASK_HEIGHT - inset;
             let (start, end) = if goes_down { (upper, lower) } else { (lower, upper) };
             let swing =
                 (2 * rows.max(2) - usize::from(goes_down) - 2) * (TASK_LEFT - 20) / (2 * longest.max(3) - 2) + 20;

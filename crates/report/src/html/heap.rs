@@ -63,7 +63,10 @@ pub fn loop_heads(facts: &Facts) -> Vec<LoopHead> {
     let mut by_line: BTreeMap<Place, Vec<Sketch>> = BTreeMap::new();
     for (func, function) in &module.functions {
         for (id, Statement { span, .. }) in statements(function, &facts.program.flows[func].loops) {
-            let Some(place) = place(&module.sources, span).filter(|_| module.sources.is_users(span)) else { continue };
+            let Some(place) = place(&module.sources, span) else { continue };
+            if !module.sources.is_users(span) {
+                continue;
+            }
             let known = by_line.entry(place).or_default();
             for sketch in facts.sketches(func, id) {
                 if !known.contains(&sketch) {
@@ -88,15 +91,18 @@ fn arrange(parts: &[Part]) -> Vec<(usize, usize)> {
     const COLUMNS: usize = 6;
     let is_root = |index: &usize| parts.iter().all(|part| !part.successors.contains(index));
     let mut cells: Vec<Option<(usize, usize)>> = vec![None; parts.len()];
-    let (mut column, mut row) = (0, 0);
+    let mut column = 0;
+    let mut row = 0;
     for first in (0..parts.len()).filter(is_root).chain(0..parts.len()) {
-        let (mut chain, mut next) = (Vec::new(), Some(first).filter(|&first| cells[first].is_none()));
+        let mut chain = Vec::new();
+        let mut next = Some(first).filter(|&first| cells[first].is_none());
         while let Some(part) = next {
             chain.push(part);
             next = parts[part].successors.iter().copied().find(|next| cells[*next].is_none() && !chain.contains(next));
         }
         if column > 0 && !chain.is_empty() && column + chain.len() > COLUMNS {
-            (column, row) = (0, row + 1);
+            column = 0;
+            row += 1;
         }
         for part in chain {
             cells[part] = Some((column, row));
@@ -115,8 +121,11 @@ impl Drawing {
         let mut arrows = Vec::new();
         for (from, part) in sketch.parts.iter().enumerate() {
             for &to in &part.successors {
-                let ((left, top), (x, y)) = (corner(from), corner(to));
-                let (right, start, end) = (left + PART_WIDTH, top + AXIS, y + AXIS);
+                let (left, top) = corner(from);
+                let (x, y) = corner(to);
+                let right = left + PART_WIDTH;
+                let start = top + AXIS;
+                let end = y + AXIS;
                 arrows.push(if cells[to] == (cells[from].0 + 1, cells[from].1) {
                     format!("M{right} {start}H{x}")
                 } else {

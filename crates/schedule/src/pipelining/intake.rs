@@ -23,8 +23,9 @@ struct Exit {
 impl Intake {
     /// `None` unless each trip takes the same messages, before it does anything that shows outside.
     pub fn find(body: &Body, function: &Function, delays: &Delays, is_certain: impl Fn(Block) -> bool) -> Option<Self> {
-        let (mut this, mut channels, mut has_sent) =
-            (Intake { pops: Vec::new(), exits: Vec::new() }, BTreeSet::new(), false);
+        let mut this = Intake { pops: Vec::new(), exits: Vec::new() };
+        let mut channels = BTreeSet::new();
+        let mut has_sent = false;
         for &block in &body.blocks {
             for &value in &function[block].insts {
                 match function[value].op {
@@ -50,7 +51,9 @@ impl Intake {
             }
             let Terminator::Branch(condition, targets) = function[block].terminator else { continue };
             if let Some(side) = targets.iter().position(|target| !body.blocks.contains(target)) {
-                is_certain(block).then_some(())?;
+                if !is_certain(block) {
+                    return None;
+                }
                 this.exits.push(Exit { condition, leaves_if: side == 0, precedes_pops: this.pops.is_empty() });
             }
         }
@@ -80,18 +83,21 @@ impl Intake {
         function[header].insts.extend(insts);
         let span = function[messages[0]].span;
         let mut out = Builder::new(function, header, span);
-        let (no, yes) = (out.constant(1, 0), out.constant(1, 1));
+        let no = out.constant(1, 0);
+        let yes = out.constant(1, 1);
         let mut registers = Vec::new();
         let is_open = out.function.add_phi(header, 1, Some("open".into()));
         let ends_first = self.leaves(&mut out, true);
         let wants = unless(&mut out, is_open, ends_first);
-        let (mut has_all, mut held) = (wants, HashMap::new());
+        let mut has_all = wants;
+        let mut held = HashMap::new();
         for &(pop, is_held) in &self.pops {
             let Op::Pop(channel) = out.function[pop].op else { continue };
             let mut has = out.emit(Op::Poll(channel), &[], 1);
             if is_held {
                 let had = out.function.add_phi(header, 1, Some("held".into()));
-                let (comes, offered) = (unless(&mut out, has, had), has);
+                let comes = unless(&mut out, has, had);
+                let offered = has;
                 let takes = out.binary(BinOp::And, wants, comes);
                 has = out.binary(BinOp::Or, had, offered);
                 held.insert(pop, (had, takes));
@@ -108,11 +114,10 @@ impl Intake {
                     registers.push((had, no, unless(&mut out, has, has_all)));
                 }
                 (_, Some(&(had, _))) => {
-                    let (fresh, kept) = (
-                        out.emit(inst.op, &inst.args, inst.width),
-                        out.function.add_phi(header, inst.width, inst.name),
-                    );
-                    (out.function[value].op, out.function[value].args) = (Op::Select, [had, kept, fresh][..].into());
+                    let fresh = out.emit(inst.op, &inst.args, inst.width);
+                    let kept = out.function.add_phi(header, inst.width, inst.name);
+                    out.function[value].op = Op::Select;
+                    out.function[value].args = [had, kept, fresh][..].into();
                     registers.push((kept, out.function.undef(inst.width), value));
                 }
                 (_, None) => {}
@@ -120,12 +125,13 @@ impl Intake {
             out.function[header].insts.push(value);
         }
         out.function[header].insts.extend(later);
-        let (ends_later, stops) = (self.leaves(&mut out, false), out.binary(BinOp::And, is_open, ends_first));
+        let ends_later = self.leaves(&mut out, false);
+        let stops = out.binary(BinOp::And, is_open, ends_first);
         let is_last = out.binary(BinOp::And, has_all, ends_later);
         registers.push((is_open, yes, unless(&mut out, wants, is_last)));
-        registers
-            .into_iter()
-            .for_each(|(phi, first, next)| out.function.set_incoming(phi, [(preheader, first), (latch, next)]));
+        for (phi, first, next) in registers {
+            out.function.set_incoming(phi, [(preheader, first), (latch, next)]);
+        }
         out.binary(BinOp::Or, has_all, stops)
     }
 

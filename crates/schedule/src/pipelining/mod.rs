@@ -39,8 +39,10 @@ struct Body {
 /// The loops must be normal.
 pub fn pipeline_loops(task: &mut Task, delays: &Delays) {
     let cfg = Cfg::new(&task.function);
-    let (loops, dominators) = (Loops::new(&task.function, &cfg), Dominators::new(&cfg));
-    let (deadlines, mut plans) = (Deadlines::new(task, delays), Vec::new());
+    let loops = Loops::new(&task.function, &cfg);
+    let dominators = Dominators::new(&cfg);
+    let deadlines = Deadlines::new(task, delays);
+    let mut plans = Vec::new();
     for (id, data) in
         loops.loops.iter().filter(|(id, data)| data.blocks.iter().all(|&block| loops.innermost[block] == Some(*id)))
     {

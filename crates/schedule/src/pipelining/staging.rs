@@ -18,8 +18,8 @@ impl Body {
         let first_behind = stages.max(intake.is_some().into());
         let is_ahead = |value: Value| front.get(&value).is_some_and(|&(stage, _)| stage < first_behind);
         let phis = function.phis(self.header).to_vec();
-        let (rest, latch) =
-            (function.split_block(self.header, phis.len()), function.split_edge(self.latch, self.header));
+        let rest = function.split_block(self.header, phis.len());
+        let latch = function.split_edge(self.latch, self.header);
         let all = || self.insts.iter().map(|&(value, _)| value);
         let (invariant, ahead): (Vec<Value>, Vec<Value>) = all()
             .filter(|value| !self.varying.contains(value) || is_ahead(*value))
@@ -49,11 +49,13 @@ impl Body {
             function[block].terminator = Terminator::Branch(late(function, condition, stages), targets);
         }
         chain.registers.clear();
-        let (no, yes) = (function.constant(1, 0), function.constant(1, 1));
+        let no = function.constant(1, 0);
+        let yes = function.constant(1, 1);
         let begins = intake.map_or(yes, |intake| intake.poll(function, [self.preheader, self.header, latch]));
         for &phi in phis.iter().filter(|phi| front.contains_key(*phi)) {
-            let (first, next, span) =
-                (function.incoming_from(phi, self.preheader), function.incoming_from(phi, latch), function[phi].span);
+            let first = function.incoming_from(phi, self.preheader);
+            let next = function.incoming_from(phi, latch);
+            let span = function[phi].span;
             let next = Builder::new(function, self.header, span).select(begins, next, phi);
             function.set_incoming(phi, [(self.preheader, first), (latch, next)]);
         }
@@ -75,11 +77,10 @@ impl Chain {
     /// What `value` was one trip before.
     fn delay(&mut self, function: &mut Function, value: Value, first: Option<Value>) -> Value {
         *self.registers.entry(value).or_insert_with(|| {
-            let (width, span) = (function[value].width, function[value].span);
-            let (phi, first) = (
-                function.add_phi(self.header, width, function[value].name.clone()),
-                first.unwrap_or_else(|| function.undef(width)),
-            );
+            let width = function[value].width;
+            let span = function[value].span;
+            let phi = function.add_phi(self.header, width, function[value].name.clone());
+            let first = first.unwrap_or_else(|| function.undef(width));
             function[phi].span = span;
             function.set_incoming(phi, [(self.preheader, first), (self.latch, value)]);
             phi

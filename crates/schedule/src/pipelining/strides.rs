@@ -34,9 +34,11 @@ pub fn find(
     let inside: HashSet<Value> = insts.clone().chain(function.phis(header).iter().copied()).collect();
     let mut strides = HashMap::new();
     for &phi in function.phis(header) {
-        let (mut next, mut bits) = (function.incoming_from(phi, latch), function[phi].width);
+        let mut next = function.incoming_from(phi, latch);
+        let mut bits = function[phi].width;
         while let (Op::Binary(BinOp::And), &[sum, kept]) = (&function[next].op, &function[next].args[..]) {
-            (next, bits) = (sum, bits.min(task.bits[kept].known.ones.trailing_ones()));
+            next = sum;
+            bits = bits.min(task.bits[kept].known.ones.trailing_ones());
         }
         if function[next].op == Op::Binary(BinOp::Add) && function[next].args[0] == phi {
             strides.extend(function.as_constant(function[next].args[1]).map(|step| (phi, Stride { step, bits })));

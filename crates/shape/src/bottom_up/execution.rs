@@ -109,7 +109,9 @@ impl Executor<'_> {
                     return vec![path.fail(Failure::Beyond("the size of a block is not constant"))];
                 };
                 let node = path.formula.add(Origin::Allocated(size as u64));
-                path.formula.node_mut(node).tests.extend(zeroed.then_some((Test::Zeroed, true)));
+                if zeroed {
+                    path.formula.node_mut(node).tests.insert(Test::Zeroed, true);
+                }
                 Item::to(node)
             }
             Op::Fresh(local) | Op::Release(local) => {
@@ -172,7 +174,8 @@ impl Executor<'_> {
     }
 
     fn access(&self, path: Path, value: Value) -> Vec<Step> {
-        let (pointer, frees) = (self.function[value].args[0], self.function[value].op == Op::Free);
+        let pointer = self.function[value].args[0];
+        let frees = self.function[value].op == Op::Free;
         let mut steps = Vec::new();
         for path in self.resolve(path, pointer, frees.then_some(true)) {
             match self.item(&path.formula, pointer) {
@@ -197,8 +200,11 @@ impl Executor<'_> {
             Origin::Input { .. } if offset < 0 => return path.fail(Failure::Beyond("it frees what holds a node")),
             Origin::Allocated(_) if offset == 0 => path.formula.destroy(id),
             Origin::Input { is_block } if offset == 0 && (is_block || self.abduces) => {
-                (node.origin, node.is_freed) = (Origin::Input { is_block: true }, true);
-                node.fields.values_mut().for_each(|field| field.new = None);
+                node.origin = Origin::Input { is_block: true };
+                node.is_freed = true;
+                for field in node.fields.values_mut() {
+                    field.new = None;
+                }
             }
             _ => return path.fail(Failure::Fault(Flaw::InvalidFree)),
         }
@@ -206,7 +212,8 @@ impl Executor<'_> {
     }
 
     fn load_or_store(&self, mut path: Path, value: Value, id: NodeId, offset: i64) -> Step {
-        let (size, open) = (self.function.access_bytes(value), path.formula.fresh_open());
+        let size = self.function.access_bytes(value);
+        let open = path.formula.fresh_open();
         let stored = self.function[value].args.get(1).map(|&arg| self.item(&path.formula, arg));
         let is_constant = path.formula.variables.iter().any(|(name, item)| {
             let kind =
@@ -214,7 +221,8 @@ impl Executor<'_> {
             *item == Item::to(id) && matches!(kind, ObjectKind::Static(initializer) if initializer.constant)
         });
         let node = path.formula.node_mut(id);
-        let (start, end) = (i128::from(offset), i128::from(offset) + i128::from(size));
+        let start = i128::from(offset);
+        let end = i128::from(offset) + i128::from(size);
         let clashes = |(&at, field): (&i64, &Field)| {
             (at, field.size) != (offset, size)
                 && i128::from(at) < end
@@ -283,7 +291,9 @@ impl Executor<'_> {
             let known = known.or_else(|| test.and_then(|(id, test)| path.formula.nodes[&id].tests.get(&test).copied()));
             for outcome in [true, false].into_iter().filter(|&outcome| known != Some(!outcome)) {
                 let mut path = path.clone().giving(value, Item::Number(outcome.into()));
-                if let Some((id, test)) = test.filter(|_| self.abduces) {
+                if let Some((id, test)) = test
+                    && self.abduces
+                {
                     path.formula.node_mut(id).tests.insert(test, outcome);
                 }
                 steps.push(Ok(path));

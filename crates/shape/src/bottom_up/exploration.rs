@@ -37,7 +37,8 @@ struct Exploration<'a> {
 /// Each instruction on each path takes one of the `steps`.
 pub fn explore(executor: &Executor, flow: &Flow, start: Formula, steps: &mut usize) -> Outcomes {
     let function = executor.function;
-    let (most_nodes, mut formula) = (start.nodes.len() + MOST_NODES, start);
+    let most_nodes = start.nodes.len() + MOST_NODES;
+    let mut formula = start;
     for (index, &param) in function.params.iter().enumerate() {
         formula.variables.insert(Name::Value(param), formula.get(Name::Entry(index)));
     }
@@ -60,7 +61,9 @@ pub fn explore(executor: &Executor, flow: &Flow, start: Formula, steps: &mut usi
                 .filter_map(|step| step.map_err(|it| this.fail(it, function[inst].span)).ok())
                 .collect();
         }
-        paths.into_iter().for_each(|path| this.terminate(block, path));
+        for path in paths {
+            this.terminate(block, path);
+        }
         if this.outcomes.has_failed && !executor.abduces {
             break;
         }
@@ -91,7 +94,9 @@ impl Exploration<'_> {
             Terminator::Branch(condition, targets) => {
                 let bit = self.executor.item(&path.formula, condition);
                 let sides = [0, 1].into_iter().filter(|&side| bit != Item::Number(side as u128));
-                sides.for_each(|side| self.take_edge(block, targets[side], path.clone()));
+                for side in sides {
+                    self.take_edge(block, targets[side], path.clone());
+                }
             }
             Terminator::Return(ref results) => {
                 let result = results.first().map(|&result| (Name::Result, self.executor.item(&path.formula, result)));
@@ -123,7 +128,8 @@ impl Exploration<'_> {
     }
 
     fn take_edge(&mut self, from: Block, to: Block, mut path: Path) {
-        let (function, live) = (self.executor.function, &self.flow.liveness.live_in[to]);
+        let function = self.executor.function;
+        let live = &self.flow.liveness.live_in[to];
         let incoming = |(phi, arg)| (Name::Value(phi), self.executor.item(&path.formula, arg));
         let phis: Vec<(Name, Item)> = function.moves(from, to).map(incoming).collect();
         path.formula.variables.retain(|name, _| !matches!(name, Name::Value(it) if live.binary_search(it).is_err()));

@@ -93,7 +93,8 @@ pub struct Specification {
 
 /// The module with a new top that only calls `func`, and without the bodies that it cannot reach.
 fn isolate(module: &Module, func: Func) -> Module {
-    let (mut reached, mut pending) = (BTreeSet::new(), vec![func]);
+    let mut reached = BTreeSet::new();
+    let mut pending = vec![func];
     while let Some(next) = pending.pop() {
         if reached.insert(next) {
             pending.extend(module.callees(next));
@@ -115,14 +116,17 @@ fn isolate(module: &Module, func: Func) -> Module {
     let mut code = Builder::new(&mut top, entry, callee.span);
     let result = code.emit(Op::Call(func), &args, callee.results.first().copied().unwrap_or(0));
     code.terminate(Terminator::Return(callee.results.iter().map(|_| result).collect()));
-    let (objects, interface, sources) = (module.objects.clone(), module.interface.clone(), module.sources.clone());
+    let objects = module.objects.clone();
+    let interface = module.interface.clone();
+    let sources = module.sources.clone();
     Module { threads: ir::Threads::None, top: functions.push(top), functions, objects, interface, sources }
 }
 
 /// The summary of a function of a module as the frontend gives it.
 pub fn specify(module: &Module, func: Func) -> Specification {
     let isolated = isolate(module, func);
-    let (names, module) = (MemberNames::new(&isolated), optimize_faithfully(isolated));
+    let names = MemberNames::new(&isolated);
+    let module = optimize_faithfully(isolated);
     let function = &module.functions[module.top];
     let flow = Flow::new(function);
     let mut start = Formula::new((0..function.params.len()).map(|at| (Name::Entry(at), Item::Open(at))).collect());
@@ -157,7 +161,9 @@ fn infer(abducer: &Executor, flow: &Flow, start: Formula) -> Inferred {
     let mut footprints: Vec<(bool, Formula)> = abduced.returns.into_iter().map(footprint).collect();
     footprints.sort_by_key(|(is_special, formula)| (*is_special, formula.nodes.len()));
     let verifier = Executor { abduces: false, ..*abducer };
-    let (mut cases, mut gap, mut steps) = (Vec::new(), abduced.obstacle, VERIFICATION_STEPS);
+    let mut cases = Vec::new();
+    let mut gap = abduced.obstacle;
+    let mut steps = VERIFICATION_STEPS;
     let mut verdicts: BTreeMap<Formula, bool> = BTreeMap::new();
     for (is_special, exact) in footprints {
         let mut general = exact.clone();
@@ -168,7 +174,9 @@ fn infer(abducer: &Executor, flow: &Flow, start: Formula) -> Inferred {
                 let outcomes = explore(&verifier, flow, requires.clone(), &mut steps);
                 let case =
                     Case { requires: requires.clone(), ensures: outcomes.returns.into_keys().collect(), is_special };
-                cases.extend((!outcomes.has_failed).then_some(case));
+                if !outcomes.has_failed {
+                    cases.push(case);
+                }
                 !outcomes.has_failed
             })
         };

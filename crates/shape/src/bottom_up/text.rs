@@ -14,7 +14,9 @@ impl MemberNames {
         for function in module.functions.values() {
             for value in function.instructions().filter(|&value| matches!(function[value].op, Op::Load | Op::Store)) {
                 let place = (function.base_and_offset(function[value].args[0]).1, function.access_bytes(value));
-                function[value].name.iter().for_each(|name| _ = names.entry(place).or_default().insert(name.clone()));
+                if let Some(name) = &function[value].name {
+                    names.entry(place).or_default().insert(name.clone());
+                }
             }
         }
         MemberNames(names)

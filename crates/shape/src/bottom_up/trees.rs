@@ -31,9 +31,11 @@ pub struct Trees {
 
 impl Trees {
     pub fn new(specification: &Specification) -> Self {
-        let (module, types) = (&specification.module, Types::new(&specification.module));
+        let module = &specification.module;
+        let types = Types::new(&specification.module);
         let params: Vec<_> = module.functions[module.top].params.iter().map(|&it| types.of(module.top, it)).collect();
-        let (mut records, mut pending) = (BTreeMap::new(), params.iter().flatten().copied().collect::<Vec<_>>());
+        let mut records = BTreeMap::new();
+        let mut pending = params.iter().flatten().copied().collect::<Vec<_>>();
         while let Some(ty) = pending.pop() {
             records.entry(ty).or_insert_with(|| {
                 let record = types.record(ty);
@@ -45,7 +47,8 @@ impl Trees {
     }
 
     fn is_header(&self, ty: Type) -> bool {
-        let (mut below, mut pending) = (BTreeSet::new(), vec![ty]);
+        let mut below = BTreeSet::new();
+        let mut pending = vec![ty];
         while let Some(next) = pending.pop() {
             pending.extend(self.records[&next].links.values().filter(|&&link| below.insert(link)));
         }
@@ -62,7 +65,8 @@ impl Trees {
 
     /// The precondition as text.
     pub fn show(&self, specification: &Specification, level: NonNull) -> String {
-        let (mut spatial, mut pure) = (Vec::new(), Vec::new());
+        let mut spatial = Vec::new();
+        let mut pure = Vec::new();
         let member = |&offset: &i64| specification.names.at(offset, 8);
         for (index, ty) in self.params.iter().enumerate().filter_map(|(index, ty)| Some((index, (*ty)?))) {
             let name = specification.parameter(index);
@@ -72,7 +76,9 @@ impl Trees {
                 1 if !self.is_header(ty) => format!("list({name}; {})", links[0]),
                 _ => format!("tree({name}; {})", links.join(", ")),
             });
-            pure.extend((!self.may_be_null(ty, level)).then(|| format!("{name} != null")));
+            if !self.may_be_null(ty, level) {
+                pure.push(format!("{name} != null"));
+            }
             let full = links.iter().filter(|_| !self.links_may_be_null(ty, level));
             pure.extend(full.map(|link| format!("{name}->{link} != null")));
         }
@@ -92,7 +98,8 @@ impl Trees {
         for ((&ty, record), site) in self.records.iter().zip(sites) {
             let mut maker = Function::new("input".into(), Span::default());
             maker.results = vec![POINTER];
-            let (left, entry) = (height.map(|_| maker.add_param(32, None)), maker.entry);
+            let left = height.map(|_| maker.add_param(32, None));
+            let entry = maker.entry;
             let mut code = Builder::new(&mut maker, entry, Span::default());
             let size = code.constant(POINTER, record.size.into());
             let node = code.emit(Op::Malloc { site, zeroed: false }, &[size], POINTER);
@@ -136,7 +143,8 @@ fn make(code: &mut Builder, maker: Func, left: Option<Value>, may_be_null: bool)
     if !may_be_null {
         return code.emit(Op::Call(maker), &lower, POINTER);
     }
-    let (tree, null) = (code.function.add_variable(POINTER, None), code.constant(POINTER, 0));
+    let tree = code.function.add_variable(POINTER, None);
+    let null = code.constant(POINTER, 0);
     code.set(tree, null);
     let mut is_there = code.function.undef(1);
     if let Some(left) = left {

@@ -36,7 +36,9 @@ impl Types {
     pub fn new(module: &Module) -> Self {
         let mut this = Types::default();
         for (func, function) in &module.functions {
-            function.instructions().for_each(|value| this.learn(module, func, value));
+            for value in function.instructions() {
+                this.learn(module, func, value);
+            }
         }
         this
     }
@@ -65,9 +67,11 @@ impl Types {
     fn unite(&mut self, a: Type, b: Type) {
         let mut pending = vec![(a, b)];
         while let Some((a, b)) = pending.pop() {
-            let (a, b) = (self.find(a), self.find(b));
+            let a = self.find(a);
+            let b = self.find(b);
             if a != b {
-                let (kept, merged) = (a.min(b), a.max(b));
+                let kept = a.min(b);
+                let merged = a.max(b);
                 let merged =
                     std::mem::replace(&mut self.classes[merged], Class { parent: Some(kept), ..Class::default() });
                 let kept = &mut self.classes[kept];
@@ -124,7 +128,8 @@ impl Types {
 
     /// What lies before the pointer is left out, and so is an array after its first element.
     pub fn record(&self, class: Type) -> Record {
-        let (mut record, mut pending) = (Record::default(), vec![(0i64, vec![class])]);
+        let mut record = Record::default();
+        let mut pending = vec![(0i64, vec![class])];
         while let Some((offset, path)) = pending.pop() {
             let class = &self.classes[path[path.len() - 1]];
             record.size = record.size.max(offset as u64 + class.bytes);

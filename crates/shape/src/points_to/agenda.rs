@@ -29,17 +29,22 @@ impl Agenda {
     pub fn new(module: &Module) -> Self {
         let mut this = Agenda::default();
         for (func, function) in &module.functions {
-            let (uses, order) = (&mut this.uses[func], Cfg::new(function).order);
+            let uses = &mut this.uses[func];
+            let order = Cfg::new(function).order;
             for (position, &value) in order.iter().flat_map(|&block| &function[block].insts).enumerate() {
                 uses[value].position = position;
-                function[value].args.iter().for_each(|&arg| uses[arg].users.push(value));
+                for &arg in &function[value].args {
+                    uses[arg].users.push(value);
+                }
                 if let Op::Call(callee) = function[value].op {
                     this.calls[callee].push((func, position, value));
                 }
             }
             for &block in &order {
                 if let Terminator::Return(values) = &function[block].terminator {
-                    values.iter().for_each(|&value| uses[value].is_returned = true);
+                    for &value in values.iter() {
+                        uses[value].is_returned = true;
+                    }
                 }
             }
         }

@@ -53,7 +53,8 @@ fn congruence(function: &Function, value: Value, depth: u32) -> Offset {
         Op::ZExt if function[inst.args[0]].width == 1 => Offset::exact(0).join(Offset::exact(1)),
         Op::Binary(BinOp::And) => constant(inst.args[1]).filter(|&mask| mask >= 0).map_or(Offset::ANY, Offset::up_to),
         Op::ZExt | Op::SExt => {
-            let (narrow, bits) = (arg(0), function[inst.args[0]].width);
+            let narrow = arg(0);
+            let bits = function[inst.args[0]].width;
             // Narrower arithmetic may have wrapped, which keeps only the powers of two.
             if narrow.is_natural(bits) { narrow } else { narrow.modulo_power_of_two(bits) }
         }
@@ -105,7 +106,11 @@ impl PointsTo {
         let arg = |index: usize| self.of(func, inst.args[index]);
         let mut flowing = Targets::new();
         match inst.op {
-            Op::Phi(_) | Op::Select => inst.args.iter().for_each(|&arg| _ = unite(&mut flowing, self.of(func, arg))),
+            Op::Phi(_) | Op::Select => {
+                for &arg in &inst.args {
+                    unite(&mut flowing, self.of(func, arg));
+                }
+            }
             Op::Join | Op::Ticket if inst.args.len() > 1 => flowing = arg(1).clone(),
             Op::Offset if function.as_constant(inst.args[0]).is_none() => {
                 let mut bytes = congruence(function, inst.args[1], 0);
@@ -140,7 +145,8 @@ impl PointsTo {
                 }
             }
             Op::Store if !arg(1).is_empty() => {
-                let (stored, size) = (arg(1).clone(), u64::from(function[inst.args[1]].width / 8));
+                let stored = arg(1).clone();
+                let size = u64::from(function[inst.args[1]].width / 8);
                 for (object, offset) in arg(0).clone() {
                     if unite(self.contents[object].entry((offset, size)).or_default(), &stored) {
                         agenda.content_grew(object);

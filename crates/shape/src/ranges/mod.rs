@@ -102,7 +102,8 @@ impl Ranges {
 
     /// With no summary of any byte. Those will need the integers that addresses come from.
     fn of_integers(program: &Program, budget: usize, with_addresses: bool) -> Option<Self> {
-        let (calls, module) = (&program.calls, &program.module);
+        let calls = &program.calls;
+        let module = &program.module;
         logic::take_work();
         let (summaries, carried, invariants) = Default::default();
         let mut this = Ranges {
@@ -116,7 +117,9 @@ impl Ranges {
         let callers_first = || calls.components.iter().rev().flatten().copied();
         for func in callers_first() {
             if calls.recursive[func] || this.is_recursions[func] {
-                module.callees(func).chain([func]).for_each(|reached| this.is_recursions[reached] = true);
+                for reached in module.callees(func).chain([func]) {
+                    this.is_recursions[reached] = true;
+                }
             }
         }
         let matters = |&func: &Func| module.callees(func).chain([func]).any(|func| this.is_recursions[func]);
@@ -131,17 +134,20 @@ impl Ranges {
         let mut grew = false;
         for &func in funcs {
             let mut found = BTreeMap::new();
-            find(self, func)?.into_iter().for_each(|(key, more)| _ = grow(&mut found, key, more, Some(key.1), false));
-            found
-                .into_iter()
-                .for_each(|(key, more)| grew |= grow(&mut self.summaries, key, more.polyhedron, Some(key.1), true));
+            for (key, more) in find(self, func)? {
+                grow(&mut found, key, more, Some(key.1), false);
+            }
+            for (key, more) in found {
+                grew |= grow(&mut self.summaries, key, more.polyhedron, Some(key.1), true);
+            }
         }
         Some(grew)
     }
 
     /// The live values that addresses, arguments and results come from, or are compared with.
     fn find_carried(&self, program: &Program, func: Func) -> SecondaryMap<Block, Vec<Value>> {
-        let (function, flow) = (&program.module.functions[func], &program.flows[func]);
+        let function = &program.module.functions[func];
+        let flow = &program.flows[func];
         let is_own = self.is_recursions[func];
         let roots = function.instructions().flat_map(|inst| match function[inst].op {
             Op::Load | Op::Store if is_own && self.with_addresses => &function[inst].args[..1],
@@ -150,7 +156,8 @@ impl Ranges {
         });
         let returns = function.blocks.values().filter(|block| matches!(block.terminator, Terminator::Return(_)));
         let results = returns.filter(|_| is_own).flat_map(|block| block.terminator.args());
-        let (mut pending, mut needed): (Vec<Value>, _) = (roots.chain(results).copied().collect(), BTreeSet::new());
+        let mut pending: Vec<Value> = roots.chain(results).copied().collect();
+        let mut needed = BTreeSet::new();
         while !pending.is_empty() {
             while let Some(value) = pending.pop() {
                 let inst = &function[value];
@@ -191,9 +198,14 @@ impl Ranges {
         mut byte: Option<(Linear, Aspect)>,
         is_cut: impl Fn(Block, Block) -> bool,
     ) -> Option<Invariants> {
-        let (function, flow, carried) = (&program.module.functions[func], &program.flows[func], &self.carried[&func]);
-        let (mut invariants, mut pending) = (Invariants::new(), BTreeSet::new());
-        let (mut block, mut here, aspect) = (start, first, byte.as_ref().map(|&(_, aspect)| aspect));
+        let function = &program.module.functions[func];
+        let flow = &program.flows[func];
+        let carried = &self.carried[&func];
+        let mut invariants = Invariants::new();
+        let mut pending = BTreeSet::new();
+        let mut block = start;
+        let mut here = first;
+        let aspect = byte.as_ref().map(|&(_, aspect)| aspect);
         loop {
             here.pass_checks(block, None);
             for &next in function.successors(block).iter().filter(|&&next| !is_cut(block, next)) {
@@ -287,12 +299,14 @@ impl Ranges {
     }
 
     fn relate_bytes(&self, program: &Program, func: Func) -> Option<Found> {
-        let (function, mut found) = (&program.module.functions[func], Vec::new());
+        let function = &program.module.functions[func];
+        let mut found = Vec::new();
         for (&block, at) in self.invariants.get(&func).into_iter().flatten() {
             for &inst in &function[block].insts {
                 for aspect in self.aspects(program, func, inst) {
                     let mut numbers = self.numbers(program, func, block, at)?;
-                    let (mut related, byte) = (numbers.all(&function.params), numbers.polyhedron.add_dimension());
+                    let mut related = numbers.all(&function.params);
+                    let byte = numbers.polyhedron.add_dimension();
                     assume_touched(&mut numbers, function, (block, inst, aspect), &byte);
                     related.push(byte);
                     found.push(((func, aspect), numbers.polyhedron.image(&related)));
@@ -319,13 +333,16 @@ impl Ranges {
 
     /// Carries a byte that the first touches to the second.
     fn may_meet(&self, program: &Program, func: Func, [first, second]: [(Block, Value, Aspect); 2]) -> Option<bool> {
-        let (function, loops) = (&program.module.functions[func], &program.flows[func].loops);
+        let function = &program.module.functions[func];
+        let loops = &program.flows[func].loops;
         let mut numbers = self.numbers(program, func, first.0, self.invariants.get(&func)?.get(&first.0)?)?;
         let mut byte = numbers.polyhedron.add_dimension();
         assume_touched(&mut numbers, function, first, &byte);
         if second.0 != first.0 {
             // A loop around only one of them would run it many times.
-            (loops.innermost[first.0] == loops.innermost[second.0]).then_some(())?;
+            if loops.innermost[first.0] != loops.innermost[second.0] {
+                return None;
+            }
             let repeats = |from, to| loops.repeated_by(from, to).is_some_and(|id| loops.contains(id, first.0));
             let invariants = self.explore(program, (func, first.0), numbers, Some((byte, first.2)), repeats)?;
             let Some(at) = invariants.get(&second.0) else { return Some(false) };

@@ -98,7 +98,8 @@ impl<'a> Numbers<'a> {
             }
             (Op::Trunc, &[wide]) => self.within(wide, depth),
             (&Op::Binary(op), &[a, b]) => {
-                let (a, constant) = (self.within(a, depth), self.function.as_constant(b));
+                let a = self.within(a, depth);
+                let constant = self.function.as_constant(b);
                 match (op, constant.map(|bits| signed(bits, inst.width))) {
                     (BinOp::Add, _) => a + &self.within(b, depth),
                     (BinOp::Sub, _) => a - &self.within(b, depth),
@@ -199,11 +200,13 @@ impl<'a> Numbers<'a> {
 
     fn either(&mut self, condition: Value, sides: [Value; 2], depth: u32) -> Linear {
         let [yes, no] = sides.map(|side| self.within(side, depth));
-        let (facts, chosen) =
-            ([true, false].map(|holds| self.facts(condition, holds, depth)), self.polyhedron.add_dimension());
+        let facts = [true, false].map(|holds| self.facts(condition, holds, depth));
+        let chosen = self.polyhedron.add_dimension();
         let [first, second] = [(yes, &facts[0]), (no, &facts[1])].map(|(side, facts)| {
             let mut case = self.polyhedron.clone();
-            facts.iter().for_each(|fact| case.assume_non_negative(fact));
+            for fact in facts.iter() {
+                case.assume_non_negative(fact);
+            }
             case.assume_zero(&(side - &chosen));
             case
         });
@@ -216,7 +219,9 @@ impl<'a> Numbers<'a> {
     }
 
     pub fn assume(&mut self, condition: Value, holds: bool) {
-        self.facts(condition, holds, DEPTH).iter().for_each(|fact| self.polyhedron.assume_non_negative(fact));
+        for fact in self.facts(condition, holds, DEPTH).iter() {
+            self.polyhedron.assume_non_negative(fact);
+        }
     }
 
     /// Assumes that the checks of `block` have passed: those before `end`, or with no `end`, all.
@@ -251,7 +256,8 @@ impl<'a> Numbers<'a> {
         if are_pointers && (may_mislead || !self.share_block(a, b)) || self.function[a].width > 64 {
             return Vec::new();
         }
-        let (left, right) = (self.within(a, depth - 1), self.within(b, depth - 1));
+        let left = self.within(a, depth - 1);
+        let right = self.within(b, depth - 1);
         let gap = right.clone() - &left;
         let least = gap.clone() + -i128::from(matches!(cmp, Cmp::SLt | Cmp::ULt));
         match cmp {

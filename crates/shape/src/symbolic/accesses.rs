@@ -63,7 +63,9 @@ impl Analyzer<'_> {
                 for heap in heaps {
                     let mut state = State { heap, trips: trips.clone() };
                     // Folding joins the cell that a walk has climbed to with those it came from, so mark it now.
-                    if let Some(parent) = state.heap.get(Variable::Value(at.inst)).symbol().filter(|_| climbs) {
+                    if let Some(parent) = state.heap.get(Variable::Value(at.inst)).symbol()
+                        && climbs
+                    {
                         self.mark(&mut state, at, parent);
                     }
                     states.push(state);
@@ -76,7 +78,10 @@ impl Analyzer<'_> {
     /// What a load yields, if it reads the tag of a cell.
     fn tag(&self, heap: &Heap, at: At, cell: Symbol, position: &Position) -> Option<Term> {
         let inst = &self.program.module.functions[at.func][at.inst];
-        let site = self.kinds.members[heap.heap[&cell].kind].first().filter(|_| inst.op == Op::Load)?;
+        let site = self.kinds.members[heap.heap[&cell].kind].first()?;
+        if inst.op != Op::Load {
+            return None;
+        }
         let bits = self.kinds.tags.get(site)?.get(&(position.fixed()?, u64::from(inst.width / 8)))?;
         Some(Term::Integer(Linear::constant(integers::reading(*bits, inst.width))))
     }
@@ -87,7 +92,8 @@ impl Analyzer<'_> {
 
     /// Records what the labels on the cell tell, and adds the instruction's own.
     fn touch(&mut self, state: &mut State, at: At, cell: Symbol) {
-        let (kind, labels) = (state.heap.heap[&cell].kind, &state.heap.heap[&cell].labels);
+        let kind = state.heap.heap[&cell].kind;
+        let labels = &state.heap.heap[&cell].labels;
         self.record_access(labels, at);
         let origins = born_at(labels).filter(|&object| self.kinds.of[object] == Some(kind));
         self.findings.accessed.entry((at.func, at.inst)).or_default().extend(origins);
@@ -96,7 +102,8 @@ impl Analyzer<'_> {
 
     /// Labels the cell. The trips advance that have not reached it with this instruction, and did not allocate it.
     fn mark(&self, state: &mut State, at: At, cell: Symbol) {
-        let (kind, labels) = (state.heap.heap[&cell].kind, &state.heap.heap[&cell].labels);
+        let kind = state.heap.heap[&cell].kind;
+        let labels = &state.heap.heap[&cell].labels;
         let function = &self.program.module.functions[at.func];
         let spoils = |inst: Value| match function[inst].op {
             Op::Call(callee) => self.callees[callee].sites.iter().any(|&site| self.kinds.of[site] == Some(kind)),
@@ -108,7 +115,9 @@ impl Analyzer<'_> {
         let spoiled = labels.iter().filter_map(level).max().unwrap_or(0);
         // A local is a new cell in each activation, and in each trip that declares it.
         if self.kinds.schema[kind].role != Role::Variable {
-            state.trips.iter_mut().skip(spoiled).for_each(|trip| trip.advanced = true);
+            for trip in state.trips.iter_mut().skip(spoiled) {
+                trip.advanced = true;
+            }
         }
         let label = self.label(at);
         state.heap.heap.entry(cell).and_modify(|cell| cell.labels.add(label));
@@ -213,7 +222,8 @@ impl Analyzer<'_> {
             }
             (Place::Data(near), stored) => {
                 // Wider stores of zero clear a field, and no store of zero changes a link that is null.
-                let (start, size) = (self.pointer(&heap, at.func, pointer), function.access_bytes(at.inst) as i64);
+                let start = self.pointer(&heap, at.func, pointer);
+                let size = function.access_bytes(at.inst) as i64;
                 for index in near {
                     let field = self.kinds.layouts[kind].fields[index];
                     let covers = |at| at <= field.offset && field.offset + field.size as i64 <= at + size;

@@ -254,6 +254,7 @@ fn attempt(program: &Program, scope: &Scope, lifetimes: &Lifetimes, budget: &mut
         if !repeats || steps_left == 0 && outcome.is_err() {
             return outcome.map(|()| Shapes { kinds, findings, summaries, relevant });
         }
-        (steps, known) = (steps_left, mutexes);
+        steps = steps_left;
+        known = mutexes;
     }
 }

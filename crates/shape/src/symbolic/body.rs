@@ -30,8 +30,11 @@ impl Analyzer<'_> {
     /// The states in which `func` returns. They keep only the variables that outlive it.
     pub(super) fn run_body(&mut self, func: Func, mut entry: State) -> Outcome<Vec<State>> {
         let program = self.program;
-        let (function, flow) = (&program.module.functions[func], &program.flows[func]);
-        function.locals.iter().for_each(|&local| self.renew(&mut entry.heap, local, true));
+        let function = &program.module.functions[func];
+        let flow = &program.flows[func];
+        for &local in &function.locals {
+            self.renew(&mut entry.heap, local, true);
+        }
         let mut work = Worklist::default();
         work.passing.insert(0, vec![entry]);
         work.ready.insert((Reverse(0), 0));
@@ -84,7 +87,8 @@ impl Analyzer<'_> {
     /// Runs the terminator of `block`. Returns the state if it ends the call.
     fn terminate(&mut self, func: Func, block: Block, state: State, work: &mut Worklist) -> Outcome<Option<State>> {
         let module = &self.program.module;
-        let (function, span) = (&module.functions[func], module.functions[func][block].span);
+        let function = &module.functions[func];
+        let span = module.functions[func][block].span;
         match &function[block].terminator {
             &Terminator::Jump(next) => self.take_edge(func, block, next, state, work)?,
             &Terminator::Branch(condition, targets) => match flag(&state.heap, function, condition) {
@@ -120,7 +124,9 @@ impl Analyzer<'_> {
     fn leave(&self, func: Func, result: Option<Value>, mut state: State, span: Span) -> Outcome<State> {
         let function = &self.program.module.functions[func];
         self.check_return(&state.heap, span)?;
-        if let Some(result) = result.filter(|_| func != self.program.module.top) {
+        if let Some(result) = result
+            && func != self.program.module.top
+        {
             let term = match function[result].width {
                 _ if self.result_is_followed[func] => {
                     Term::Integer(integers::expression_or_any(&mut state.heap, function, result))
@@ -131,12 +137,16 @@ impl Analyzer<'_> {
             };
             state.heap.set(Variable::Result, term);
         }
-        function.locals.iter().for_each(|&local| self.renew(&mut state.heap, local, false));
+        for &local in &function.locals {
+            self.renew(&mut state.heap, local, false);
+        }
         self.find_back_links(&state.heap)?;
         state.heap.stack.retain(|name, _| !matches!(name, Name::Var(Variable::Value(_))));
         for part in state.heap.heap.values_mut() {
             let touches = part.labels.extract_if(.., |label| matches!(label, Label::Touched { .. })).count();
-            part.labels.extend((touches > 0 && func != self.program.module.top).then_some(Label::Used));
+            if touches > 0 && func != self.program.module.top {
+                part.labels.insert(Label::Used);
+            }
         }
         self.fold(&mut state.heap, span)?;
         Ok(state)
@@ -144,7 +154,8 @@ impl Analyzer<'_> {
 
     fn take_edge(&mut self, func: Func, from: Block, to: Block, mut state: State, work: &mut Worklist) -> Outcome<()> {
         let program = self.program;
-        let (function, flow) = (&program.module.functions[func], &program.flows[func]);
+        let function = &program.module.functions[func];
+        let flow = &program.flows[func];
         let copy = |(phi, arg)| (phi, self.copied(&mut state.heap, (func, arg), (func, phi)));
         let moves: Vec<(Value, Term)> = function.moves(from, to).map(copy).collect();
         let live = &flow.liveness.live_in[to];
@@ -176,7 +187,8 @@ impl Analyzer<'_> {
         }
         state.trips.resize(flow.loops.depth(to), Trip::new(self.kinds.members.len()));
 
-        let (position, headed) = (flow.cfg.position(to), flow.loops.headed_by(to));
+        let position = flow.cfg.position(to);
+        let headed = flow.loops.headed_by(to);
         // A header waits for the rest of its loop, so that one round of its body's states is joined at once.
         let turn = (Reverse(flow.loops.depth(to) * 2 - usize::from(headed.is_some())), position);
         if let Some(id) = headed {
@@ -224,7 +236,9 @@ impl Analyzer<'_> {
         self.fold(&mut state.heap, program.module.functions[func][program.flows[func].loops[id].header].span)?;
         if is_top {
             self.findings.live_at.entry(Some(id)).or_default().extend(super::origins(&state.heap));
-            self.released[id].iter().for_each(|&kind| state.heap.reclaim(&self.kinds.schema, kind));
+            for &kind in self.released[id].iter() {
+                state.heap.reclaim(&self.kinds.schema, kind);
+            }
         }
         Ok(())
     }

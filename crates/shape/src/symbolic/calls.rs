@@ -118,7 +118,9 @@ impl Callee {
                     }
                 }
             }
-            component.iter().for_each(|&func| all[func] = callee.clone());
+            for &func in component.iter() {
+                all[func] = callee.clone();
+            }
         }
         all
     }
@@ -148,11 +150,14 @@ impl Analyzer<'_> {
             heap.forget_second_owners(&self.kinds.schema, &footprint);
         }
         let present: BTreeSet<Object> = super::origins(&heap).collect();
-        (&present & &self.callees[callee].sites).into_iter().for_each(|site| self.note_mixing(&heap, site));
+        for site in &present & &self.callees[callee].sites {
+            self.note_mixing(&heap, site);
+        }
 
         self.charge(&heap, span)?;
         let (precondition, frame) = heap.split(&self.kinds.schema, arguments, &footprint);
-        let (mut anonymous, mut given) = (precondition.clone(), Vec::new());
+        let mut anonymous = precondition.clone();
+        let mut given = Vec::new();
         for labels in anonymous.labels_mut() {
             given.push(labels.extract_if(.., |label| !matches!(label, Label::Born(_))).collect());
             labels.insert(Label::Given(given.len() - 1));
@@ -170,9 +175,11 @@ impl Analyzer<'_> {
         callee: Func,
         arguments: BTreeMap<Variable, Term>,
     ) -> Outcome<Vec<State>> {
-        let (program, schema) = (self.program, &self.kinds.schema);
+        let program = self.program;
+        let schema = &self.kinds.schema;
         let function = &program.module.functions[at.func];
-        let (recurs, span) = (program.calls.recurs(at.func, callee), function[at.inst].span);
+        let recurs = program.calls.recurs(at.func, callee);
+        let span = function[at.inst].span;
         let kinds = (0..schema.kinds.len()).filter(|&kind| schema[kind].is_allocated() && !state.trips.is_empty());
         let before: Vec<_> = kinds.map(|kind| (kind, state.heap.count(kind, |_| true))).collect();
         let held = self.held_guards(&state.heap, None);
@@ -206,7 +213,9 @@ impl Analyzer<'_> {
         for postcondition in self.summaries[summary].postconditions.0.values() {
             let receives = |variable| (variable == Variable::Result).then_some(Variable::Value(at.inst));
             let Some(mut heap) = frame.restore(&postcondition.formula, receives, relabel) else { continue };
-            self.callees[callee].frees.iter().for_each(|&kind| heap.drop_cross_links(kind));
+            for &kind in &self.callees[callee].frees {
+                heap.drop_cross_links(kind);
+            }
             if self.counters.followed[at.func][at.inst] {
                 let result = integers::expression_or_any(&mut heap, function, at.inst);
                 heap.set(Variable::Value(at.inst), Term::Integer(result));
@@ -229,7 +238,8 @@ impl Analyzer<'_> {
 
     /// The conjuncts that the callee can reach. A cross link may lead to any that has a cell of its kind.
     fn footprint(&self, heap: &mut Heap, callee: Func, arguments: &BTreeMap<Variable, Term>) -> Vec<Symbol> {
-        let (schema, &Callee { climbs, crosses, .. }) = (&self.kinds.schema, &self.callees[callee]);
+        let schema = &self.kinds.schema;
+        let &Callee { climbs, crosses, .. } = &self.callees[callee];
         heap.weaken_cross_links(schema);
         let mut roots: Vec<Symbol> = arguments.values().filter_map(Term::symbol).collect();
         if crosses {
@@ -306,12 +316,14 @@ impl Analyzer<'_> {
             known.absorb(&precondition, (recurs || *runs >= EXACT_RUNS).then_some(&thresholds))
         };
         // What was extrapolated from fewer cases says little about how the new ones behave.
-        for &member in self.by_component[&component].iter().filter(|_| grew) {
-            let summary = &mut self.summaries[member];
-            let results = summary.readings.values_mut().chain([&mut summary.postconditions]);
-            results.flat_map(|results| results.0.values_mut()).for_each(Disjunct::regain_patience);
-            if !recurs {
-                summary.precondition.regain_patience();
+        if grew {
+            for &member in self.by_component[&component].iter() {
+                let summary = &mut self.summaries[member];
+                let results = summary.readings.values_mut().chain([&mut summary.postconditions]);
+                results.flat_map(|results| results.0.values_mut()).for_each(Disjunct::regain_patience);
+                if !recurs {
+                    summary.precondition.regain_patience();
+                }
             }
         }
         if recurs {
@@ -334,8 +346,10 @@ impl Analyzer<'_> {
         summary.precondition.settle();
         summary.runs += 1;
         let used = summary.accessed.len() + summary.needs.len();
-        let (func, heap) = (summary.func, summary.precondition.formula.enter());
-        let (recursive, span) = (self.program.calls.recursive[func], self.program.module.functions[func].span);
+        let func = summary.func;
+        let heap = summary.precondition.formula.enter();
+        let recursive = self.program.calls.recursive[func];
+        let span = self.program.module.functions[func].span;
         self.running.push((index, Readings::new()));
         if recursive {
             self.observe(Gauge::Frames(self.program.calls.component_of[func]), &heap, Linear::default(), span)?;
@@ -356,8 +370,10 @@ impl Analyzer<'_> {
         for (gauge, round) in readings {
             grew |= summary.readings.entry(gauge).or_default().extend(round, thresholds.filter(|_| !results_grew));
         }
-        for user in summary.users.clone().into_iter().filter(|_| grew) {
-            self.summaries[user].precondition.pending = true;
+        if grew {
+            for user in summary.users.clone() {
+                self.summaries[user].precondition.pending = true;
+            }
         }
         Ok(())
     }

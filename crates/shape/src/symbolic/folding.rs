@@ -137,7 +137,8 @@ impl Analyzer<'_> {
     fn find_cross_links(&self, heap: &Heap) -> Outcome<()> {
         let schema = &self.kinds.schema;
         let nodes = heap.heap.values().filter(|part| schema[part.kind].role == Role::Node);
-        let (mut reached, mut shared) = (BTreeSet::new(), BTreeSet::new());
+        let mut reached = BTreeSet::new();
+        let mut shared = BTreeSet::new();
         for target in nodes.flat_map(|part| part.successors(schema)).filter(|&target| !reached.insert(target)) {
             let kind = heap.heap[&target].kind;
             if schema[kind].role == Role::Node

@@ -183,11 +183,14 @@ impl Analyzer<'_> {
         let function = &self.program.module.functions[at.func];
         let sides = [0, 1].map(|side| function[at.inst].args[side]);
         let pointers = sides.map(|side| self.pointer(&state.heap, at.func, side));
-        let (mut cmp, mut numbers) = (cmp, sides.map(|side| integers::expression(&state.heap, function, side)));
+        let mut cmp = cmp;
+        let mut numbers = sides.map(|side| integers::expression(&state.heap, function, side));
         let is_identity = matches!(cmp, Cmp::Eq | Cmp::Ne) && function[sides[0]].width == ir::POINTER;
         let is_lost =
             |&side: &usize| is_identity && pointers[side] == Term::Unknown && self.is_pointer(at.func, sides[side]);
-        if let Some(side) = (0..2).find(is_lost).filter(|_| self.scope.proves_safety()) {
+        if let Some(side) = (0..2).find(is_lost)
+            && self.scope.proves_safety()
+        {
             return self.obstacle(at, sides[side], "a pointer that is compared may be uninitialised or dangling");
         }
         if let [Term::Pointer(a, _), Term::Pointer(b, _)] = pointers

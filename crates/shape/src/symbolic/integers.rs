@@ -118,7 +118,8 @@ pub fn evaluate(heap: &mut Heap, function: &Function, value: Value) -> Linear {
         return exact;
     }
     let (low, high) = interval(function, value, &|value| known(heap, function, value));
-    let (dividend, divisor) = (natural.then(|| arg(0)).flatten(), inst.args.get(1).and_then(|_| arg(1)));
+    let dividend = natural.then(|| arg(0)).flatten();
+    let divisor = inst.args.get(1).and_then(|_| arg(1));
     let result = any_between(heap, if low < range(inst.width).0 { range(inst.width) } else { (low, high) });
     let is_positive = |number: &Linear| heap.numbers.lower_bound(number).is_some_and(|least| least > 0);
     let quotient = |by: i128| {
@@ -135,7 +136,9 @@ pub fn evaluate(heap: &mut Heap, function: &Function, value: Value) -> Linear {
         },
         _ => Vec::new(),
     };
-    relations.iter().for_each(|relation| heap.numbers.assume_non_negative(relation));
+    for relation in relations.iter() {
+        heap.numbers.assume_non_negative(relation);
+    }
     result
 }
 
@@ -178,10 +181,12 @@ pub fn assume_flag(heap: &mut Heap, function: &Function, value: Value, bit: bool
 
 /// The parts of `heap` in which `a cmp b` holds.
 pub fn assume(heap: &Heap, cmp: Cmp, width: u32, a: &Linear, b: &Linear) -> Vec<Heap> {
-    let (above, below) = (b.clone() - a, a.clone() - b);
+    let above = b.clone() - a;
+    let below = a.clone() - b;
     let ordered = above.clone() + -i128::from(matches!(cmp, Cmp::ULt | Cmp::SLt));
     let middle = if width == BYTE { 128 } else { 0 };
-    let (upper, lower) = (|side: &Linear| side.clone() + -middle, |side: &Linear| -side + (middle - 1));
+    let upper = |side: &Linear| side.clone() + -middle;
+    let lower = |side: &Linear| -side + (middle - 1);
     let cases: Vec<Vec<Linear>> = match cmp {
         Cmp::Eq => vec![vec![above, below]],
         Cmp::Ne => vec![vec![above + -1], vec![below + -1]],

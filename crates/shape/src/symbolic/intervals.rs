@@ -34,7 +34,8 @@ fn from_operands(
         return None;
     }
     let arg = |index: usize| {
-        let (value, whole) = (inst.args[index], signed_range(function[inst.args[index]].width));
+        let value = inst.args[index];
+        let whole = signed_range(function[inst.args[index]].width);
         let found = from_operands(function, value, known, depth + 1);
         let (low, high) = found.filter(|&(low, high)| whole.0 <= low && high <= whole.1).unwrap_or(whole);
         let (least, most) = known(value);
@@ -51,7 +52,8 @@ fn from_operands(
         Op::Binary(op) => op,
         _ => return None,
     };
-    let (a, b) = (arg(0), arg(1));
+    let a = arg(0);
+    let b = arg(1);
     let shift = (b.0 == b.1 && (0..inst.width.into()).contains(&b.0)).then_some(b.0);
     Some(match op {
         BinOp::Add => (a.0 + b.0, a.1 + b.1),

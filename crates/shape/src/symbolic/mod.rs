@@ -150,7 +150,8 @@ impl<'a> Analyzer<'a> {
         mutexes: Mutexes,
         steps: usize,
     ) -> Self {
-        let (mut result_is_followed, mut copied_offsets) = (SecondaryMap::new(), BTreeSet::new());
+        let mut result_is_followed = SecondaryMap::new();
+        let mut copied_offsets = BTreeSet::new();
         let mut relevant = Relevance::new(program, |object| kinds.gauged(object).is_some()).functions;
         for (func, function) in &program.module.functions {
             relevant[func] |= scope.strict;
@@ -200,7 +201,8 @@ impl<'a> Analyzer<'a> {
     }
 
     fn thresholds(&self, func: Func) -> impl Fn(Dimension<Variable>) -> Vec<i128> + use<'a> {
-        let (counters, kinds) = (self.counters, self.kinds);
+        let counters = self.counters;
+        let kinds = self.kinds;
         move |dimension| match dimension {
             Dimension::Named(Name::Var(Variable::Value(value))) => {
                 counters.thresholds(Some(Holder::Value(func, value)))
@@ -257,8 +259,8 @@ impl<'a> Analyzer<'a> {
         if !self.scope.strict {
             self.check_exits()?;
         }
-        let (released, thresholds) =
-            (self.kinds_within(|site| self.lifetimes.is_dead(site, None)), self.thresholds(top));
+        let released = self.kinds_within(|site| self.lifetimes.is_dead(site, None));
+        let thresholds = self.thresholds(top);
         let mut between_calls = Disjunction::default();
         between_calls.add(Disjunct::new(self.loaded().canonical(), Vec::new()), None);
         while let entries = between_calls.take_pending()
@@ -273,11 +275,16 @@ impl<'a> Analyzer<'a> {
                     }
                     entry.heap.set(Variable::Value(param), Term::Integer(any));
                 }
-                for State { mut heap, .. } in self.run_body(top, entry)?.into_iter().filter(|_| repeats) {
-                    self.charge(&heap, function.span)?;
-                    heap.stack.retain(|name, _| !matches!(name, Name::Var(Variable::Input(_))));
-                    released.iter().for_each(|&kind| heap.reclaim(&self.kinds.schema, kind));
-                    between_calls.add(Disjunct::new(heap.canonical(), Vec::new()), Some(&thresholds));
+                let exits = self.run_body(top, entry)?;
+                if repeats {
+                    for State { mut heap, .. } in exits {
+                        self.charge(&heap, function.span)?;
+                        heap.stack.retain(|name, _| !matches!(name, Name::Var(Variable::Input(_))));
+                        for &kind in released.iter() {
+                            heap.reclaim(&self.kinds.schema, kind);
+                        }
+                        between_calls.add(Disjunct::new(heap.canonical(), Vec::new()), Some(&thresholds));
+                    }
                 }
             }
         }

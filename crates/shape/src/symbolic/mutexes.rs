@@ -36,19 +36,24 @@ impl Analyzer<'_> {
     pub(super) fn needs_another_run(&mut self, has_failed: bool) -> bool {
         // A thread may fail for want of a field, before it shows that it contends for that.
         if has_failed && !self.mutexes.has_new_fields && !self.mutexes.has_new_deposits {
-            self.mutexes.stores.clone().into_iter().for_each(|store| _ = self.guard(store));
+            for store in self.mutexes.stores.clone() {
+                _ = self.guard(store);
+            }
         }
         let Mutexes { all, has_new_fields, has_new_deposits, .. } = &mut self.mutexes;
         for mutex in all {
             mutex.invariant.0.retain(|_, _| !*has_new_fields);
-            mutex.invariant.0.values_mut().for_each(|disjunct| _ = disjunct.settle());
+            for disjunct in mutex.invariant.0.values_mut() {
+                disjunct.settle();
+            }
         }
         std::mem::take(has_new_fields) | std::mem::take(has_new_deposits)
     }
 
     /// The object of a kind that never has two cells.
     fn sole_object(&self, kind: Kind) -> Option<Object> {
-        let (module, &object) = (&self.program.module, self.kinds.members[kind].first()?);
+        let module = &self.program.module;
+        let &object = self.kinds.members[kind].first()?;
         let is_sole = match module.objects[object].kind {
             ObjectKind::Static(_) => true,
             _ => {
@@ -125,7 +130,8 @@ impl Analyzer<'_> {
     }
 
     fn deposit(&mut self, heap: &mut Heap, index: usize, keepers: &[Keeper<Variable>], at: At) -> Outcome<()> {
-        let (schema, span) = (&self.kinds.schema, self.program.module.functions[at.func][at.inst].span);
+        let schema = &self.kinds.schema;
+        let span = self.program.module.functions[at.func][at.inst].span;
         let mut resource = heap.deposit(schema, keepers);
         for (symbol, part) in &mut resource.heap {
             // A mutex in a resource would change its owner unseen, and a link out of one may come to dangle.
@@ -201,14 +207,17 @@ impl Analyzer<'_> {
         }
         let (index, cell) = self.find_mutex(&state.heap, at)?;
         let keepers = self.keepers(&state.heap, index, cell, at)?;
-        let (locked, withdrawn) = (Variable::Locked(index), Variable::Withdrawn(index));
+        let locked = Variable::Locked(index);
+        let withdrawn = Variable::Withdrawn(index);
         if inst.op == Op::Unlock {
             if state.heap.get(locked).symbol() != Some(cell) {
                 return self.refuse(at, "this mutex may not have been locked by the same call");
             } else if state.heap.get(withdrawn) != Term::Unknown {
                 self.deposit(&mut state.heap, index, &keepers, at)?;
             }
-            [locked, withdrawn].into_iter().for_each(|name| state.heap.set(name, Term::Unknown));
+            for name in [locked, withdrawn] {
+                state.heap.set(name, Term::Unknown);
+            }
             return Ok(vec![state]);
         } else if state.heap.get(locked) != Term::Unknown {
             return self.refuse(at, "this mutex, or another of its type, may be locked already");
@@ -237,7 +246,9 @@ impl Analyzer<'_> {
             && let Some(least) = heap.numbers.lower_bound(&offset)
             && heap.numbers.upper_bound(&offset) == Some(least)
         {
-            let (kind, offset, all) = (heap.heap[&cell].kind, least as i64, &mut self.mutexes.all);
+            let kind = heap.heap[&cell].kind;
+            let offset = least as i64;
+            let all = &mut self.mutexes.all;
             let index = all.iter().position(|it| (it.kind, it.offset) == (kind, offset)).unwrap_or(all.len());
             if index == all.len() {
                 all.push(Mutex { kind, offset, resource: BTreeMap::new(), invariant: Disjunction::default() });

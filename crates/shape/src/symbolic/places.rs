@@ -41,7 +41,9 @@ impl Analyzer<'_> {
         position: &Position,
     ) -> Outcome<Vec<(Heap, Place)>> {
         let function = &self.program.module.functions[at.func];
-        let (pointer, size, kind) = (function[at.inst].args[0], function.access_bytes(at.inst), heap.heap[&cell].kind);
+        let pointer = function[at.inst].args[0];
+        let size = function.access_bytes(at.inst);
+        let kind = heap.heap[&cell].kind;
         let layout = &self.kinds.layouts[kind];
         let class = position.fixed().map_or_else(|| self.offsets(at.func, pointer, kind), Offset::exact);
         if self.scope.proves_safety() && !self.is_inside(&heap, cell, position, class, size) {

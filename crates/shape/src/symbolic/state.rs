@@ -193,7 +193,8 @@ impl Disjunct {
         };
         // What grows several times before it runs again has gone round the cycle only once.
         self.growths += u32::from(grew && thresholds.is_some() && !self.grown);
-        (self.pending, self.grown) = (true, self.grown || grew);
+        self.pending = true;
+        self.grown = self.grown || grew;
         true
     }
 
@@ -234,7 +235,9 @@ impl Disjunction {
 
     /// Adds all of `others`, as one trip around a cycle. Returns whether the disjunction got weaker.
     pub fn extend(&mut self, others: Disjunction, thresholds: Option<Thresholds>) -> bool {
-        self.0.values_mut().for_each(|old| _ = old.settle());
+        for old in self.0.values_mut() {
+            old.settle();
+        }
         others.0.into_values().fold(false, |grew, new| self.add(new, thresholds) | grew)
     }
 

@@ -95,7 +95,8 @@ impl Analyzer<'_> {
         if !self.has_threads() {
             return Ok(());
         }
-        let (function, offset) = (&self.program.module.functions[at.func], position.expression());
+        let function = &self.program.module.functions[at.func];
+        let offset = position.expression();
         let first = offset.as_ref().and_then(|offset| heap.numbers.lower_bound(offset)).unwrap_or(0);
         let last = offset.as_ref().and_then(|offset| heap.numbers.upper_bound(offset)).unwrap_or(i64::MAX.into());
         let [first, end] =
@@ -103,14 +104,18 @@ impl Analyzer<'_> {
         let share = if function[at.inst].op == Op::Store { Share::Whole } else { Share::Part };
         let guards = self.held_guards(heap, Some(cell));
         let claim = Claim { kind: heap.heap[&cell].kind, bytes: (first, end), share, guards };
-        self.mutexes.stores.extend((share == Share::Whole && guards != 0).then_some(claim));
+        if share == Share::Whole && guards != 0 {
+            self.mutexes.stores.insert(claim);
+        }
         self.demand_of_cell(heap, cell, claim, at)
     }
 
     /// Makes the claim of an instruction that ends a cell.
     pub(super) fn claim_cell(&mut self, heap: &Heap, at: At, cell: Option<Symbol>) -> Outcome<()> {
-        let cell = cell.filter(|_| self.has_threads());
-        cell.map_or(Ok(()), |cell| self.demand_of_cell(heap, cell, all_of(heap.heap[&cell].kind), at))
+        match cell {
+            Some(cell) if self.has_threads() => self.demand_of_cell(heap, cell, all_of(heap.heap[&cell].kind), at),
+            _ => Ok(()),
+        }
     }
 
     /// Two cells have different addresses only while both exist.
@@ -138,9 +143,13 @@ impl Analyzer<'_> {
         }
         let mut arguments = self.parameters(&mut state.heap, at, callee);
         if self.callees[callee].locks {
-            arguments.iter().for_each(|(&name, term)| state.heap.set(self.kept_as(thread, name), term.clone()));
+            for (&name, term) in arguments.iter() {
+                state.heap.set(self.kept_as(thread, name), term.clone());
+            }
             self.share_resources(&mut state.heap, at)?;
-            arguments.iter_mut().for_each(|(&name, term)| *term = state.heap.get(self.kept_as(thread, name)));
+            for (&name, term) in arguments.iter_mut() {
+                *term = state.heap.get(self.kept_as(thread, name));
+            }
         }
         let entry = self.enter(state.heap, at, callee, arguments)?;
         let needs = self.summaries[entry.summary].needs.clone();

@@ -85,13 +85,16 @@ pub fn seeds() -> std::ops::Range<u64> {
 
 #[test]
 fn no_run_of_a_random_program_refutes_a_claim() {
-    let (mut safe, mut faulty) = (0, 0);
+    let mut safe = 0;
+    let mut faulty = 0;
     for seed in seeds() {
         let text = program(seed);
         let module = compile_text(&text);
-        let (proof, fault) = (prove(module.clone()), find_fault(module.clone()));
+        let proof = prove(module.clone());
+        let fault = find_fault(module.clone());
         assert!(proof.is_err() || fault.is_none(), "seed {seed}: {fault:?} in {text}");
-        (safe, faulty) = (safe + u32::from(proof.is_ok()), faulty + u32::from(fault.is_some()));
+        safe += u32::from(proof.is_ok());
+        faulty += u32::from(fault.is_some());
         assert_eq!(audit_runs(&facts_of_module(module)).0, [""; 0], "seed {seed}: {text}");
     }
     println!("{safe} safe, {faulty} faulty");
@@ -120,8 +123,11 @@ fn two_hundred_recursive_functions_are_proved_within_the_budget() {
 
 /// How often the body of `grow` is analysed, in a program that calls it with the numbers up to `calls`.
 fn runs_of_a_callee(calls: usize) -> Vec<usize> {
-    let (reads, mut body) = ("a->value ^= hlsc_read(i);".repeat(30), String::new());
-    (1..=calls).for_each(|count| write!(body, "dispose(grow(i, {count}));").unwrap());
+    let reads = "a->value ^= hlsc_read(i);".repeat(30);
+    let mut body = String::new();
+    for count in 1..=calls {
+        write!(body, "dispose(grow(i, {count}));").unwrap();
+    }
     let facts = facts_of_module(compile_text(&format!(
         "{PRELUDE} static node *grow(HLSC_IN(int) i, int n) {{ node *a = 0;\n\
          for (int k = 0; k < n; k++) {{ a = push(a); {reads} }} return a; }}\n\

@@ -35,7 +35,8 @@ fn setting_a_back_pointer_is_independent_of_the_rest_of_the_list() {
     let facts = facts("tests/independence/papers.c");
     let (func, function) = facts.module().functions.iter().find(|(_, it)| &*it.name == "set_back").unwrap();
     let find = |wanted: &dyn Fn(&Op) -> bool| function.instructions().find(|&it| wanted(&function[it].op)).unwrap();
-    let (load, store) = (find(&|op| *op == Op::Load), find(&|op| *op == Op::Store));
+    let load = find(&|op| *op == Op::Load);
+    let store = find(&|op| *op == Op::Store);
     let call = find(&|op| matches!(op, Op::Call(_)));
     assert!(facts.are_independent(func, store, call) && !facts.are_independent(func, load, call));
 }

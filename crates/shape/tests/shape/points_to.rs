@@ -23,7 +23,8 @@ fn no_run_of_a_csmith_program_leaves_its_regions() {
 #[test]
 fn a_pointer_to_either_link_of_a_node_does_not_reach_its_key() {
     let facts = facts_of(&in_crate("tests/programs/tree_iterative.c"), &[]);
-    let (top, function) = (facts.module().top, &facts.module().functions[facts.module().top]);
+    let top = facts.module().top;
+    let function = &facts.module().functions[facts.module().top];
     let links = function.instructions().filter(|&inst| function[inst].op == Op::Load && function[inst].width == 64);
     let offsets: Vec<Offset> = links
         .flat_map(|inst| facts.targets(top, inst))
@@ -42,7 +43,8 @@ fn sets_of_offsets_keep_their_members() {
         (members.iter().map(|&member| Offset::exact(member)).reduce(Offset::join).unwrap(), members)
     };
     for factor in (-3..4).cycle().take(2000) {
-        let ((a, in_a), (b, in_b)) = (set(), set());
+        let (a, in_a) = set();
+        let (b, in_b) = set();
         for (&x, &y) in in_a.iter().flat_map(|x| in_b.iter().map(move |y| (x, y))) {
             assert!(a.join(b).contains(x) && a.join(b).contains(y));
             assert!(a.plus(b).contains(x + y) && a.times(factor).contains(x * factor));

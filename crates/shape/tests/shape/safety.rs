@@ -9,7 +9,8 @@ use std::collections::BTreeSet;
 #[test]
 fn each_program_gets_its_verdict_and_no_faulty_one_is_proved() {
     for path in c_files("tests/safety") {
-        let (module, expected) = (compile(&path, &[]), expectation(&path, "verdict"));
+        let module = compile(&path, &[]);
+        let expected = expectation(&path, "verdict");
         assert_eq!(prove(module.clone()).is_ok(), expected == "safe", "{}", path.display());
         let found = match check(module) {
             Verdict::Safe(_) => "safe",

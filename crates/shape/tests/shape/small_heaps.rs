@@ -26,7 +26,8 @@ struct Call {
 impl Call {
     /// Whether no two pointers that the arguments lead to lead to one node.
     fn is_separate(&self) -> bool {
-        let (mut pending, mut reached) = (self.args.clone(), BTreeSet::new());
+        let mut pending = self.args.clone();
+        let mut reached = BTreeSet::new();
         while let Some(datum) = pending.pop() {
             match datum.block {
                 Some(block) if !reached.insert(block) => return false,
@@ -80,9 +81,13 @@ fn agrees(formula: &Formula, call: &Call, after: Option<&(Datum, Snapshot)>) -> 
     let mut holds = call.args.iter().enumerate().all(|(at, &arg)| found.bind(formula.get(Name::Entry(at)), arg))
         && after.is_none_or(|(result, _)| found.bind(formula.get(Name::Result), *result));
     let mut expected = call.before.clone();
-    while let Some(id) = found.pending.pop().filter(|_| holds) {
-        let (node, block) = (&formula.nodes[&id], found.blocks[&id]);
-        let (old, new) = (call.before.get(&block), after.and_then(|(_, heap)| heap.get(&block)));
+    while let Some(id) = found.pending.pop()
+        && holds
+    {
+        let node = &formula.nodes[&id];
+        let block = found.blocks[&id];
+        let old = call.before.get(&block);
+        let new = after.and_then(|(_, heap)| heap.get(&block));
         holds &= node.is_given() == old.is_some() && after.is_none_or(|_| node.is_freed == new.is_none());
         for (offset, field) in &node.fields {
             holds &= field.old.zip(old).is_none_or(|(item, old)| found.bind(item, old[offset]));

@@ -61,7 +61,8 @@ pub fn compile_text(text: &str) -> Module {
 /// One line for each pool and stack, and for each thing that is not proved. The outermost loop of a stream design
 /// never ends, and is left out.
 pub fn digest(facts: &Facts) -> Vec<String> {
-    let (module, program) = (facts.module(), &facts.program);
+    let module = facts.module();
+    let program = &facts.program;
     let is_endless = |func, id| {
         func == module.top
             && program.flows[func].loops.exits(&module.functions[func], id).iter().all(|&(_, to)| {
@@ -96,9 +97,9 @@ pub fn digest(facts: &Facts) -> Vec<String> {
             doubts.insert("a recursion may not end");
         }
         let accesses = function.instructions().filter(|&inst| matches!(function[inst].op, Op::Load | Op::Store));
-        doubts.extend(
-            accesses.into_iter().any(|inst| !facts.is_never_null(func, inst)).then_some("a pointer may be null"),
-        );
+        if accesses.into_iter().any(|inst| !facts.is_never_null(func, inst)) {
+            doubts.insert("a pointer may be null");
+        }
     }
     doubts.extend(facts.obstacles.first().map(|_| "gave up"));
     lines.extend(doubts.into_iter().map(str::to_owned));
@@ -116,7 +117,8 @@ pub fn audit(facts: &Facts) {
 /// defines all that they do.
 pub fn audit_runs(facts: &Facts) -> (Vec<String>, bool) {
     let module = facts.module();
-    let (mut violations, mut is_defined) = (Vec::new(), true);
+    let mut violations = Vec::new();
+    let mut is_defined = true;
     let graph = depend::Graph::new(facts);
     for seed in 0..if module.interface.ports.is_empty() { 1 } else { 6 } {
         let mut audit = Audit::new(facts);

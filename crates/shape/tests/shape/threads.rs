@@ -128,7 +128,8 @@ fn statements(random: &mut Rng) -> String {
 fn program(seed: u64) -> String {
     let mut random = Rng::with_seed(seed);
     let [first, second, before, between, after] = [(); 5].map(|()| statements(&mut random));
-    let (start, end) = ("node *own = 0, *t; int seen = 0;", "dispose(own); return 0;");
+    let start = "node *own = 0, *t; int seen = 0;";
+    let end = "dispose(own); return 0;";
     let text = format!(
         "{PRELUDE} static void *a(void *it) {{ node *given = it; {start}\n{first} {end} }}\n\
          static void *b(void *it) {{ node *given = it; {start}\n{second} {end} }}\n\
@@ -141,7 +142,8 @@ fn program(seed: u64) -> String {
 
 #[test]
 fn no_run_of_a_random_threaded_program_refutes_a_proof() {
-    let (mut safe, mut faulty) = (0, 0);
+    let mut safe = 0;
+    let mut faulty = 0;
     for seed in crate::generated::seeds() {
         let text = program(seed);
         let module = compile_text(&text);

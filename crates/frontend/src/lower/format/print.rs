@@ -78,7 +78,8 @@ impl Lowering<'_, '_> {
         let format = self.constant_text(arguments.get(position)?)?;
         let pieces = Reader { rest: &format, arguments, used: position + 1 }.print_pieces()?;
         let values = self.format_arguments(arguments, position, to_string);
-        let (family, span) = (if to_string { "sprint" } else { "print" }, self.code.span);
+        let family = if to_string { "sprint" } else { "print" };
+        let span = self.code.span;
         if to_string {
             let room = if position == 2 { values[1].clone() } else { Expr::constant(u128::MAX, Type::SIZE, span) };
             let buffer = values[0].clone().convert(&Type::CHAR.pointer());

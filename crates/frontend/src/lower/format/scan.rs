@@ -107,7 +107,8 @@ impl Lowering<'_, '_> {
     fn scan_helper(&mut self, conversion: &Conversion, values: &[Expr]) -> (String, Vec<Expr>) {
         let &Conversion { letter, target, width, bytes, set } = conversion;
         let span = self.code.span;
-        let (null, width) = (Expr::constant(0, Type::VOID.pointer(), span), Expr::int(width, span));
+        let null = Expr::constant(0, Type::VOID.pointer(), span);
+        let width = Expr::int(width, span);
         let target = target.map_or(null.clone(), |index| values[index].clone());
         match letter {
             b'c' | b's' | b'[' => {

@@ -92,7 +92,8 @@ fn explain(module: &Module, obstacle: &Obstacle) -> String {
 impl Findings {
     pub fn new(subject: &Subject, options: &Options) -> Result<Self, Error> {
         let assumptions = options.assumptions();
-        let (module, mut this) = (&subject.module, Findings::default());
+        let module = &subject.module;
+        let mut this = Findings::default();
         for &func in &subject.functions {
             this.add_function(subject, func, assumptions);
         }
@@ -115,7 +116,8 @@ impl Findings {
     }
 
     fn add_function(&mut self, subject: &Subject, func: Func, assumptions: Assumptions) {
-        let (module, function) = (&subject.module, &subject.module.functions[func]);
+        let module = &subject.module;
+        let function = &subject.module.functions[func];
         let specification = specify(module, func);
         let case = |case: &shape::bottom_up::Case| Case {
             requires: specification.show(&case.requires),
@@ -126,7 +128,9 @@ impl Findings {
         let wants_trees = specification.gap.is_some() || subject.is_library;
         let trees = wants_trees.then(|| tree_precondition(module, func, &specification)).flatten();
         // A function of a library has no caller but the one that builds its trees.
-        if let Some(trees) = trees.as_ref().filter(|_| subject.is_library) {
+        if let Some(trees) = trees.as_ref()
+            && subject.is_library
+        {
             let facts = analyze(optimize_faithfully(trees.caller.clone()), assumptions);
             self.add_loops(&facts, |name| *name == *function.name);
             self.add_independent_calls(&facts);
@@ -202,7 +206,8 @@ impl Findings {
     }
 
     fn add_dependences(&mut self, graph: &Graph) {
-        let (facts, module) = (graph.facts, graph.facts.module());
+        let facts = graph.facts;
+        let module = graph.facts.module();
         let top = &module.functions[module.top];
         let span = |node| match node {
             Node::Inst(value) => top[value].span,

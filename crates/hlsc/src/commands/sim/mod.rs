@@ -96,7 +96,8 @@ impl Sim {
         if self.simulator == Simulator::Verilator && wave_format == Some(WaveFormat::Ghw) {
             super::usage_error("only GHDL writes .ghw; give `--wave` a name that ends in .fst or .vcd");
         }
-        let (mut circuit, options) = (self.build.compile(matches, &mut |_, _| {})?, self.build.options(matches));
+        let mut circuit = self.build.compile(matches, &mut |_, _| {})?;
+        let options = self.build.options(matches);
         let beside = || options.files.iter().map(|file| file.with_extension("stim")).find(|path| path.is_file());
         let stimulus_file = self.stim.clone().or_else(|| self.driver.clone()).or_else(beside);
         let new_outputs = || Outputs::new(&circuit.netlist.sources, options.files.iter().chain(&stimulus_file));
@@ -137,7 +138,9 @@ impl Sim {
         let last_cycle = run.verdict.as_ref().map_or_else(Failure::cycle, |figures| Some(figures.cycles));
         let looks_inside = self.report.is_some() || matches!(run.verdict, Err(Failure::Stuck { .. }));
         let mut activity = None;
-        if let Some(last_cycle) = last_cycle.filter(|_| looks_inside) {
+        if let Some(last_cycle) = last_cycle
+            && looks_inside
+        {
             let probes = &circuit.report.probes;
             let mut recorder = report::Recorder::new(probes, last_cycle);
             simulation.probe(&design(Extra::Probe(&probes.bits)), probes.bits.len(), |cycle, bits| {
@@ -159,7 +162,9 @@ impl Sim {
         if let (Some(path), Some(wave)) = (&wave_path, &mut run.wave) {
             outputs.add_from(path, wave)?;
         }
-        if let Some(path) = self.report.as_ref().filter(|_| last_cycle.is_some()) {
+        if let Some(path) = self.report.as_ref()
+            && last_cycle.is_some()
+        {
             circuit.report.simulation = Some(outcome);
             outputs.add(path, report_text(&circuit, path))?;
         }
