@@ -170,6 +170,20 @@ pub struct Memory {
 }
 
 impl Design {
+    pub fn new(interface: Interface, sources: Sources) -> Self {
+        Design {
+            interface,
+            sources,
+            tasks: Vec::new(),
+            rams: PrimaryMap::new(),
+            channels: PrimaryMap::new(),
+            memories: Vec::new(),
+            memory_names: HashMap::new(),
+            conflicts: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
     /// The tasks that read or write each RAM.
     pub fn users(&self) -> SecondaryMap<Ram, BTreeSet<usize>> {
         self.tasks_that(|op| if let Op::Read(ram) | Op::Write(ram) = *op { Some(ram) } else { None })

@@ -54,17 +54,9 @@ pub struct Goals {
 
 /// The tasks and the channels of one partition, and where its lanes put their output.
 pub fn cut(work: &Work, partition: &Partition) -> (Design, Vec<LaneOutputs>) {
-    let mut design = Design {
-        interface: work.facts.module().interface.clone(),
-        sources: work.facts.module().sources.clone(),
-        tasks: Vec::new(),
-        rams: ir::PrimaryMap::new(),
-        channels: ir::PrimaryMap::new(),
-        memories: Vec::new(),
-        memory_names: Default::default(),
-        conflicts: Vec::new(),
-        warnings: work.teams.warnings(work.facts),
-    };
+    let module = work.facts.module();
+    let mut design = Design::new(module.interface.clone(), module.sources.clone());
+    design.warnings = work.teams.warnings(work.facts);
     design.add_streams();
     let plan = messages::plan(work, partition);
     let outputs = slice::add_tasks(&mut design, work, partition, &plan);

@@ -14,6 +14,8 @@ mod null_checks;
 mod path_splitting;
 mod precomputation;
 mod rebirth;
+#[cfg(test)]
+mod tests;
 mod volatile_ports;
 
 use depend::Conflict;

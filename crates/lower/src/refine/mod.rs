@@ -9,6 +9,8 @@ mod null_tests;
 mod predication;
 mod ranges;
 mod registers;
+#[cfg(test)]
+mod tests;
 
 use dataflow::{Design, MemoryKind, RamKind};
 use opt::Sharing;
