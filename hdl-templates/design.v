@@ -1,32 +1,49 @@
 {%- macro clocked(updates) %}
 {%- for update in updates.iter() %}
-    {% if let Some(enable) = update.enable %}if ({{ enable }}) {% endif %}{{ update.assignment.target }} <= {{ update.assignment.value }};
+{%- if let Some(enable) = update.enable %}
+{%- if let Some(only) = update.as_one_line() %}
+    if ({{ enable }}) {{ only.target }} <= {{ only.value }};
+{%- else %}
+    if ({{ enable }}) begin
+{%- for assignment in update.assignments %}
+      {{ assignment.target }} <= {{ assignment.value }};
+{%- endfor %}
+    end
+{%- endif %}
+{%- else %}
+{%- for assignment in update.assignments %}
+    {{ assignment.target }} <= {{ assignment.value }};
+{%- endfor %}
+{%- endif %}
 {%- endfor %}
 {%- endmacro -%}
 {%- for line in header -%}
 // {{ line }}
 {% endfor -%}
+{%- if !names.fifo_entity.is_empty() %}
+{% include "design_fifo.v" %}
+{% endif %}
+{%- for (form, entity) in names.ram_entities %}
+{% include "design_ram.v" %}
+{% endfor %}
 {%- for unit in units %}
 {%- for comment in unit.comments %}
-// Runs the part {{ comment }}
+// {{ comment }}
 {%- endfor %}
 module {{ unit.name }} (
-{%- for port in unit.ports %}
-  {% if port.is_input %}input{% else %}output{% endif %} wire {% if let Some(width) = port.width %}[{{ width - 1 }}:0] {% endif %}{{ port.name }}
-  {%- if !loop.last %},{% endif %}
+{%- for port in unit.port_lines() %}
+  {% if port.is_input %}input{% else %}output{% endif %} wire
+  {%- if let Some(width) = port.width %} [{{ width - 1 }}:0]{% endif %} {{ port.name }}{% if !loop.last %},{% endif %}
 {%- endfor %}
 );
-{%- for memory in unit.memories %}
-  {% if memory.may_collide() %}(* rw_addr_collision = "yes" *) {% endif -%}
-  reg {{ self.range(memory.width) }}{{ memory.name }} [0:{{ memory.last }}];
-{%- if let Some(content) = memory.content %}
-  integer {{ memory.name }}_page, {{ memory.name }}_row;
+{%- for rom in unit.roms %}
+  reg {{ self.range(rom.width) }}{{ rom.name }} [0:{{ rom.last }}];
+  integer {{ rom.name }}_page, {{ rom.name }}_row;
   initial begin
-{%- for line in content %}
+{%- for line in rom.content %}
     {{ line }}
 {%- endfor %}
   end
-{%- endif %}
 {%- endfor %}
 {%- for signal in unit.addresses.iter().chain(unit.read_words.iter()) %}
   reg {{ self.range(signal.width) }}{{ signal.name }};
@@ -35,24 +52,30 @@ module {{ unit.name }} (
   reg {{ self.range(signal.width) }}{{ signal.name }} = 0;
   {%- if let Some(comment) = signal.comment %}  // {{ comment }}{% endif %}
 {%- endfor %}
-{%- for signal in unit.wires %}
-  wire {{ self.range(signal.width) }}{{ signal.name }};
+{%- for (width, wires) in unit.wires_by_width() %}
+  wire {{ self.range(&width) }}{{ wires }};
 {%- endfor %}
 {% for instance in unit.instances %}
-  {{ instance.unit }} {{ instance.name }} (
-{%- for connection in instance.connections %}
-    .{{ connection.target }}({{ connection.value }}){% if !loop.last %},{% endif %}
+  {{ instance.unit }}
+{%- if !instance.generics.is_empty() %} #(
+{%- for (name, value) in instance.generics %}.{{ name }}({{ value }}){% if !loop.last %}, {% endif %}{% endfor %})
+{%- endif %} {{ instance.name }}
+    (
+{%- for connection in instance.connections %}.{{ connection.port }}(
+{%- if let Some(signal) = connection.signal %}{{ signal }}{% else if connection.is_vector_of_one %}1'b0{% endif %})
+{%- if !loop.last %}, {% endif %}
+{%- endfor %});
 {%- endfor %}
-  );
-{% endfor %}
-{%- for assignment in unit.assignments %}
+{%- for (section, assignments) in unit.sections %}
+  // {{ section.title(netlist) }}
+{%- for assignment in assignments %}
   assign {{ assignment.target }} = {{ assignment.value }};
 {%- endfor %}
-{%- for memory in unit.memories if memory.has_process() %}
+{%- endfor %}
+{%- for rom in unit.roms if !rom.reads.is_empty() %}
 
   always @(posedge clk) begin
-{%- call clocked(memory.reads) %}{% endcall %}
-{%- call clocked(memory.write) %}{% endcall %}
+{%- call clocked(rom.reads) %}{% endcall %}
   end
 {%- endfor %}
 

@@ -1,37 +1,45 @@
-{%- macro clocked(updates, operator) %}
+{%- macro clocked(updates) %}
 {%- for update in updates.iter() %}
-{%- let assignment = update.assignment %}
 {%- if let Some(enable) = update.enable %}
-      if {{ enable }} = '1' then {{ assignment.target }} {{ operator }} {{ assignment.value }}; end if;
+{%- if let Some(only) = update.as_one_line() %}
+      if {{ enable }} then {{ only.target }} <= {{ only.value }}; end if;
 {%- else %}
-      {{ assignment.target }} {{ operator }} {{ assignment.value }};
+      if {{ enable }} then
+{%- for assignment in update.assignments %}
+        {{ assignment.target }} <= {{ assignment.value }};
+{%- endfor %}
+      end if;
+{%- endif %}
+{%- else %}
+{%- for assignment in update.assignments %}
+      {{ assignment.target }} <= {{ assignment.value }};
+{%- endfor %}
 {%- endif %}
 {%- endfor %}
 {%- endmacro -%}
-{%- macro ram(class, memory, indent) %}
-{{ indent }}{{ class }} {{ memory.name }} : {{ memory.name }}_type
-{%- if memory.last < MOST_WORDS_CLEARED %} := (others => {{ self.zero(memory.width) }});
-{%- else %}
-{{ indent }}  -- synthesis translate_off
-{{ indent }}  := (others => {{ self.zero(memory.width) }})
-{{ indent }}  -- synthesis translate_on
-{{ indent }};
-{%- endif %}
+{%- macro libraries() %}
+library ieee; use ieee.std_logic_1164.all, ieee.numeric_std.all;
 {%- endmacro -%}
 {%- for line in header -%}
 -- {{ line }}
 {% endfor -%}
+{%- if !names.fifo_entity.is_empty() %}
+{%- call libraries() %}{% endcall %}
+{% include "design_fifo.vhd" %}
+{% endif %}
+{%- for (form, entity) in names.ram_entities %}
+{%- call libraries() %}{% endcall %}
+{% include "design_ram.vhd" %}
+{% endfor %}
 {%- for unit in units %}
 {%- let is_top = loop.last %}
-library ieee;
-use ieee.std_logic_1164.all;
-use ieee.numeric_std.all;
-{% for comment in unit.comments %}
--- Runs the part {{ comment }}
+{%- call libraries() %}{% endcall %}
+{%- for comment in unit.comments %}
+-- {{ comment }}
 {%- endfor %}
 entity {{ unit.name }} is
   port (
-{%- for port in unit.ports %}
+{%- for port in unit.port_lines() %}
     {{ port.name }} : {% if port.is_input %}in{% else %}out{% endif %}
     {%- match port.width %}
     {%- when Some(width) %} {% if is_top %}std_logic_vector{% else %}unsigned{% endif %}({{ width - 1 }} downto 0)
@@ -42,24 +50,13 @@ entity {{ unit.name }} is
 end entity;
 
 architecture rtl of {{ unit.name }} is
-{%- for memory in unit.memories %}
-  type {{ memory.name }}_type is array ({{ memory.last }} downto 0) of {{ self.type_of(memory.width) }};
-{%- if let Some(content) = memory.content %}
-  constant {{ memory.name }} : {{ memory.name }}_type := (
-{%- for line in content %}
+{%- for rom in unit.roms %}
+  type {{ rom.name }}_type is array ({{ rom.last }} downto 0) of {{ self.type_of(rom.width) }};
+  constant {{ rom.name }} : {{ rom.name }}_type := (
+{%- for line in rom.content %}
     {{ line }}
 {%- endfor %}
   );
-{%- else if !memory.is_variable() %}
-{%- call ram("signal", memory, "  ") %}{% endcall %}
-{%- endif %}
-{%- endfor %}
-{%- for memory in unit.memories if memory.may_collide() %}
-{%- if loop.first %}
-  -- A read must see the write of the cycle before. Vivado ensures that only when it is told to.
-  attribute rw_addr_collision : string;
-{%- endif %}
-  attribute rw_addr_collision of {{ memory.name }} : signal is "yes";
 {%- endfor %}
 {%- for signal in unit.addresses %}
   signal {{ signal.name }} : natural range 0 to {{ 2u64.pow(*signal.width) - 1 }};
@@ -68,48 +65,55 @@ architecture rtl of {{ unit.name }} is
   signal {{ signal.name }} : {{ self.type_of(signal.width) }} := {{ self.zero(signal.width) }};
   {%- if let Some(comment) = signal.comment %}  -- {{ comment }}{% endif %}
 {%- endfor %}
-{%- for signal in unit.read_words.iter().chain(unit.wires.iter()) %}
+{%- for signal in unit.read_words %}
   signal {{ signal.name }} : {{ self.type_of(signal.width) }};
-  {%- if let Some(comment) = signal.comment %}  -- {{ comment }}{% endif %}
+{%- endfor %}
+{%- for (width, wires) in unit.wires_by_width() %}
+  signal {{ wires }} : {{ self.type_of(&width) }};
 {%- endfor %}
 begin
 {%- for instance in unit.instances %}
-  {{ instance.name }} : entity work.{{ instance.unit }} port map (
+  {{ instance.name }} : entity work.{{ instance.unit }}
+{%- if !instance.generics.is_empty() %} generic map (
+{%- for (name, value) in instance.generics %}{{ name }} => {{ value }}{% if !loop.last %}, {% endif %}{% endfor %})
+{%- endif %}
+    port map (
 {%- for connection in instance.connections %}
-    {{ connection.target }} => {{ connection.value }}{% if !loop.last %},{% endif %}
+{%- if let Some(signal) = connection.signal %}
+{{- connection.port }}{% if connection.is_vector_of_one %}(0){% endif %} => {{ signal }}
+{%- else %}
+{{- connection.port }} => {% if connection.is_vector_of_one %}"0"{% else %}open{% endif %}
+{%- endif %}
+{%- if !loop.last %}, {% endif %}
+{%- endfor %});
 {%- endfor %}
-  );
-{% endfor %}
-{%- for assignment in unit.assignments %}
+{%- for (section, assignments) in unit.sections %}
+  -- {{ section.title(netlist) }}
+{%- for assignment in assignments %}
   {{ assignment.target }} <= {{ assignment.value }};
 {%- endfor %}
-{%- for memory in unit.memories if memory.has_process() %}
+{%- endfor %}
+{%- for rom in unit.roms if !rom.reads.is_empty() %}
 
-  process (clk)
-{%- if memory.is_variable() %}
-{%- call ram("variable", memory, "    ") %}{% endcall %}
-{%- endif %}
-  begin
+  process (clk) begin
     if rising_edge(clk) then
-{%- call clocked(memory.reads, "<=") %}{% endcall %}
-{%- if memory.is_variable() %}
-{%- call clocked(memory.write, ":=") %}{% endcall %}
-{%- else %}
-{%- call clocked(memory.write, "<=") %}{% endcall %}
-{%- endif %}
+{%- call clocked(rom.reads) %}{% endcall %}
     end if;
   end process;
 {%- endfor %}
 
-  process (clk)
-  begin
+  process (clk) begin
     if rising_edge(clk) then
-{%- call clocked(unit.updates, "<=") %}{% endcall %}
+{%- call clocked(unit.updates) %}{% endcall %}
+{%- if let [only] = unit.resets.as_slice() %}
+      if rst = '1' then {{ only.target }} <= {{ only.value }}; end if;
+{%- else %}
       if rst = '1' then
 {%- for reset in unit.resets %}
         {{ reset.target }} <= {{ reset.value }};
 {%- endfor %}
       end if;
+{%- endif %}
     end if;
   end process;
 end architecture;

@@ -168,7 +168,10 @@ impl Value<'_> {
 
     /// `None` where the driver cannot name the type, and so takes a pointer to it.
     fn c_type(&self) -> Option<String> {
-        let scalar = self.ty.scalars.first().filter(|_| !self.ty.is_aggregate && self.ty.bytes <= 8)?;
+        if self.ty.is_aggregate || self.ty.bytes > 8 {
+            return None;
+        }
+        let scalar = self.ty.scalars.first()?;
         Some(match (scalar.floating, scalar.width) {
             (true, 32) => "float".to_owned(),
             (true, 64) => "double".to_owned(),

@@ -25,11 +25,6 @@ pub fn wide_constants(netlist: &Netlist) -> BTreeSet<(usize, String)> {
     for port in &netlist.ports {
         search(TOP, &port.bits);
     }
-    for data in netlist.memories.values().filter(|data| data.is_used) {
-        if let Some(write) = &data.write {
-            search(TOP, &write.data);
-        }
-    }
     for (_, data, driver) in netlist.driven() {
         match driver {
             Driver::Gate(_, inputs) => {
@@ -41,8 +36,8 @@ pub fn wide_constants(netlist: &Netlist) -> BTreeSet<(usize, String)> {
                 search(data.unit, &register.next);
                 search(data.unit, &constant(register.reset.unwrap_or(0), data.width));
             }
-            // No address is that wide.
-            Driver::Input | Driver::Read(..) | Driver::LateRead(..) | Driver::ClockedRead { .. } => {}
+            // The inputs of memories are nets.
+            Driver::Input | Driver::Fifo(_) | Driver::Read(..) | Driver::LateRead(..) | Driver::ClockedRead { .. } => {}
         }
     }
     found

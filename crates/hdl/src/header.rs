@@ -1,7 +1,7 @@
 //! The comments: what the ports are, and where in the source each part comes from.
 
 use crate::Names;
-use ir::{Direction, PortKind, Sources, Span};
+use ir::{Direction, PortKind, PortType, Sources, Span};
 use rtl::Netlist;
 
 const LONGEST_QUOTE: usize = 80;
@@ -27,19 +27,26 @@ pub fn quote(sources: &Sources, span: Span) -> Option<String> {
     Some(plain(&format!("at {}: {}", sources.brief(span), text.trim().chars().take(LONGEST_QUOTE).collect::<String>())))
 }
 
+/// Where each member of a struct lies in the data of its port.
+fn add_members(rows: &mut Vec<(String, String)>, ty: &PortType) {
+    for member in &ty.members {
+        let low = member.bit_offset;
+        let bits =
+            if member.width == 1 { format!("bit {low}") } else { format!("bits {}:{low}", low + member.width - 1) };
+        rows.push((format!("  {bits}"), format!(".{}", member.path)));
+    }
+}
+
 pub fn header(netlist: &Netlist, names: &Names) -> Vec<String> {
     let mut rows = vec![
         ("clk, rst".to_owned(), "rising edge; synchronous reset, active high".to_owned()),
         ("start, ready".to_owned(), "a call begins in the cycle in which both are 1".to_owned()),
         ("done".to_owned(), "1 for one cycle when the call has returned and its output has left".to_owned()),
     ];
-    rows.extend(
-        netlist
-            .interface
-            .result
-            .as_ref()
-            .map(|_| ("result".to_owned(), "valid from done until the next call".to_owned())),
-    );
+    if let Some(ty) = &netlist.interface.result {
+        rows.push(("result".to_owned(), "valid from done until the next call".to_owned()));
+        add_members(&mut rows, ty);
+    }
     for (port, base) in netlist.interface.ports.iter().zip(&names.bases) {
         let (signals, role) = match (port.kind, port.kind.direction()) {
             (_, Some(Direction::In)) => ("_t*", "input stream, as AXI4-Stream"),
@@ -48,6 +55,7 @@ pub fn header(netlist: &Netlist, names: &Names) -> Vec<String> {
             _ => ("_*", "array, in a RAM outside with read latency 1"),
         };
         rows.push((format!("{base}{signals}"), format!("`{}`: {}-bit {role}", port.name, port.ty.width())));
+        add_members(&mut rows, &port.ty);
     }
     rows.push(("fault, fault_code".to_owned(), "the circuit has stopped until reset, and why".to_owned()));
     for (site, code) in netlist.faults.iter().zip(1..) {

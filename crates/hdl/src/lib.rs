@@ -1,27 +1,35 @@
 //! Prints a netlist as VHDL or Verilog.
 //!
-//! `names` gives everything an identifier that is legal in both, `units` sorts the nets into entities, and a
-//! `Syntax` writes the expressions that the templates in `hdl-templates/` then lay out.
+//! `inlining` chooses which nets are signals, `names` gives everything an identifier that is legal in both languages,
+//! and `units` and `storage` sort it into entities. A `Syntax` writes the expressions, which the templates in
+//! `hdl-templates/` then lay out.
 //!
 //! This crate is internal to hlsc and has no stable API.
 
 mod axi_lite;
 mod clashes;
 mod constants;
+mod expression;
 mod header;
+mod inlining;
 mod names;
 mod quartus;
 mod reserved;
+mod storage;
 mod units;
 mod verilog;
 mod vhdl;
+mod vhdl_roms;
+mod wire_names;
+mod wrapping;
 
 pub use axi_lite::AxiLite;
 pub use clashes::{is_quartus_primitive, name_warnings};
 pub use names::Names;
 pub use quartus::QuartusProject;
 
-use rtl::{Bit, Gate, MemoryData, Netlist, Word};
+use expression::Expression;
+use rtl::{Bit, MemoryData, Netlist};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
@@ -49,14 +57,14 @@ pub fn print(netlist: &Netlist, names: &Names, language: Language, extra: Extra)
 
 /// The expressions of one language.
 trait Syntax {
-    /// A word, in the type of a signal of its width.
-    fn word(&self, word: &[Bit]) -> String;
-    /// A word as the index of a memory.
-    fn index(&self, word: &[Bit]) -> String;
-    fn gate(&self, gate: Gate, inputs: &[Word], width: u32) -> String;
+    /// The right side of an assignment.
+    fn value(&self, expression: &Expression) -> String;
+    /// A bit as what follows `if`.
+    fn condition(&self, bit: &Expression) -> String;
+    fn index(&self, address: &Expression) -> String;
     fn element(&self, memory: &str, index: &str) -> String;
     /// The lines that give a ROM its words.
     fn rom(&self, name: &str, data: &MemoryData) -> Vec<String>;
     fn read_port(&self, port: &str) -> String;
-    fn drive_port(&self, word: &[Bit]) -> String;
+    fn drive_port(&self, word: &Expression) -> String;
 }

@@ -46,7 +46,8 @@ struct Component<'a> {
 impl QuartusProject<'_> {
     /// Each file's name and content.
     pub fn files(&self) -> Vec<(String, Vec<u8>)> {
-        let (top, project) = (&self.names.entity, self);
+        let top = &self.names.entity;
+        let project = self;
         let vhdl = crate::print(self.netlist, self.names, Language::Vhdl, self.bus.map_or(Extra::Nothing, Extra::Bus));
         let files = [
             (".vhd", vhdl),

@@ -1,6 +1,7 @@
 //! Source positions, and messages that name the line, the cause and the way out.
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::PathBuf;
 
@@ -23,13 +24,15 @@ pub struct SourceFile {
     pub text: String,
     /// Whether the file is a header of the system, or belongs to hlsc's own headers or C library.
     pub builtin: bool,
+    /// The line on which each function begins, and its name.
+    pub functions: BTreeMap<u32, String>,
     line_starts: Vec<usize>,
 }
 
 impl SourceFile {
     pub fn new(path: PathBuf, text: String, builtin: bool) -> Self {
         let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        SourceFile { name: path.display().to_string(), path, text, builtin, line_starts }
+        SourceFile { name: path.display().to_string(), path, text, builtin, functions: BTreeMap::new(), line_starts }
     }
 }
 
@@ -47,6 +50,12 @@ impl Sources {
     /// Whether `span` is in a file that the user wrote.
     pub fn is_users(&self, span: Span) -> bool {
         self.file(span).is_some_and(|file| !file.builtin)
+    }
+
+    /// The function of the user's in which `span` lies.
+    pub fn users_function_at(&self, span: Span) -> Option<&str> {
+        let file = self.file(span).filter(|file| !file.builtin)?;
+        file.functions.range(..=span.line).next_back().map(|(_, name)| name.as_str())
     }
 
     pub fn locate(&self, span: Span) -> Option<Location> {

@@ -25,7 +25,7 @@ pub use diagnostic::{Diagnostic, Location, Severity, SourceFile, Sources, Span};
 pub use function::{BlockData, Function, Variable};
 pub use instruction::{Args, BinOp, Cmp, Fault, Inst, Op, Terminator};
 pub use module::{Direction, Initializer, Interface, Module, ObjectData, ObjectKind, Threads};
-pub use module::{Port, PortKind, PortType, Scalar};
+pub use module::{Member, Port, PortKind, PortType, Scalar};
 pub use text::parse;
 pub use verify::{verify, verify_function};
 

@@ -168,6 +168,17 @@ pub struct PortType {
     /// The scalars that it consists of, in order; for a union, those of its largest member.
     pub scalars: Vec<Scalar>,
     pub is_aggregate: bool,
+    /// The members of a struct or union, for a reader of the circuit. The IR's text leaves them out.
+    pub members: Vec<Member>,
+}
+
+/// A scalar or an array within a [`PortType`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Member {
+    /// As C reaches it, such as `header.length` or `points[0].x`.
+    pub path: String,
+    pub bit_offset: u32,
+    pub width: u32,
 }
 
 impl PortType {

@@ -5,7 +5,7 @@
 
 use crate::{Place, place};
 use hdl::Names;
-use rtl::{Bit, Driver, Gate, Memory, Net, Netlist};
+use rtl::{Bit, Driver, Gate, Net, Netlist};
 use serde::Serialize;
 use std::collections::{BTreeSet, HashMap};
 
@@ -49,6 +49,10 @@ pub fn critical_path<'a>(netlist: &'a Netlist, names: &'a Names, waypoints: &[(&
         let step = Step { signal: names.memories[memory].clone(), source: None, text: None, ns: Some(total) };
         ends.extend(data.write.as_ref().map(|port| (step, port.inputs())));
     }
+    for (fifo, data) in netlist.fifos.iter().filter(|(fifo, _)| end.contains(&names.fifos[*fifo].as_str())) {
+        let step = Step { signal: names.fifos[fifo].clone(), source: None, text: None, ns: Some(total) };
+        ends.push((step, data.inputs()));
+    }
     let found = ends.into_iter().map(|(step, inputs)| (search.best_of(&inputs), Some(step)));
     let (last, end) = found.max_by_key(|(last, _)| *last).unwrap_or_else(|| {
         // The path ends in a register that synthesis made up, or moved into a RAM or a multiplier.
@@ -57,23 +61,29 @@ pub fn critical_path<'a>(netlist: &'a Netlist, names: &'a Names, waypoints: &[(&
     });
     let nets: Vec<Net> = std::iter::successors(last.map(|(_, net)| net), |net| search.best[net].1).collect();
     let mut steps: Vec<Step> = Vec::new();
-    for step in nets.iter().rev().map(|&net| search.step(net)) {
+    // A net inside an expression has no signal to show.
+    for step in nets.iter().rev().filter(|&&net| !names.is_inlined(net)).map(|&net| search.step(net)) {
         let is_news = steps.last().is_none_or(|before| step.source.is_some() && step.source != before.source);
-        steps.extend((is_news || step.ns.is_some()).then_some(step));
+        if is_news || step.ns.is_some() {
+            steps.push(step);
+        }
     }
     steps.extend(end);
-    steps.iter_mut().for_each(|step| step.ns = step.ns.map(|ns| (ns * 100.0).round() / 100.0));
+    for step in &mut steps {
+        step.ns = step.ns.map(|ns| (ns * 100.0).round() / 100.0);
+    }
     steps
 }
 
 impl Search<'_> {
-    fn memory(&self, net: Net) -> Option<Memory> {
-        self.netlist.nets[net].driver.as_ref()?.memory()
-    }
-
-    /// A read also goes by the name of its memory.
+    /// The output of a memory or a FIFO also goes by the name of that.
     fn names_of(&self, net: Net) -> impl Iterator<Item = &String> {
-        [&self.names.nets[net]].into_iter().chain(self.memory(net).map(|memory| &self.names.memories[memory]))
+        let owner = match &self.netlist.nets[net].driver {
+            Some(Driver::Fifo(fifo)) => Some(&self.names.fifos[*fifo]),
+            Some(driver) => driver.memory().map(|memory| &self.names.memories[memory]),
+            None => None,
+        };
+        [&self.names.nets[net]].into_iter().chain(owner)
     }
 
     fn is_named(&self, net: Net, names: &[&str]) -> bool {
@@ -109,7 +119,8 @@ impl Search<'_> {
     }
 
     fn step(&self, net: Net) -> Step {
-        let (sources, span) = (&self.netlist.sources, self.netlist.nets[net].span);
+        let sources = &self.netlist.sources;
+        let span = self.netlist.nets[net].span;
         Step {
             signal: self.names.nets[net].clone(),
             source: place(sources, span),

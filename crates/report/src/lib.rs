@@ -120,7 +120,7 @@ fn place(sources: &Sources, span: Span) -> Option<Place> {
 }
 
 fn task_name(task: usize) -> String {
-    hdl::Names::instance(task + 1)
+    format!("task_{}", task + 1)
 }
 
 impl Report {

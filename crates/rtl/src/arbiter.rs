@@ -7,9 +7,9 @@ use crate::{Bit, Gate, Word};
 pub fn arbitrate(out: &mut Builder, name: &str, requests: &[Bit], offers: Bit) -> Word {
     // The requesters that have been first since the last one was. They stand behind the others.
     let served = out.register(format!("{name}_served"), requests.len().saturating_sub(1) as u32);
-    if let Some(&is_last_round) = served.last() {
+    if let Some(&is_last_turn) = served.last() {
         let shifted = [Bit::One].into_iter().chain(served.iter().copied()).take(served.len());
-        let next = shifted.map(|bit| out.unless(bit, is_last_round)).collect();
+        let next = shifted.map(|bit| out.unless(bit, is_last_turn)).collect();
         out.clock(&served, next, offers, Some(0));
     }
     let is_served = |index: usize| served.get(index).copied().unwrap_or(Bit::Zero);

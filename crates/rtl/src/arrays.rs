@@ -13,12 +13,13 @@ pub struct ArrayPort {
 
 impl ArrayPort {
     pub fn new(out: &mut Builder, port: usize, address_bits: usize) -> Self {
-        let (name, width) =
-            (out.netlist.interface.ports[port].name.clone(), out.netlist.interface.ports[port].ty.width());
+        let name = out.netlist.interface.ports[port].name.clone();
+        let width = out.netlist.interface.ports[port].ty.width();
         let data = out.input(PortRole::Of(port, "_rdata"), Some(width));
-        let (just_asked, held) =
-            (out.register(format!("{name}_asked"), 1), out.register(format!("{name}_held"), width));
+        let just_asked = out.register(format!("{name}_asked"), 1);
+        let held = out.register(format!("{name}_held"), width);
         let reply = out.mux(just_asked[0], &data, &held);
+        out.name(&reply, format!("{name}_reply"));
         out.clock(&held, data, just_asked[0], None);
         ArrayPort { port, address_bits, reply, just_asked }
     }

@@ -1,9 +1,10 @@
 //! Adds nets, with no gate twice and no gate for a bit that is already decided.
 
+use crate::pins::add_pins;
 use crate::{Bit, Driver, Gate, Net, NetData, Netlist, Port, PortRole, Register, TOP, Unit, Word};
-use dataflow::{BitUse, Design};
+use dataflow::BitUse;
 use hashbrown::HashMap;
-use ir::{Direction, EntityRef, Name, PrimaryMap, SecondaryMap, Span};
+use ir::{Direction, EntityRef, Interface, Name, PrimaryMap, SecondaryMap, Sources, Span};
 
 pub struct Builder {
     pub netlist: Netlist,
@@ -38,15 +39,15 @@ pub fn unpack(packed: &[Bit], bits: BitUse, width: u32) -> Word {
 }
 
 impl Builder {
-    pub fn new(design: &Design) -> Self {
-        let tasks = design.tasks.iter().map(|task| Unit { covers: task.covers.clone() });
+    pub fn new(interface: Interface, sources: Sources) -> Self {
         let netlist = Netlist {
-            interface: design.interface.clone(),
-            sources: design.sources.clone(),
+            interface,
+            sources,
             ports: Vec::new(),
-            units: [Unit { covers: Vec::new() }].into_iter().chain(tasks).collect(),
+            units: vec![Unit { name: String::new(), covers: Vec::new() }],
             nets: PrimaryMap::new(),
             memories: PrimaryMap::new(),
+            fifos: PrimaryMap::new(),
             reset: Net::new(0),
             faults: Vec::new(),
             activities: Vec::new(),
@@ -62,15 +63,17 @@ impl Builder {
         self.netlist.nets.push(NetData { name, span: self.span, width, unit: self.unit, driver: None })
     }
 
-    /// A bit of the top unit that [`Builder::decide`] gives its value later. It may depend on registers alone.
-    pub fn promise(&mut self, name: String) -> Bit {
+    /// A forward-declared wire of the top unit, for [`Builder::define_wire`]. It may depend on registers alone.
+    pub fn declare_wire(&mut self, name: String) -> Bit {
         let net = self.declare(Some(name.into()), 1);
         self.netlist.nets[net].unit = TOP;
         Bit::Of(net, 0)
     }
 
-    pub fn decide(&mut self, promised: Bit, value: Bit) {
-        promised.net().into_iter().for_each(|net| self.drive(net, Driver::Gate(Gate::Or, vec![vec![value]])));
+    pub fn define_wire(&mut self, wire: Bit, value: Bit) {
+        if let Some(net) = wire.net() {
+            self.drive(net, Driver::Gate(Gate::Or, vec![vec![value]]));
+        }
     }
 
     pub fn drive(&mut self, net: Net, driver: Driver) {
@@ -119,9 +122,31 @@ impl Builder {
     /// Names the nets of a word that have no name yet.
     pub fn name(&mut self, word: &[Bit], name: impl Into<Name>) {
         let name = name.into();
-        word.iter()
-            .filter_map(|bit| bit.net())
-            .for_each(|net| _ = self.netlist.nets[net].name.get_or_insert(name.clone()));
+        for net in word.iter().filter_map(|bit| bit.net()) {
+            self.netlist.nets[net].name.get_or_insert_with(|| name.clone());
+        }
+    }
+
+    /// Names a bit if it has no name yet, and returns it.
+    pub fn named(&mut self, bit: Bit, name: impl Into<Name>) -> Bit {
+        self.name(&[bit], name);
+        bit
+    }
+
+    /// A new net that carries `word`.
+    pub fn buffer(&mut self, word: &[Bit], name: String) -> Word {
+        let net = self.declare(Some(name.into()), word.len() as u32);
+        self.drive(net, Driver::Gate(Gate::Or, vec![word.to_vec()]));
+        self.bits(net)
+    }
+
+    /// What a task gives to the top unit, as one net that becomes its port. A constant needs none.
+    pub fn export(&mut self, word: &[Bit], name: String) -> Word {
+        if word.iter().all(|bit| bit.net().is_none()) { word.to_vec() } else { self.buffer(word, name) }
+    }
+
+    pub fn export_bit(&mut self, bit: Bit, name: String) -> Bit {
+        self.export(&[bit], name)[0]
     }
 
     pub fn level(&self, words: &[Word]) -> u32 {
@@ -178,7 +203,7 @@ impl Builder {
     /// `And`, `Or` or `Xor` of one or more words.
     pub fn logic(&mut self, gate: Gate, inputs: &[Word]) -> Word {
         let neutral = Bit::from(gate == Gate::And);
-        let dominant = Some(Bit::from(gate == Gate::Or)).filter(|_| gate != Gate::Xor);
+        let dominant = Bit::from(gate == Gate::Or);
         let mut matters: Vec<Word> =
             inputs.iter().filter(|word| word.iter().any(|&bit| bit != neutral)).cloned().collect();
         matters.sort();
@@ -189,7 +214,8 @@ impl Builder {
                 [] => Some(neutral),
                 [only] => Some(only),
                 [a, b] if a == b => Some(Bit::Zero),
-                _ => dominant.filter(|dominant| rest.contains(dominant)),
+                _ if gate != Gate::Xor && rest.contains(&dominant) => Some(dominant),
+                _ => None,
             }
         })
     }
@@ -217,7 +243,8 @@ impl Builder {
             match (select, column) {
                 (Bit::One, &[bit, _]) | (Bit::Zero, &[_, bit]) => Some(bit),
                 (_, [Bit::One, Bit::Zero]) => Some(select),
-                _ => (column[0] == column[1]).then_some(column[0]),
+                _ if column[0] == column[1] => Some(column[0]),
+                _ => None,
             }
         })
     }
@@ -241,7 +268,9 @@ impl Builder {
         };
         let gated: Vec<Word> = options.iter().map(gated).collect();
         let mut result = last.clone();
-        differing.iter().zip(self.logic(Gate::Or, &gated)).for_each(|(&index, bit)| result[index] = bit);
+        for (&index, bit) in differing.iter().zip(self.logic(Gate::Or, &gated)) {
+            result[index] = bit;
+        }
         Some(result)
     }
 
@@ -250,7 +279,8 @@ impl Builder {
         let mut next = |bit: &Bit| {
             let Bit::Of(net, index) = *bit else { return Some(*bit) };
             if !found.contains_key(&net) {
-                let (now, outer) = (self.bits(net), std::mem::replace(&mut self.unit, self.netlist.nets[net].unit));
+                let now = self.bits(net);
+                let outer = std::mem::replace(&mut self.unit, self.netlist.nets[net].unit);
                 let next = match self.netlist.nets[net].driver.clone() {
                     Some(Driver::Register(Register { next, enable, reset })) => {
                         let kept = self.mux(enable, &next, &now);
@@ -266,30 +296,61 @@ impl Builder {
                     _ => None,
                 };
                 self.unit = outer;
-                found.insert(net, next?);
+                let next = next?;
+                if let Some(name) = &self.netlist.nets[net].name {
+                    self.name(&next, format!("{name}_ahead"));
+                }
+                found.insert(net, next);
             }
             Some(found[&net][index as usize])
         };
         word.iter().map(&mut next).collect()
     }
 
-    /// Drops what no port depends on.
-    pub fn finish(self) -> Netlist {
-        let mut netlist = self.netlist;
-        let mut pending: Vec<Bit> = netlist.ports.iter().flat_map(|port| port.bits.clone()).collect();
-        let mut used: SecondaryMap<Net, bool> = SecondaryMap::new();
-        while let Some(bit) = pending.pop() {
-            let Some(net) = bit.net().filter(|&net| !std::mem::replace(&mut used[net], true)) else { continue };
-            let driver = netlist.nets[net].driver.as_ref().expect("a net in use has a driver");
-            pending.extend(driver.inputs());
-            if let Some(memory) = driver.memory()
-                && !std::mem::replace(&mut netlist.memories[memory].is_used, true)
-            {
-                pending.extend(netlist.memories[memory].write.iter().flat_map(|port| port.inputs()));
+    pub fn finish(mut self) -> Netlist {
+        drop_unused(&mut self.netlist);
+        add_pins(&mut self);
+        self.netlist.ports.sort_by_key(|port| if let PortRole::Of(index, _) = port.role { index + 1 } else { 0 });
+        self.netlist
+    }
+}
+
+/// Drops what no port depends on.
+fn drop_unused(netlist: &mut Netlist) {
+    let mut pending: Vec<Bit> = netlist.ports.iter().flat_map(|port| port.bits.clone()).collect();
+    let mut is_used: SecondaryMap<Net, bool> = SecondaryMap::new();
+    while let Some(bit) = pending.pop() {
+        let Some(net) = bit.net() else { continue };
+        if is_used[net] {
+            continue;
+        }
+        is_used[net] = true;
+        let driver = netlist.nets[net].driver.as_ref().expect("a net in use has a driver");
+        pending.extend(driver.inputs());
+        if let Some(memory) = driver.memory()
+            && !netlist.memories[memory].is_used
+        {
+            netlist.memories[memory].is_used = true;
+            pending.extend(netlist.memories[memory].write.iter().flat_map(|port| port.inputs()));
+        }
+        if let Driver::Fifo(fifo) = *driver {
+            let fifo = &mut netlist.fifos[fifo];
+            fifo.is_used = true;
+            pending.extend([fifo.push, fifo.pop]);
+            if fifo.head == Some(net) {
+                pending.extend(&fifo.data);
             }
         }
-        netlist.nets.iter_mut().filter(|(net, _)| !used[*net]).for_each(|(_, data)| data.driver = None);
-        netlist.ports.sort_by_key(|port| if let PortRole::Of(index, _) = port.role { index + 1 } else { 0 });
-        netlist
+    }
+    for (net, data) in netlist.nets.iter_mut() {
+        if !is_used[net] {
+            data.driver = None;
+        }
+    }
+    for fifo in netlist.fifos.values_mut() {
+        if fifo.head.is_some_and(|head| !is_used[head]) {
+            fifo.head = None;
+            fifo.data.clear();
+        }
     }
 }

@@ -1,12 +1,11 @@
 //! The channels: FIFOs between tasks, the stream ports, and the start and end of a call.
 
 use crate::arbiter::{arbitrate, take_turns};
-use crate::builder::{Builder, constant, pack, resize, unpack};
+use crate::builder::{Builder, pack, resize, unpack};
+use crate::queue::Queue;
 use crate::reading::Reading;
-use crate::{Bit, Driver, MemoryData, PortRole, Word, WritePort};
+use crate::{Bit, PortRole, Word};
 use dataflow::{ChannelData, ChannelKind, Design};
-use hashbrown::HashMap;
-use ir::eval::bits_for;
 use ir::{Channel, Direction, PortKind, PrimaryMap};
 use schedule::Schedule;
 
@@ -21,7 +20,7 @@ pub struct Link {
     pub sent: Vec<(Bit, Word)>,
     /// From each task that receives: whether it takes a message if there is one.
     pub taken: Vec<Bit>,
-    /// If it is contended, from each of those: whether it may want a message, and the promise that it is its turn.
+    /// If it is contended, from each of those: whether it may want a message, and the wire that says it is its turn.
     pub bids: Vec<(Bit, Bit)>,
     queue: Option<Queue>,
     /// For a progress counter: how much more often it was passed than it is due, as a signed number. Its two highest
@@ -30,6 +29,12 @@ pub struct Link {
 }
 
 impl Link {
+    fn with_queue(out: &mut Builder, name: &str, depth: u32, initial: u32, width: u32) -> Link {
+        let queue = Queue::new(out, name, depth, initial, width);
+        let head = queue.head.clone();
+        Link { has_message: queue.valid, is_full: queue.full, head, queue: Some(queue), ..Link::default() }
+    }
+
     /// Whether a progress counter has been passed less often than it is due.
     pub fn is_behind(&self) -> Bit {
         self.progress[self.progress.len() - 1]
@@ -45,75 +50,6 @@ pub fn pack_message(data: &ChannelData, words: &[Word]) -> Word {
     words.iter().zip(&data.bits).flat_map(|(word, bits)| pack(word, bits.live)).collect()
 }
 
-/// A FIFO whose state and outputs exist before its inputs do.
-struct Queue {
-    name: String,
-    depth: u32,
-    initial: u32,
-    count: Word,
-    /// Up to two messages wait in registers, the newest first. More wait in a memory.
-    slots: Vec<Word>,
-    head: Word,
-}
-
-impl Queue {
-    const MOST_SLOTS: u32 = 2;
-
-    fn link(out: &mut Builder, name: &str, depth: u32, initial: u32, width: u32) -> Link {
-        let count = out.register(format!("{name}_count"), bits_for(depth.into()));
-        let slots: Vec<Word> = (0..depth)
-            .filter(|_| depth <= Self::MOST_SLOTS)
-            .map(|_| out.register(format!("{name}_slot"), width))
-            .collect();
-        let head = match &slots[..] {
-            [only] => only.clone(),
-            [newer, older] => out.mux(count[1], older, newer),
-            _ => out.register(format!("{name}_head"), width),
-        };
-        let has_message = out.any(count.iter().copied());
-        // The count never exceeds the depth, so its ones suffice.
-        let is_full = out.all(pack(&count, depth.into()));
-        let queue = Queue { name: name.to_owned(), depth, initial, count, slots, head: head.clone() };
-        Link { has_message, is_full, head, queue: Some(queue), ..Link::default() }
-    }
-
-    fn connect(&self, out: &mut Builder, reading: &Reading, push: Bit, data: Word, pop: Bit) {
-        count_up_and_down(out, &self.count, push, pop, self.initial);
-        self.slots
-            .iter()
-            .zip([&data].into_iter().chain(&self.slots))
-            .for_each(|(slot, before)| out.clock(slot, before.clone(), push, None));
-        let (true, Some(&Bit::Of(head, _))) = (self.slots.is_empty(), self.head.first()) else { return };
-        let address_bits = self.depth.next_power_of_two().ilog2();
-        let [address, first] = [("end", push), ("start", pop)].map(|(role, moves)| {
-            let index = out.register(format!("{}_{role}", self.name), address_bits);
-            let next = out.add(&index, &constant(1, address_bits));
-            out.clock(&index, next, moves, Some(0));
-            index
-        });
-        // The free slot is written in every cycle, which keeps a late `push` away from the wide RAM.
-        let is_full = out.all(pack(&self.count, self.depth.into()));
-        let (name, width, enable) = (self.name.clone(), data.len() as u32, out.not(is_full));
-        let write = Some(WritePort { address, data, enable });
-        let memory = out.netlist.memories.push(MemoryData {
-            name,
-            width,
-            address_bits,
-            content: Vec::new(),
-            filler: 0,
-            write,
-            is_used: false,
-        });
-        let driver = if reading.device_needs_clocked_reads(address_bits) {
-            let ahead = out.next_cycle(&first, &mut HashMap::new()).expect("the start of a FIFO is a register");
-            reading.read_block(out, memory, ahead)
-        } else {
-            Driver::Read(memory, first)
-        };
-        out.drive(head, driver);
-    }
-}
-
 fn count_up_and_down(out: &mut Builder, count: &Word, up: Bit, down: Bit, initial: u32) {
     let step = resize(&[Bit::One], count.len(), down);
     let next = out.add(count, &step);
@@ -125,7 +61,7 @@ pub struct Links {
     pub of: PrimaryMap<Channel, Link>,
     /// The call has returned, and its output is still leaving.
     finishing: Bit,
-    /// The promise that a write holds up the messages between tasks.
+    /// The forward-declared wire that says that a write holds up the messages between tasks.
     unsettled: Bit,
     /// For each output stream, whether the outside takes a value.
     readies: Vec<(Channel, Bit)>,
@@ -135,7 +71,7 @@ impl Links {
     pub fn new(out: &mut Builder, design: &Design) -> Self {
         let writers = design.writers();
         let posts = design.rams.iter().any(|(ram, data)| data.is_posted(writers[ram].len()));
-        let unsettled = if posts { out.promise("unsettled".to_owned()) } else { Bit::Zero };
+        let unsettled = if posts { out.declare_wire("unsettled".to_owned()) } else { Bit::Zero };
         let finishing = out.register("finishing", 1)[0];
         let mut this = Links { of: PrimaryMap::new(), finishing, unsettled, readies: Vec::new() };
         let [senders, receivers] = design.ends();
@@ -149,7 +85,7 @@ impl Links {
             let width = data.bits.iter().map(|word| word.live.count_ones()).sum();
             let link = match data.kind {
                 ChannelKind::Fifo { depth, initial, may_fill } => {
-                    let link = Queue::link(out, &data.name, depth, initial, width);
+                    let link = Link::with_queue(out, &data.name, depth, initial, width);
                     let has_message = out.unless(link.has_message, unsettled);
                     Link { has_message, is_full: if may_fill { link.is_full } else { Bit::Zero }, ..link }
                 }
@@ -160,7 +96,7 @@ impl Links {
                 ChannelKind::Stream(port) => {
                     // A second slot keeps this stream's `tready` from reaching that of an input in the same cycle.
                     let reads = inputs.iter().any(|&input| !receivers[input].is_disjoint(&senders[channel]));
-                    let link = Queue::link(out, &data.name, 1 + u32::from(reads), 0, width);
+                    let link = Link::with_queue(out, &data.name, 1 + u32::from(reads), 0, width);
                     let ready = out.input(PortRole::Of(port, "_tready"), None)[0];
                     this.readies.push((channel, ready));
                     Link { is_full: if reads { link.is_full } else { out.unless(link.is_full, ready) }, ..link }
@@ -185,6 +121,8 @@ impl Links {
                     Link { is_full: out.unless(count[count.len() - 1], count[count.len() - 2]), ..Link::default() }
                 }
             };
+            out.name(&[link.has_message], format!("{}_offered", data.name));
+            out.name(&[link.is_full], format!("{}_blocked", data.name));
             this.of.push(link);
         }
         this
@@ -192,13 +130,14 @@ impl Links {
 
     /// Whether a value waits at an output.
     pub fn is_draining(&self, out: &mut Builder) -> Bit {
-        out.any(self.readies.iter().map(|&(channel, _)| self.of[channel].has_message))
+        let is_draining = out.any(self.readies.iter().map(|&(channel, _)| self.of[channel].has_message));
+        out.named(is_draining, "draining")
     }
 
     pub fn connect(&self, out: &mut Builder, schedule: &Schedule, unsettled: Bit) {
         let design = &schedule.design;
         let reading = Reading::new(schedule);
-        out.decide(self.unsettled, unsettled);
+        out.define_wire(self.unsettled, unsettled);
         let is_draining = self.is_draining(out);
         for (channel, link) in &self.of {
             let data = &design.channels[channel];
@@ -206,10 +145,12 @@ impl Links {
                 let (wants, turns): (Word, Word) = link.bids.iter().copied().unzip();
                 let choose = if data.is_busy { arbitrate } else { take_turns };
                 let given = choose(out, &data.name, &wants, link.has_message);
-                turns.into_iter().zip(given).for_each(|(turn, is_given)| out.decide(turn, is_given));
+                for (turn, is_given) in turns.into_iter().zip(given) {
+                    out.define_wire(turn, is_given);
+                }
             }
-            let (push, mut taken) =
-                (out.any(link.sent.iter().map(|(sends, _)| *sends)), out.any(link.taken.iter().copied()));
+            let push = out.any(link.sent.iter().map(|(sends, _)| *sends));
+            let mut taken = out.any(link.taken.iter().copied());
             let message = out
                 .one_of(&link.sent)
                 .unwrap_or_else(|| vec![Bit::Zero; data.bits.iter().map(|word| word.live.count_ones() as usize).sum()]);
@@ -239,7 +180,8 @@ impl Links {
     }
 
     fn finish_call(&self, out: &mut Builder, returns: Bit, message: Word, is_draining: Bit) {
-        let (done, waits) = (out.unless(self.finishing, is_draining), out.all([self.finishing, is_draining]));
+        let done = out.unless(self.finishing, is_draining);
+        let waits = out.all([self.finishing, is_draining]);
         let finishing = out.any([returns, waits]);
         out.clock(&[self.finishing], vec![finishing], Bit::One, Some(0));
         out.output_handshake(PortRole::Fixed("done"), done);

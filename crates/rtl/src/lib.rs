@@ -1,4 +1,4 @@
-//! The netlist of a schedule: registers, memories and gates, each in the unit of a task or in the top unit.
+//! The netlist of a schedule: registers, memories, FIFOs and gates, each in the unit of a task or in the top unit.
 //!
 //! `task` builds each task's state machine and data path, and collects what it asks of RAMs and channels. `memories`,
 //! `channels` and `arrays` then build those around the requests of all tasks.
@@ -13,16 +13,20 @@ mod channels;
 mod faults;
 mod memories;
 mod netlist;
+mod pins;
 mod posting;
 mod print;
+mod queue;
 mod reading;
 mod task;
+#[cfg(test)]
+mod tests;
 
 pub use builder::constant;
 pub use faults::FaultSite;
 pub use netlist::{
-    Activity, Bit, Driver, Gate, Memory, MemoryData, Net, NetData, Netlist, Port, PortRole, Register, TOP, Unit, Wait,
-    Word, WritePort,
+    Activity, Bit, Driver, Fifo, FifoData, Gate, Memory, MemoryData, Net, NetData, Netlist, Port, PortRole, Register,
+    TOP, Unit, Wait, Word, WritePort,
 };
 pub use print::{Run, runs};
 
@@ -30,7 +34,7 @@ use builder::Builder;
 use schedule::Schedule;
 
 pub fn build(schedule: &Schedule) -> Netlist {
-    let mut out = Builder::new(&schedule.design);
+    let mut out = Builder::new(schedule.design.interface.clone(), schedule.design.sources.clone());
     let mut links = channels::Links::new(&mut out, &schedule.design);
     let mut rams = memories::Rams::new(&mut out, &schedule.design);
     let mut faults = faults::Faults::new(&mut out, &schedule.design);

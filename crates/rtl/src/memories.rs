@@ -95,7 +95,9 @@ impl Rams {
                 connect_memory(out, &reading, data, requests, &mut next_cycle);
             }
         }
-        outside.into_iter().for_each(|(port, words)| self.arrays[&port].connect(out, words));
+        for (port, words) in outside {
+            self.arrays[&port].connect(out, words);
+        }
     }
 }
 
@@ -105,8 +107,8 @@ fn merge(out: &mut Builder, data: &RamData, writes: &[(Vec<Bit>, WritePort)], ba
         let options: Vec<_> = writes.iter().map(|(holds, write)| (holds[bank], part(write).clone())).collect();
         out.one_of(&options).unwrap_or_else(|| constant(0, width))
     };
-    let (address, word) =
-        (pick(|write| &write.address, data.address_bits), pick(|write| &write.data, data.bits.live.count_ones()));
+    let address = pick(|write| &write.address, data.address_bits);
+    let word = pick(|write| &write.data, data.bits.live.count_ones());
     WritePort { address, data: word, enable: out.any(writes.iter().map(|(_, write)| write.enable)) }
 }
 
@@ -123,7 +125,6 @@ fn connect_memory(
 ) {
     let is_block = reading.device.is_block_ram(data.address_bits);
     let flipped = usize::from(is_block);
-    let flip = |out: &mut Builder, word: &[Bit]| [&out.invert(&word[..flipped]), &word[flipped..]].concat();
     let bank_bits = match data.kind {
         RamKind::Constant(_) => data.address_bits.saturating_sub(MOST_ROM_ADDRESS_BITS),
         _ => requests.bank_bits,
@@ -139,9 +140,12 @@ fn connect_memory(
         };
         let writes: Vec<_> = requests.writes.iter().map(aimed).collect();
         let mut write = merge(out, data, &writes, bank as usize);
-        write.address = opaque(out, &write.address[..split]);
-        write.data = flip(out, &write.data);
+        write.address = write.address[..split].to_vec();
+        write.data = flip(out, &write.data, flipped);
         ports.push(write);
+    }
+    if split == 0 {
+        return connect_registers(out, data, &ports, &requests.reads, flipped);
     }
     let mut banks = Vec::new();
     for (index, Read { word: net, address, .. }) in requests.reads.iter().enumerate() {
@@ -151,9 +155,9 @@ fn connect_memory(
                 banks.push(add_memory(out, data, bank, write.clone(), flipped as u128));
             }
         }
-        let within = opaque(out, &address[..split]);
+        let within = address[..split].to_vec();
         let width = out.netlist.nets[*net].width;
-        let ahead = if is_block && split > 0 { out.next_cycle(&within, next_cycle) } else { None };
+        let ahead = if is_block { out.next_cycle(&within, next_cycle) } else { None };
         let connect_read = |out: &mut Builder, word, memory| {
             let driver = match &ahead {
                 Some(ahead) => reading.read_block(out, memory, ahead.clone()),
@@ -161,28 +165,45 @@ fn connect_memory(
             };
             out.drive(word, driver);
         };
-        if let ([only], 0) = (&banks[..], flipped) {
+        if let [only] = &banks[..]
+            && !is_block
+        {
             connect_read(out, *net, *only);
             continue;
         }
         let mut options = Vec::new();
         for (&memory, bank) in banks.iter().zip(0..) {
-            let word = out.declare(Some(data.name.as_str().into()), width);
+            let word = out.declare(Some(format!("{}_bank_{bank}", data.name).into()), width);
             connect_read(out, word, memory);
             options.push((is_bank(out, address, bank), out.bits(word)));
         }
         let chosen = out.one_of(&options).expect("there is a bank");
-        let chosen = flip(out, &chosen);
+        let chosen = flip(out, &chosen, flipped);
         out.drive(*net, Driver::Gate(Gate::Or, vec![chosen]));
     }
 }
 
-/// GHDL's synthesis takes an array that is indexed by a constant for registers, so such an address gets a net.
-fn opaque(out: &mut Builder, address: &[Bit]) -> Word {
-    if address.is_empty() || address.iter().any(|bit| bit.net().is_some()) {
-        return address.to_vec();
+/// A bank of one word is a register. The lowest `flipped` bits of the writes are inverted.
+fn connect_registers(out: &mut Builder, data: &RamData, banks: &[WritePort], reads: &[Read], flipped: usize) {
+    let mut words = Vec::new();
+    for write in banks {
+        let stored = out.register(data.name.as_str(), write.data.len() as u32);
+        out.clock(&stored, write.data.clone(), write.enable, None);
+        words.push(flip(out, &stored, flipped));
     }
-    out.gate(Gate::Or, vec![address.to_vec()], address.len())
+    for read in reads {
+        let mut options = Vec::new();
+        for (word, bank) in words.iter().zip(0..) {
+            options.push((out.equal(&read.address, &constant(bank, data.address_bits)), word.clone()));
+        }
+        let chosen = out.one_of(&options).expect("there is a bank");
+        out.drive(read.word, Driver::Gate(Gate::Or, vec![chosen]));
+    }
+}
+
+/// Inverts the lowest `count` bits.
+fn flip(out: &mut Builder, word: &[Bit], count: usize) -> Word {
+    [&out.invert(&word[..count]), &word[count..]].concat()
 }
 
 /// The words of a ROM are stored with the bits `flipped` inverted.

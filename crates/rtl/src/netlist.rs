@@ -5,6 +5,7 @@ use ir::{Channel, Direction, Interface, Name, PrimaryMap, Sources, Span, index_t
 
 index_type!(/** A vector of wires with one driver. */ Net, "n");
 index_type!(/** An array of words with one write port. */ Memory, "m");
+index_type!(/** A queue between two tasks, or before an output. */ Fifo, "f");
 
 /// The unit that holds the ports, the memories and the channels.
 pub const TOP: usize = 0;
@@ -30,6 +31,7 @@ pub struct Netlist {
     /// Those that no port depends on have no driver.
     pub nets: PrimaryMap<Net, NetData>,
     pub memories: PrimaryMap<Memory, MemoryData>,
+    pub fifos: PrimaryMap<Fifo, FifoData>,
     pub reset: Net,
     /// What each fault code means, from 1 on.
     pub faults: Vec<FaultSite>,
@@ -38,6 +40,8 @@ pub struct Netlist {
 }
 
 pub struct Unit {
+    /// For a task, its function or loop.
+    pub name: String,
     /// The loops and calls of the top function that it runs.
     pub covers: Vec<Span>,
 }
@@ -99,6 +103,8 @@ pub enum Driver {
         address: Word,
         enable: Bit,
     },
+    /// An output of a FIFO. It depends on the FIFO's registers alone.
+    Fifo(Fifo),
 }
 
 #[derive(Clone)]
@@ -129,6 +135,24 @@ pub enum Gate {
     Mux,
 }
 
+/// It counts its messages, and holds the data of up to two. The data of a deeper one is in a memory beside it.
+pub struct FifoData {
+    pub name: String,
+    pub depth: u32,
+    /// How many messages it holds after reset.
+    pub initial: u32,
+    pub push: Bit,
+    pub pop: Bit,
+    /// Empty if it only counts.
+    pub data: Word,
+    pub valid: Net,
+    pub full: Net,
+    /// The data of the oldest message.
+    pub head: Option<Net>,
+    pub is_used: bool,
+}
+
+/// In a finished netlist, each input of a memory or a FIFO is a whole net.
 pub struct MemoryData {
     pub name: String,
     pub width: u32,
@@ -150,7 +174,7 @@ pub struct WritePort {
 impl Driver {
     pub fn inputs(&self) -> Vec<Bit> {
         match self {
-            Driver::Input => Vec::new(),
+            Driver::Input | Driver::Fifo(_) => Vec::new(),
             Driver::Register(register) => register.next.iter().copied().chain([register.enable]).collect(),
             Driver::Gate(_, inputs) => inputs.concat(),
             Driver::Read(_, address) | Driver::LateRead(_, address) => address.clone(),
@@ -162,7 +186,7 @@ impl Driver {
     pub fn memory(&self) -> Option<Memory> {
         match *self {
             Driver::Read(memory, _) | Driver::LateRead(memory, _) | Driver::ClockedRead { memory, .. } => Some(memory),
-            Driver::Input | Driver::Register(_) | Driver::Gate(..) => None,
+            Driver::Input | Driver::Register(_) | Driver::Gate(..) | Driver::Fifo(_) => None,
         }
     }
 }
@@ -170,6 +194,12 @@ impl Driver {
 impl WritePort {
     pub fn inputs(&self) -> Vec<Bit> {
         [&self.address[..], &self.data, &[self.enable]].concat()
+    }
+}
+
+impl FifoData {
+    pub fn inputs(&self) -> Vec<Bit> {
+        [&self.data[..], &[self.push, self.pop]].concat()
     }
 }
 
@@ -186,6 +216,13 @@ impl From<bool> for Bit {
 }
 
 impl Netlist {
+    /// The net whose bits are exactly `word`.
+    pub fn whole_net(&self, word: &[Bit]) -> Option<Net> {
+        let net = word.first()?.net()?;
+        let bits = (0..self.nets[net].width).map(|index| Bit::Of(net, index));
+        if bits.eq(word.iter().copied()) { Some(net) } else { None }
+    }
+
     /// The nets that are in use.
     pub fn driven(&self) -> impl Iterator<Item = (Net, &NetData, &Driver)> {
         self.nets.iter().filter_map(|(net, data)| Some((net, data, data.driver.as_ref()?)))

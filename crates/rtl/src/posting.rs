@@ -28,7 +28,8 @@ pub fn post(
     requests: &Requests,
     bank_bits: u32,
 ) -> (Requests, Bit) {
-    let (name, within) = (&data.name, (data.address_bits - bank_bits) as usize);
+    let name = &data.name;
+    let within = (data.address_bits - bank_bits) as usize;
     let interleaved = |address: &[Bit]| {
         let (low, high) = address.split_at((bank_bits - data.bank_bits) as usize);
         [high, low].concat()
@@ -54,13 +55,18 @@ pub fn post(
             grants[index].push(out.all([wants[index], has_turn]));
         }
     }
-    let (mut inner, mut unsettled) = (Requests::default(), Vec::new());
+    let mut inner = Requests::default();
+    let mut unsettled = Vec::new();
     for (index, (poster, grants)) in requests.posters.iter().zip(grants).enumerate() {
-        let ((parts, is_full), leaves) = (&buffers[index], out.any(grants.iter().copied()));
+        let (parts, is_full) = &buffers[index];
+        let leaves = out.any(grants.iter().copied());
         let stays = out.unless(*is_full, leaves);
-        let (has_room, will_be_full) = (out.not(stays), out.any([stays, requests.writes[index].1.enable]));
-        out.decide(poster.is_blocked, stays);
-        parts.iter().for_each(|(held, given)| out.clock(held, given.clone(), has_room, None));
+        let has_room = out.not(stays);
+        let will_be_full = out.any([stays, requests.writes[index].1.enable]);
+        out.define_wire(poster.is_blocked, stays);
+        for (held, given) in parts {
+            out.clock(held, given.clone(), has_room, None);
+        }
         out.clock(&[*is_full], vec![will_be_full], Bit::One, Some(0));
         let is_awaited = out.register(format!("{name}_awaited"), 1)[0];
         let reasons = [out.all([is_awaited, stays]), out.all([poster.publishes, will_be_full])];
@@ -74,9 +80,10 @@ pub fn post(
         let mut stored = Read { address: interleaved(&read.address), ..read.clone() };
         if let Some(index) = requests.posters.iter().position(|poster| poster.unit == read.unit) {
             let ([(address, _), (word, _)], is_full) = &buffers[index];
-            stored.word = out.declare(Some(name.as_str().into()), word.len() as u32);
+            stored.word = out.declare(Some(format!("{name}_stored").into()), word.len() as u32);
             let is_same = out.equal(address, &read.address);
-            let (hits, older) = (out.all([*is_full, is_same]), out.bits(stored.word));
+            let hits = out.all([*is_full, is_same]);
+            let older = out.bits(stored.word);
             let newest = out.mux(hits, word, &older);
             out.drive(read.word, Driver::Gate(Gate::Or, vec![newest]));
         }

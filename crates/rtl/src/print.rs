@@ -62,6 +62,10 @@ impl Display for Netlist {
                 data.name
             )?;
         }
+        for (fifo, data) in self.fifos.iter().filter(|(_, data)| data.is_used) {
+            let [push, pop] = [data.push, data.pop].map(|bit| show(&[bit]));
+            writeln!(out, "{fifo}: {} <- ({}) if {push}, pop if {pop}  ; {}", data.depth, show(&data.data), data.name)?;
+        }
         for (net, data, driver) in self.driven() {
             let text = match driver {
                 Driver::Input => "input".to_owned(),
@@ -71,6 +75,9 @@ impl Display for Netlist {
                 Driver::Gate(gate, inputs) => {
                     format!("{gate:?}({})", inputs.iter().map(|input| show(input)).collect::<Vec<_>>().join(", "))
                 }
+                Driver::Fifo(fifo) if self.fifos[*fifo].valid == net => format!("{fifo}.valid"),
+                Driver::Fifo(fifo) if self.fifos[*fifo].full == net => format!("{fifo}.full"),
+                Driver::Fifo(fifo) => format!("{fifo}.head"),
                 Driver::Read(memory, address) => format!("{memory}[{}]", show(address)),
                 Driver::LateRead(memory, address) => format!("{memory}[register({})]", show(address)),
                 Driver::ClockedRead { memory, address, enable } => {

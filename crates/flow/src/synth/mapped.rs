@@ -52,7 +52,7 @@ impl Mapped {
         })
     }
 
-    /// All the names of what nextpnr calls `wire` or `wire[3]`.
+    /// All the names, with their instances, of what nextpnr calls `wire` or `wire[3]`.
     pub fn names_of_net(&self, net: &str) -> Vec<String> {
         let indexed = net.strip_suffix(']').and_then(|rest| rest.rsplit_once('['));
         let (wire, index) = indexed.and_then(|(wire, index)| Some((wire, index.parse().ok()?))).unwrap_or((net, 0));
@@ -75,7 +75,7 @@ impl Mapped {
 
     fn names_of_bit(&self, bit: Option<&Value>) -> Vec<String> {
         let wires = self.netnames.iter().filter(|(_, wire)| bit.is_some_and(|bit| wire.bits.contains(bit)));
-        wires.filter_map(|(name, _)| Some(name.rsplit('.').next()?.to_owned())).collect()
+        wires.map(|(name, _)| name.clone()).collect()
     }
 }
 
@@ -83,5 +83,5 @@ impl Mapped {
 pub fn memory_name(cell: &str) -> Option<String> {
     let parts: Vec<&str> = cell.split('$').next()?.trim_end_matches("_RAM").split('.').collect();
     let last_word = parts.iter().rposition(|part| part.parse::<u32>().is_err())?;
-    (last_word + 1 < parts.len()).then(|| parts[last_word].to_owned())
+    (last_word + 1 < parts.len()).then(|| parts[..=last_word].join("."))
 }

@@ -14,7 +14,7 @@ pub const STDOUT: PortKind = PortKind::Console(Direction::Out);
 
 fn scalar(width: u32, signed: bool, floating: bool) -> PortType {
     let scalars = vec![Scalar { bit_offset: 0, width, signed, floating }];
-    PortType { bytes: width.div_ceil(8), scalars, is_aggregate: false }
+    PortType { bytes: width.div_ceil(8), scalars, is_aggregate: false, members: Vec::new() }
 }
 
 pub fn signed(width: u32) -> PortType {
@@ -36,7 +36,7 @@ pub fn int() -> PortType {
 /// A struct of scalars at the given offsets in bytes.
 pub fn record(bytes: u32, members: &[(u32, PortType)]) -> PortType {
     let scalars = members.iter().map(|(offset, ty)| Scalar { bit_offset: offset * 8, ..ty.scalars[0] }).collect();
-    PortType { bytes, scalars, is_aggregate: true }
+    PortType { bytes, scalars, is_aggregate: true, members: Vec::new() }
 }
 
 pub fn interface(name: &str, ports: &[(&str, PortKind, PortType)], result: Option<PortType>) -> Interface {

@@ -83,7 +83,12 @@ pub fn module(program: &mut Program, top: GlobalId) -> Module {
     linker.report_reached_refusals(wrapper);
     linker.add_consoles(&mut interface);
     let threads = linker.finish_threads();
-    let sources = linker.program.messages.sources.clone();
+    let mut sources = linker.program.messages.sources.clone();
+    for global in linker.program.globals.values().filter(|global| global.body().is_some()) {
+        if let Some(file) = sources.files.get_mut(global.span.file as usize) {
+            file.functions.insert(global.span.line, global.name.to_string());
+        }
+    }
     Module { functions: linker.functions, objects: linker.objects, top: wrapper, interface, sources, threads }
 }
 

@@ -5,7 +5,8 @@ use crate::error::{Error, Result, fail};
 use crate::tree::{Expr, GlobalId, Parameter};
 use crate::types::{Kind, Length, Type};
 use ir::{
-    BinOp, Direction, Initializer, Interface, ObjectKind, Op, Port, PortKind, PortType, Scalar, Span, Terminator, Value,
+    BinOp, Direction, Initializer, Interface, Member, ObjectKind, Op, Port, PortKind, PortType, Scalar, Span,
+    Terminator, Value,
 };
 
 /// The widest value that one port carries.
@@ -90,7 +91,33 @@ fn port_type(ty: &Type, span: Span) -> Result<PortType> {
     } else if ty.part_type().matches(&Type::LONG_DOUBLE) {
         return fail(span, "a port cannot carry `long double`", "use `double`");
     }
-    Ok(PortType { bytes: ty.size() as u32, scalars: Flat::of(ty).scalars, is_aggregate: ty.is_aggregate() })
+    let mut members = Vec::new();
+    add_members(&mut members, ty, "", 0);
+    Ok(PortType { bytes: ty.size() as u32, scalars: Flat::of(ty).scalars, is_aggregate: ty.is_aggregate(), members })
+}
+
+/// Lists the members of a `ty` that lies at `path`. Of an array, only the first element is taken apart.
+fn add_members(members: &mut Vec<Member>, ty: &Type, path: &str, bit_offset: u32) {
+    if let Kind::Record(record) = &ty.kind {
+        for field in record.fields() {
+            let start = bit_offset + field.offset as u32 * 8;
+            let path = match &field.name {
+                Some(name) if path.is_empty() => name.to_string(),
+                Some(name) => format!("{path}.{name}"),
+                None => path.to_owned(),
+            };
+            match field.bits {
+                Some(_) if field.name.is_none() => {}
+                Some(bits) => members.push(Member { path, bit_offset: start + bits.shift, width: bits.width }),
+                None => add_members(members, &field.ty, &path, start),
+            }
+        }
+    } else if !path.is_empty() && ty.size() > 0 {
+        members.push(Member { path: path.to_owned(), bit_offset, width: ty.size() as u32 * 8 });
+        if let Kind::Array(element, _) = &ty.kind {
+            add_members(members, element, &format!("{path}[0]"), bit_offset);
+        }
+    }
 }
 
 /// What a parameter becomes, and the type of the values there.

@@ -37,7 +37,10 @@ fn ghdl_finds_every_memory() {
         let folder = Folder::new();
         hlsc([example(name)]).arg("-o").arg(folder.path("design.vhd")).assert().success();
         let text = folder.read("design.vhd");
-        let arrays = text.matches(" is array (").count() - text.matches(" is array (0 downto 0)").count();
+        // GHDL synthesises an entity once for each set of generics.
+        let instances = text.lines().filter(|line| line.contains("ADDRESS_BITS => "));
+        let arrays =
+            instances.map(|line| line.split_once(':').unwrap().1).collect::<std::collections::BTreeSet<_>>().len();
         let notes = stderr(
             &mut folder.ghdl("--synth", &["design.vhd", "-e", if name == "huffman" { name } else { "main" }]),
             0,

@@ -7,6 +7,7 @@ mod memories;
 mod netlists;
 mod page;
 mod quartus;
+mod readability;
 mod reset;
 mod simulation;
 mod support;

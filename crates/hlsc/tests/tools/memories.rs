@@ -2,10 +2,23 @@
 
 use crate::support::{Desk, assert_has, outputs};
 
-/// The names of the VHDL's arrays that are objects of `class`.
-fn arrays<'a>(vhdl: &'a str, class: &str) -> Vec<&'a str> {
-    let declarations = vhdl.lines().filter(|line| line.contains("_type :=") || line.ends_with("_type"));
-    declarations.filter_map(|line| line.trim().strip_prefix(class)?.split_whitespace().next()).collect()
+/// The instances of RAMs whose words are an object of `class`, each with its entity.
+fn rams<'a>(vhdl: &'a str, class: &str) -> Vec<(&'a str, &'a str)> {
+    let mut rams = Vec::new();
+    for line in vhdl.lines() {
+        let Some((instance, rest)) = line.trim().split_once(" : entity work.") else { continue };
+        let entity = rest.split(' ').next().unwrap();
+        if between(vhdl, &format!("architecture rtl of {entity} "), "end architecture")
+            .contains(&format!("{class} words"))
+        {
+            rams.push((instance, entity));
+        }
+    }
+    rams
+}
+
+fn between<'a>(text: &'a str, start: &str, end: &str) -> &'a str {
+    text.split_once(start).unwrap().1.split_once(end).unwrap().0
 }
 
 /// Runs hlsc with a GHDL that has at most 1 GB.
@@ -21,12 +34,15 @@ fn vivado_is_told_to_forward_in_every_ram_and_fifo() {
     desk.run("hlsc merge.c -DN=100 --lanes 2 -o merge.v");
     let vhdl = desk.read("merge.vhd");
     let verilog = desk.read("merge.v");
-    let rams = arrays(&vhdl, "signal");
-    assert!(rams.iter().any(|name| name.starts_with("node")) && rams.iter().any(|name| name.starts_with("message")));
-    for name in rams {
-        assert_has(&vhdl, &[&format!("attribute rw_addr_collision of {name} : signal is \"yes\";")]);
-        let declaration = verilog.lines().find(|line| line.contains(&format!(" {name} [0:"))).unwrap();
-        assert_has(declaration, &["(* rw_addr_collision = \"yes\" *) reg"]);
+    let rams = rams(&vhdl, "signal");
+    for prefix in ["node", "message"] {
+        assert!(rams.iter().any(|(name, _)| name.starts_with(prefix)), "{rams:?}");
+    }
+    for (_, entity) in rams {
+        let architecture = between(&vhdl, &format!("architecture rtl of {entity} "), "end architecture");
+        assert_has(architecture, &["attribute rw_addr_collision of words : signal is \"yes\";"]);
+        let module = between(&verilog, &format!("module {entity} "), "endmodule");
+        assert_has(module, &["(* rw_addr_collision = \"yes\" *) reg"]);
     }
 }
 
@@ -35,8 +51,8 @@ fn for_the_cyclone_every_ram_and_fifo_is_read_at_the_clock_edge() {
     let desk = Desk::new();
     desk.run("hlsc merge.c --lanes 2 --device cyclonev-a5 -o merge.vhd");
     let vhdl = desk.read("merge.vhd");
-    assert_eq!(arrays(&vhdl, "signal"), [""; 0]);
-    assert!(arrays(&vhdl, "variable").iter().any(|name| name.starts_with("message")));
+    assert_eq!(rams(&vhdl, "signal"), []);
+    assert!(rams(&vhdl, "variable").iter().any(|(name, _)| name.starts_with("message")));
 }
 
 /// Such a RAM gives the same results whatever a device returns for a word that is read as it is written.
@@ -47,7 +63,7 @@ fn a_ram_that_forwards_for_itself_is_never_read_where_it_is_written() {
         desk.run(&format!("hlsc sim {arguments} --stall --testbench bench.vhd"));
         desk.run(&format!("hlsc {arguments} -o design.vhd"));
         let vhdl = desk.read("design.vhd");
-        assert!(!arrays(&vhdl, "variable").is_empty());
+        assert!(!rams(&vhdl, "variable").is_empty());
         // Before its reads, each process spoils the word that it is about to write.
         let mut spoiled = String::new();
         for process in vhdl.split_inclusive("end process;") {
@@ -58,7 +74,7 @@ fn a_ram_that_forwards_for_itself_is_never_read_where_it_is_written() {
                 None => process.to_owned(),
             };
         }
-        assert_eq!(spoiled.matches("'X'").count(), arrays(&vhdl, "variable").len());
+        assert_eq!(spoiled.matches("'X'").count(), vhdl.matches("variable words").count());
         desk.write("design.vhd", &spoiled);
         desk.run("ghdl -a --std=08 design.vhd bench.vhd");
         let top = arguments.split('.').next().unwrap();

@@ -72,7 +72,10 @@ fn the_registers_of_the_bus_survive() {
 fn synth_takes_that_way_from_vhdl() {
     let desk = Desk::new();
     let outcome = desk.json("hlsc synth reversal.c --heap 16000 --device artix7-100 --from vhdl --keep kept --json", 0);
-    assert_has(&desk.read("kept/reversal.vhd"), &["variable node_value"]);
+    assert_has(
+        &desk.read("kept/reversal.vhd"),
+        &["variable words", "node_value_ram : entity work.reversal_large_sync_ram"],
+    );
     // 32,768 words of 32 bits and of 15, at 16 kbit a block.
     assert_eq!(outcome["brams"], 94, "{outcome}");
     assert!(outcome["luts"].as_u64() < Some(400), "{outcome}");

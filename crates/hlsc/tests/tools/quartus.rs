@@ -106,7 +106,7 @@ fn only_a_port_keeps_a_keyword_of_vhdl_2019() {
     );
     assert_has(&outputs(&mut desk.command("hlsc top.c -o top.vhd"), 0).1, &["port `view`", "VHDL-2019", "rename"]);
     let vhdl = desk.read("top.vhd");
-    assert_has(&vhdl, &["    view : in ", "signal private_2 :", "signal vpkg_2 :"]);
+    assert_has(&vhdl, &["    view : in ", "private_ram :", "vpkg_ram :"]);
     assert!(["view", "private", "vpkg"].iter().all(|word| !vhdl.contains(&format!("signal {word} "))));
 }
 

@@ -15,11 +15,11 @@ fn prio_is_placed_with_its_memories_as_ram_and_no_latch() {
     );
 
     let (log, verilog) = (desk.read("kept/yosys.log"), desk.read("kept/prio.v"));
-    let memories: Vec<&str> =
-        verilog.lines().filter_map(|line| line.split_once(" [0:")?.0.rsplit(' ').next()).collect();
+    let instances = verilog.lines().filter(|line| line.contains(".ADDRESS_BITS("));
+    let memories: Vec<&str> = instances.filter_map(|line| line.rsplit(' ').next()).collect();
     assert!(memories.iter().any(|name| name.starts_with("node_value")), "{memories:?}");
     for name in memories.iter().filter(|name| name.starts_with("node")) {
-        assert_has(&log, &[&format!("mapping memory prio.{name} via ")]);
+        assert_has(&log, &[&format!("mapping memory prio.{name}.words via ")]);
     }
     assert!(used("TRELLIS_RAMW") + used("DP16KD") > 0);
     assert_has(&log, &["Executing PROC_DLATCH pass", "Found and reported 0 problems"]);

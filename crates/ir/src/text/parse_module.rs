@@ -77,7 +77,7 @@ fn port_type(words: &mut Words) -> Result<PortType> {
         })?;
         Ok(Scalar { bit_offset: words.number()?, width, signed: kind == "s", floating: kind == "f" })
     })?;
-    Ok(PortType { bytes, scalars, is_aggregate })
+    Ok(PortType { bytes, scalars, is_aggregate, members: Vec::new() })
 }
 
 fn object(words: &mut Words, ports: usize, counts: Counts) -> Result<ObjectData> {

@@ -47,8 +47,11 @@ impl Chooser<'_> {
             groups[group].2.extend(self.origins(guard));
         }
         let mut words_at: HashMap<Block, u32> = HashMap::new();
-        groups.iter().flat_map(|(.., origins)| origins).for_each(|&origin| *words_at.entry(origin).or_default() += 1);
-        let (mut early, mut late) = (Vec::new(), Vec::new());
+        for &origin in groups.iter().flat_map(|(.., origins)| origins) {
+            *words_at.entry(origin).or_default() += 1;
+        }
+        let mut early = Vec::new();
+        let mut late = Vec::new();
         for (word, members, origins) in &groups {
             // The state is known long before the branches are, so it selects where it can.
             if origins.iter().all(|origin| words_at[origin] == 1) {

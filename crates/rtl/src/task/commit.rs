@@ -29,11 +29,9 @@ impl TaskBuilder<'_> {
             );
         }
         for register in take(&mut self.registers).into_values() {
-            self.out.span = register
-                .output
-                .first()
-                .and_then(|bit| bit.net())
-                .map_or(self.out.span, |net| self.out.netlist.nets[net].span);
+            if let Some(net) = register.output.first().and_then(|bit| bit.net()) {
+                self.out.span = self.out.netlist.nets[net].span;
+            }
             let next = self.chooser.choose(self.out, &register.writes).unwrap_or_else(|| register.output.clone());
             let enable = self.happens(&register.writes, go);
             self.out.clock(&register.output, next, enable, None);
@@ -46,24 +44,35 @@ impl TaskBuilder<'_> {
                 .choose(self.out, &words)
                 .unwrap_or_else(|| constant(0, self.design.rams[ram].bits.live.count_ones()));
             let enable = self.happens(&addresses, go);
+            let name = &self.design.rams[ram].name;
+            let address = self.out.export(&address, format!("{name}_waddr"));
+            let data = self.out.export(&data, format!("{name}_wdata"));
+            let enable = self.out.export_bit(enable, format!("{name}_we"));
             // A concurrent word may be read while another task writes it, if nothing comes of the read.
             let holds = if self.design.rams[ram].is_concurrent { vec![enable] } else { self.holds(ram, go) };
             if let Some(&is_blocked) = blocks.get(&ram) {
                 let wants = self.out.any(publishing.iter().copied());
-                let poster = Poster { unit: self.out.unit, publishes: self.out.all([wants, go]), is_blocked };
+                let publishes = self.out.all([wants, go]);
+                let publishes = self.out.export_bit(publishes, format!("{name}_publish"));
+                let poster = Poster { unit: self.out.unit, publishes, is_blocked };
                 self.rams.requests[ram].posters.push(poster);
             }
             self.rams.requests[ram].writes.push((holds, WritePort { address, data, enable }));
         }
         for (channel, messages) in take(&mut self.pushes) {
-            let sent = (self.happens(&messages, go), self.chooser.choose(self.out, &messages).unwrap_or_default());
-            self.links.of[channel].sent.push(sent);
+            let name = &self.design.channels[channel].name;
+            let push = self.happens(&messages, go);
+            let data = self.chooser.choose(self.out, &messages).unwrap_or_default();
+            let push = self.out.export_bit(push, format!("{name}_push"));
+            let data = self.out.export(&data, format!("{name}_data"));
+            self.links.of[channel].sent.push((push, data));
         }
         for unit in take(&mut self.units) {
-            let mut operands = unit.operands(self.out, &self.chooser);
+            let operands = unit.operands(self.out, &self.chooser);
             match unit.ram {
                 Some(ram) => {
-                    let read = Read { unit: self.out.unit, address: operands.remove(0), word: unit.result };
+                    let address = self.out.export(&operands[0], format!("{}_raddr", self.design.rams[ram].name));
+                    let read = Read { unit: self.out.unit, address, word: unit.result };
                     self.rams.requests[ram].reads.push(read);
                 }
                 None => self.out.drive(unit.result, Driver::Gate(Gate::Mul, operands)),
@@ -71,13 +80,17 @@ impl TaskBuilder<'_> {
         }
         if let Some(code) = self.out.one_of(&self.failures) {
             let fails = self.out.any(self.failures.iter().map(|(fails, _)| *fails));
-            self.faults.failing.push((self.out.unit - 1, self.out.all([fails, go]), code));
+            let fails = self.out.all([fails, go]);
+            let fails = self.out.export_bit(fails, "fails".to_owned());
+            self.out.name(&code, "failure_code");
+            self.faults.failing.push((self.out.unit - 1, fails, code));
         }
     }
 
     /// Whether the task accesses each bank of a RAM in this cycle.
     fn holds(&mut self, ram: ir::Ram, go: Bit) -> Vec<Bit> {
-        let (accesses, bank_bits) = (&self.accesses[&ram], self.design.rams[ram].bank_bits);
+        let accesses = &self.accesses[&ram];
+        let bank_bits = self.design.rams[ram].bank_bits;
         let mut ways: BTreeMap<&Word, Vec<Bit>> = BTreeMap::new();
         for (step, bank) in accesses {
             let has_accessed = |from: Block| {
@@ -95,14 +108,29 @@ impl TaskBuilder<'_> {
                     [self.out.equal(bank, &constant(number, bank_bits)), self.out.any(ways.iter().copied()), go];
                 terms.push(self.out.all(conditions));
             }
-            self.out.any(terms)
+            let holds = self.out.any(terms);
+            self.out.export_bit(holds, format!("{}_uses_bank_{number}", self.design.rams[ram].name))
         };
         (0..1 << bank_bits).map(holds).collect()
     }
 
+    fn pop(&mut self, channel: ir::Channel, pops: Bit) {
+        let pops = self.out.export_bit(pops, format!("{}_pop", self.design.channels[channel].name));
+        self.links.of[channel].taken.push(pops);
+    }
+
     fn happens(&mut self, options: &Options, go: Bit) -> Bit {
         let any = self.out.any(options.iter().map(|(guard, _)| guard.bit));
-        self.out.all([any, go])
+        self.with_go(any, go)
+    }
+
+    /// Whether `condition` holds in a cycle that takes place.
+    fn with_go(&mut self, condition: Bit, go: Bit) -> Bit {
+        let both = self.out.all([condition, go]);
+        if let Some(name) = condition.net().and_then(|net| self.out.netlist.nets[net].name.clone()) {
+            self.out.name(&[both], format!("{name}_go"));
+        }
+        both
     }
 
     /// Whether the cycle has begun in a state from which one of these may run.
@@ -111,32 +139,38 @@ impl TaskBuilder<'_> {
         self.chooser.began_at(self.out, &origins)
     }
 
-    /// Returns whether the cycle takes place, and for each RAM with a write buffer, the promise that it is stuck.
+    /// Returns whether the cycle takes place, and for each RAM with a write buffer, the wire that says it is stuck.
     fn take_messages(&mut self) -> (Bit, BTreeMap<ir::Ram, Bit>) {
-        let (mut waits, mut blocks) = (Vec::new(), BTreeMap::new());
+        let mut waits = Vec::new();
+        let mut blocks = BTreeMap::new();
         // The state alone says whether room or a turn is needed: the branches would tell too late.
         for (channel, messages) in self.pushes.clone() {
             let may_send = self.may_run(messages.iter().map(|(guard, _)| guard));
             waits.push((self.out.all([may_send, self.links.of[channel].is_full]), Wait::Room(channel)));
         }
         for ram in self.writes.keys().copied().filter(|ram| self.rams.posted.contains(ram)).collect::<Vec<_>>() {
-            let is_blocked = self.out.promise(format!("{}_blocked", self.design.rams[ram].name));
+            let is_blocked = self.out.declare_wire(format!("{}_blocked", self.design.rams[ram].name));
             let may_write = self.may_run(self.writes[&ram][0].clone().iter().map(|(guard, _)| guard));
             waits.push((self.out.all([may_write, is_blocked]), Wait::Write(ram)));
             blocks.insert(ram, is_blocked);
         }
-        let (mut inner, mut outer) = (Vec::new(), Vec::new());
+        let mut inner = Vec::new();
+        let mut outer = Vec::new();
         for (channel, guards) in take(&mut self.pops) {
-            let (data, wants) = (&self.design.channels[channel], self.out.any(guards.iter().map(|guard| guard.bit)));
+            let data = &self.design.channels[channel];
+            let wants = self.out.any(guards.iter().map(|guard| guard.bit));
+            self.out.name(&[wants], format!("{}_wanted", data.name));
             if !matches!(data.kind, ChannelKind::Fifo { .. }) {
                 outer.push((channel, wants));
                 continue;
             }
             let mut is_offered = self.links.of[channel].has_message;
             if data.is_contended {
-                let bid = (self.may_run(guards.iter()), self.out.promise(format!("{}_turn", data.name)));
-                is_offered = self.out.all([is_offered, bid.1]);
-                self.links.of[channel].bids.push(bid);
+                let bid = self.may_run(guards.iter());
+                let bid = self.out.export_bit(bid, format!("{}_bid", data.name));
+                let turn = self.out.declare_wire(format!("{}_turn", data.name));
+                is_offered = self.out.all([is_offered, turn]);
+                self.links.of[channel].bids.push((bid, turn));
             }
             waits.push((self.out.unless(wants, is_offered), Wait::Message(channel)));
             inner.push((channel, wants));
@@ -146,13 +180,24 @@ impl TaskBuilder<'_> {
         let held_back = self.out.any(waits.iter().map(|&(stalls, _)| stalls).chain([stop]));
         for &(channel, wants) in &outer {
             waits.push((self.out.unless(wants, self.links.of[channel].has_message), Wait::Message(channel)));
-            self.links.of[channel].taken.push(self.out.unless(wants, held_back));
+            let pops = self.out.unless(wants, held_back);
+            self.pop(channel, pops);
         }
         let stalled = self.out.any(waits.iter().map(|&(stalls, _)| stalls).chain([stop]));
         let go = self.out.not(stalled);
+        for &(stalls, wait) in &waits {
+            let name = match wait {
+                Wait::Room(channel) | Wait::Message(channel) => &self.design.channels[channel].name,
+                Wait::Write(ram) => &self.design.rams[ram].name,
+            };
+            self.out.name(&[stalls], format!("waits_for_{name}"));
+        }
         self.out.name(&[go], "go");
+        self.out.name(&[held_back], "blocked");
+        self.out.name(&[stalled], "stalled");
         for (channel, wants) in inner.into_iter().chain(take(&mut self.polled)) {
-            self.links.of[channel].taken.push(self.out.all([wants, go]));
+            let pops = self.with_go(wants, go);
+            self.pop(channel, pops);
         }
         let states = self.chooser.states.values().copied().filter(|&state| state != Bit::Zero).collect();
         self.out.netlist.activities.push(Activity { go, states, waits });

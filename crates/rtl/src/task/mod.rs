@@ -5,6 +5,7 @@
 
 mod choice;
 mod commit;
+mod names;
 mod sharing;
 mod values;
 
@@ -12,10 +13,11 @@ use crate::builder::{Builder, pack};
 use crate::channels::{Links, pack_message};
 use crate::faults::Faults;
 use crate::memories::Rams;
-use crate::{Bit, Word};
+use crate::{Bit, Unit, Word};
 use choice::{Chooser, Guard};
 use dataflow::{Design, Task};
 use ir::{Block, Channel, Op, Ram, SecondaryMap, Terminator, Value};
+use names::{register_name, step_span, task_name};
 use schedule::{Machine, Registers, Schedule};
 use sharing::SharedUnit;
 use std::collections::BTreeMap;
@@ -24,6 +26,7 @@ use std::collections::BTreeMap;
 type Options = Vec<(Guard, Word)>;
 
 struct Register {
+    name: String,
     /// The bits that it keeps of its values.
     live: u128,
     output: Word,
@@ -67,12 +70,15 @@ pub fn build(
     rams: &mut Rams,
     faults: &mut Faults,
 ) {
-    let (design, machine) = (&schedule.design, &schedule.machines[index]);
-    out.unit = index + 1;
+    let design = &schedule.design;
+    let machine = &schedule.machines[index];
+    let task = &design.tasks[index];
+    out.unit = out.netlist.units.len();
+    out.netlist.units.push(Unit { name: task_name(design, task), covers: task.covers.clone() });
     let mut builder = TaskBuilder {
         out,
         design,
-        task: &design.tasks[index],
+        task,
         machine,
         stored: &schedule.registers[index],
         links,
@@ -93,7 +99,9 @@ pub fn build(
         failures: Vec::new(),
     };
     builder.declare_registers();
-    machine.order.iter().for_each(|&block| builder.step(block));
+    for &block in &machine.order {
+        builder.step(block);
+    }
     builder.commit();
 }
 
@@ -101,35 +109,36 @@ impl TaskBuilder<'_> {
     fn declare_registers(&mut self) {
         let function = &self.task.function;
         for block in ir::cfg::Cfg::new(function).order.into_iter().filter(|&block| self.machine.steps[block].is_state) {
-            let spans = function[block].insts[function.phis(block).len()..].iter().map(|&value| function[value].span);
-            self.out.span = spans.chain([function[block].span]).find(|span| span.line > 0).unwrap_or(function.span);
+            self.out.span = step_span(function, block);
             self.chooser.states[block] = self.out.register(format!("at_line_{}", self.out.span.line), 1)[0];
         }
         let mut webs: BTreeMap<Value, Vec<Value>> = BTreeMap::new();
-        self.stored
-            .of
-            .iter()
-            .for_each(|(value, web)| web.iter().for_each(|&web| webs.entry(web).or_default().push(value)));
+        for (value, &web) in self.stored.of.iter() {
+            if let Some(web) = web {
+                webs.entry(web).or_default().push(value);
+            }
+        }
         for (web, values) in webs {
             let live = values.iter().fold(0, |live, &value| live | self.task.bits[value].live);
-            let name = values.iter().find_map(|&value| function[value].name.clone()).unwrap_or("kept".into());
+            let name = register_name(self.design, self.task, &values);
             self.out.span = function[values[0]].span;
-            let output = self.out.register(name, live.count_ones());
-            self.registers.insert(web, Register { live, output, writes: Vec::new() });
+            let output = self.out.register(name.as_str(), live.count_ones());
+            self.registers.insert(web, Register { name, live, output, writes: Vec::new() });
         }
     }
 
     fn step(&mut self, block: Block) {
-        let (function, step) = (&self.task.function, &self.machine.steps[block]);
+        let function = &self.task.function;
         let state = Guard { bit: self.chooser.states[block], step: block, is_state: true, goes_on: None };
-        let flows: Vec<Guard> = self.edges[block].iter().copied().filter(|edge| edge.goes_on.is_some()).collect();
-        self.out.span = function[block].span;
-        self.entered[block] = self.out.any(flows.iter().map(|edge| edge.bit).chain([state.bit]));
+        let chained: Vec<Guard> = self.edges[block].iter().copied().filter(|edge| edge.goes_on.is_some()).collect();
+        self.out.span = step_span(function, block);
+        let entered = self.out.any(chained.iter().map(|edge| edge.bit).chain([state.bit]));
+        self.entered[block] = self.out.named(entered, format!("in_line_{}", self.out.span.line));
         let mut guard = Guard { bit: self.entered[block], step: block, is_state: false, goes_on: Some(block) };
         for &value in &function[block].insts {
             self.out.span = function[value].span;
             if matches!(function[value].op, Op::Phi(_)) {
-                self.join(value, &flows, step.is_state.then_some(state));
+                self.join(value, &chained, if self.machine.steps[block].is_state { Some(state) } else { None });
             } else if function[value].width > 0 {
                 self.compute(value, guard);
             } else {
@@ -141,7 +150,8 @@ impl TaskBuilder<'_> {
             Terminator::Jump(target) => self.edge(guard, target),
             Terminator::Branch(condition, [yes, no]) => {
                 let holds = self.fetch(block, condition)[0];
-                let (taken, skipped) = (self.out.all([guard.bit, holds]), self.out.unless(guard.bit, holds));
+                let taken = self.out.all([guard.bit, holds]);
+                let skipped = self.out.unless(guard.bit, holds);
                 self.edge(Guard { bit: taken, ..guard }, yes);
                 self.edge(Guard { bit: skipped, ..guard }, no);
             }
@@ -152,7 +162,10 @@ impl TaskBuilder<'_> {
 
     fn edge(&mut self, taken: Guard, target: Block) {
         let function = &self.task.function;
-        let guard = Guard { goes_on: self.machine.flows(taken.step, target).then_some(target), ..taken };
+        let goes_on = if self.machine.flows(taken.step, target) { Some(target) } else { None };
+        let guard = Guard { goes_on, ..taken };
+        let name = format!("line_{}_to_{}", self.out.span.line, step_span(function, target).line);
+        self.out.name(&[guard.bit], name);
         self.edges[target].push(guard);
         for &phi in function.phis(target) {
             let arg = function.incoming_from(phi, guard.step);
@@ -178,18 +191,18 @@ impl TaskBuilder<'_> {
         match inst.op {
             Op::Check(cause) => {
                 self.failures.push((self.out.all([guard.bit, args[0][0]]), self.faults.code(cause, inst.span)));
-                guard.bit = self.out.unless(guard.bit, args[0][0]);
+                let passes = self.out.unless(guard.bit, args[0][0]);
+                guard.bit = self.out.named(passes, format!("line_{}_passes", inst.span.line));
             }
             Op::Write(ram) => {
-                let (data, enabled) =
-                    (&self.design.rams[ram], Guard { bit: self.out.all([guard.bit, args[2][0]]), ..once });
+                let data = &self.design.rams[ram];
+                let enabled = Guard { bit: self.out.all([guard.bit, args[2][0]]), ..once };
                 self.note_access(ram, *guard, &args[0]);
                 let [addresses, words] = self.writes.entry(ram).or_default();
                 addresses.push((enabled, args[0][..data.address_bits as usize].to_vec()));
-                words.extend(
-                    (self.task.function[inst.args[1]].op != Op::Undef)
-                        .then(|| (enabled, pack(&args[1], data.bits.live))),
-                );
+                if self.task.function[inst.args[1]].op != Op::Undef {
+                    words.push((enabled, pack(&args[1], data.bits.live)));
+                }
             }
             Op::Push(channel) => self
                 .pushes

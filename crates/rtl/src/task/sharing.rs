@@ -33,22 +33,31 @@ pub struct Request {
 
 /// The result of an operation, from a unit that is free in its states.
 pub fn share(out: &mut Builder, chooser: &Chooser, units: &mut Vec<SharedUnit>, request: Request) -> Word {
-    let (level, origins) = (out.level(&request.operands) + 1, chooser.origins(&request.guard));
+    let level = out.level(&request.operands) + 1;
+    let origins = chooser.origins(&request.guard);
     let fits = |unit: &SharedUnit| {
         unit.ram == request.ram && out.levels[unit.result] == level && unit.due.abs_diff(request.due) <= SHARING_WINDOW
     };
     let free = units.iter().enumerate().filter(|(_, unit)| fits(unit)).filter_map(|(index, unit)| {
         let same = unit.inputs.get(&request.operands);
         let is_free = origins.iter().filter_map(|origin| unit.busy.get(origin)).all(|input| Some(input) == same);
-        is_free.then_some((same.is_none(), index))
+        if is_free { Some((same.is_none(), index)) } else { None }
     });
     let found = free.min().map(|(_, index)| index);
     let index = found.unwrap_or_else(|| {
         let result = out.declare(Some(request.name), 0);
         out.levels[result] = level;
-        request.ram.iter().for_each(|_| out.netlist.nets[result].unit = TOP);
-        let (users, inputs, busy) = Default::default();
-        units.push(SharedUnit { ram: request.ram, result, due: request.due, users, inputs, busy });
+        if request.ram.is_some() {
+            out.netlist.nets[result].unit = TOP;
+        }
+        units.push(SharedUnit {
+            ram: request.ram,
+            result,
+            due: request.due,
+            users: Vec::new(),
+            inputs: HashMap::new(),
+            busy: HashMap::new(),
+        });
         units.len() - 1
     });
     let unit = &mut units[index];

@@ -41,7 +41,9 @@ impl TaskBuilder<'_> {
             Source::Register => self.kept(value),
             Source::Either(home) => {
                 let kept = self.kept(value);
-                self.out.mux(self.entered[home], &self.wires[value], &kept)
+                let word = self.out.mux(self.entered[home], &self.wires[value], &kept);
+                self.name_after_register(value, &word);
+                word
             }
         }
     }
@@ -54,10 +56,10 @@ impl TaskBuilder<'_> {
     }
 
     /// A phi's register was written on the edges.
-    pub(super) fn join(&mut self, phi: Value, flows: &[Guard], state: Option<Guard>) {
+    pub(super) fn join(&mut self, phi: Value, chained: &[Guard], state: Option<Guard>) {
         let function = &self.task.function;
         let mut options: Vec<(Guard, Word)> = state.map(|state| (state, self.kept(phi))).into_iter().collect();
-        for edge in flows {
+        for edge in chained {
             let arg = function.incoming_from(phi, edge.step);
             if function[arg].op != Op::Undef {
                 let word = self.fetch(edge.step, arg);
@@ -65,18 +67,32 @@ impl TaskBuilder<'_> {
             }
         }
         let word = self.chooser.choose(self.out, &options).unwrap_or_default();
+        if state.is_some() {
+            self.name_after_register(phi, &word);
+        }
         self.define(phi, &word);
+    }
+
+    /// Names the choice between the register of `value` and what this cycle has computed for it.
+    fn name_after_register(&mut self, value: Value, word: &[Bit]) {
+        if let Some(web) = self.stored.of[value] {
+            self.out.name(word, format!("{}_now", self.registers[&web].name));
+        }
     }
 
     fn define(&mut self, value: Value, word: &[Bit]) {
         self.wires[value] = self.narrow(value, word);
-        self.task.function[value].name.iter().for_each(|name| self.out.name(&self.wires[value], name.clone()));
+        if let Some(name) = &self.task.function[value].name {
+            self.out.name(&self.wires[value], name.clone());
+        }
     }
 
     pub(super) fn compute(&mut self, value: Value, guard: Guard) {
-        let (function, inst) = (&self.task.function, &self.task.function[value]);
+        let function = &self.task.function;
+        let inst = &function[value];
         let mut args: Vec<Word> = inst.args.iter().map(|&arg| self.fetch(guard.step, arg)).collect();
-        let (width, live) = (inst.width as usize, self.task.bits[value].live);
+        let width = inst.width as usize;
+        let live = self.task.bits[value].live;
         let word = match inst.op {
             _ if live == 0 => Vec::new(),
             Op::ZExt | Op::Trunc => resize(&args[0], width, Bit::Zero),
@@ -88,7 +104,9 @@ impl TaskBuilder<'_> {
             Op::Compare(cmp) => vec![self.out.compare(cmp, args.remove(0), args.remove(0))],
             Op::Binary(op @ (BinOp::Shl | BinOp::LShr | BinOp::AShr)) => self.out.shift(op, &args[0], &args[1]),
             Op::Binary(op) => {
-                args.iter_mut().for_each(|arg| arg.truncate(bits_for(live) as usize));
+                for arg in &mut args {
+                    arg.truncate(bits_for(live) as usize);
+                }
                 match op {
                     BinOp::Add => self.out.add(&args[0], &args[1]),
                     BinOp::Sub => self.out.subtract(&args[0], &args[1]),
@@ -121,8 +139,9 @@ impl TaskBuilder<'_> {
         }
         operands.sort_by_key(Vec::len);
         let width = room.min(operands[0].len() + operands[1].len());
-        let request =
-            Request { ram: None, name: "product".into(), guard, operands, width, due: self.machine.arrivals[value] };
+        let inst = &self.task.function[value];
+        let name = inst.name.clone().unwrap_or_else(|| format!("line_{}_product", inst.span.line).into());
+        let request = Request { ram: None, name, guard, operands, width, due: self.machine.arrivals[value] };
         [low, share(self.out, &self.chooser, &mut self.units, request)].concat()
     }
 
@@ -132,11 +151,11 @@ impl TaskBuilder<'_> {
             return self.rams.arrays[&port].reply[64 * word..][..data.width as usize].to_vec();
         }
         self.note_access(ram, guard, index);
-        let (operands, width) =
-            (vec![index[..data.address_bits as usize].to_vec()], data.bits.live.count_ones() as usize);
+        let operands = vec![index[..data.address_bits as usize].to_vec()];
+        let width = data.bits.live.count_ones() as usize;
         let request = Request {
             ram: Some(ram),
-            name: format!("{}_read", data.name).into(),
+            name: format!("{}_rdata", data.name).into(),
             guard,
             operands,
             width,
