@@ -10,7 +10,7 @@ const NULL_REACH: u64 = 1 << 31;
 const MOST_BYTES: u64 = 1 << 24;
 const MOST_BLOCKS: usize = 1 << 21;
 
-/// How far outside its block a pointer may lie and still plainly lead to it, as one to an array that counts from 1 does.
+/// How far outside its block a pointer may lie and still plainly lead to it, like one to an array that counts from 1.
 const MARGIN: u128 = 1 << 16;
 
 /// Stands for a variable that was read before it was set.

@@ -1,4 +1,4 @@
-/* Read before every file. It describes GCC on x86-64, whatever the host, and gives the parser one spelling a keyword. */
+/* Read before every file. It describes GCC on x86-64, whatever the host, and spells each keyword in one way. */
 #define __HLSC__ 1
 #ifndef __SYNTHESIS__
 #define __SYNTHESIS__ 1

@@ -238,3 +238,24 @@ impl Activity {
         text
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_cycle_counts_once_as_work_or_as_a_wait() {
+        let line = Place { file: "top.c".to_owned(), line: 3 };
+        let task = |go| TaskProbe { go, states: vec![(2, line.clone())], waits: vec![(3, "input".to_owned())] };
+        let probes = Probes { bits: vec![Bit::Zero; 4], tasks: vec![task(0), task(1)] };
+        let mut recorder = Recorder::new(&probes, 100);
+        recorder.observe(0, &[true, false, true, true]);
+        recorder.observe(31, &[false, true, true, true]);
+        recorder.observe(101, &[true, true, true, true]);
+        let activity = recorder.finish();
+        let [first, second] = &activity.tasks[..] else { panic!("there are two tasks") };
+        assert_eq!((first.busy, first.waits[0].cycles, first.lines[0].cycles), (30, 70, 30));
+        assert_eq!((second.busy, second.waits[0].cycles), (70, 30));
+        assert_eq!(activity.bottleneck, second.name);
+    }
+}

@@ -115,7 +115,10 @@ pub struct Fault {
 }
 
 fn place(sources: &Sources, span: Span) -> Option<Place> {
-    let file = sources.files.get(span.file as usize).filter(|_| span.line > 0)?;
+    let file = sources.files.get(span.file as usize)?;
+    if span.line <= 0 {
+        return None;
+    }
     Some(Place { file: file.name.clone(), line: span.line })
 }
 
@@ -213,7 +216,8 @@ fn fifos(design: &Design) -> Vec<Fifo> {
     let [senders, receivers] = design.ends();
     let fifo = |(channel, data): (ir::Channel, &dataflow::ChannelData)| {
         let ChannelKind::Fifo { depth, .. } = data.kind else { return None };
-        let (from, to) = (task_name(*senders[channel].first()?), task_name(*receivers[channel].first()?));
+        let from = task_name(*senders[channel].first()?);
+        let to = task_name(*receivers[channel].first()?);
         Some(Fifo {
             name: data.name.clone(),
             from,

@@ -174,7 +174,8 @@ impl<'a> Delays<'a> {
         self.timing.lut_ram + self.gate() * (1 + self.rams[ram].address_bits.saturating_sub(4))
     }
 
-    /// When the words of a message are there. Never so early that they could address a block RAM.
+    /// When the words of a message are there. Never so early that they could address a block RAM, which needs its
+    /// address a cycle ahead, when a FIFO cannot tell it yet.
     fn message(&self, channel: Channel) -> Picoseconds {
         match self.channels[channel].kind {
             ChannelKind::Fifo { depth, .. } if depth > 2 => self.timing.lut_ram + self.gate(),

@@ -65,6 +65,17 @@ impl<'a> Sizes<'a> {
         self.range(at, value)
     }
 
+    /// Whether the ranges of its operands show that a comparison never comes out as `outcome`.
+    pub fn rules_out(&mut self, at: Point, comparison: Value, outcome: bool) -> bool {
+        let function = &self.program.module.functions[at.func];
+        let inst = &function[comparison];
+        if !matches!(inst.op, Op::Compare(_)) || function[inst.args[0]].width > WIDEST {
+            return false;
+        }
+        let args: Vec<Interval> = inst.args.iter().map(|&arg| self.range_at(at, arg)).collect();
+        intervals::result(function, comparison, &args) == Interval::exact((!outcome).into(), 1)
+    }
+
     fn range(&mut self, at: Point, value: Value) -> Interval {
         let function = &self.program.module.functions[at.func];
         let all = Interval::all(function[value].width);

@@ -100,7 +100,8 @@ impl<'p> Linker<'p> {
 
     fn build<T>(&mut self, func: Func, fill: impl FnOnce(&mut Lowering<'_, 'p>) -> T) -> T {
         let mut function = self.functions[func].clone();
-        let (entry, span) = (function.entry, function.span);
+        let entry = function.entry;
+        let span = function.span;
         let result = fill(&mut Lowering {
             linker: self,
             func,

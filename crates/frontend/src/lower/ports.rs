@@ -35,7 +35,8 @@ impl Flat {
     }
 
     fn add_scalar(&mut self, ty: &Type, bit_offset: u64, width: u32) {
-        let (signed, floating) = (ty.is_signed(), ty.is_float());
+        let signed = ty.is_signed();
+        let floating = ty.is_float();
         self.scalars.push(Scalar { bit_offset: bit_offset as u32, width, signed, floating });
     }
 
@@ -58,7 +59,11 @@ impl Flat {
                     |start| Unit { offset: offset + start, width: word as u32 * 8, mask: u128::MAX, member: None };
                 self.units.extend((0..ty.size()).step_by(word as usize).map(unit));
             }
-            Kind::Record(record) => record.fields().iter().for_each(|field| self.add_field(field, offset)),
+            Kind::Record(record) => {
+                for field in record.fields().iter() {
+                    self.add_field(field, offset);
+                }
+            }
             _ => {
                 self.add_scalar(ty, offset * 8, if ty.is_bool() { 1 } else { ty.width() });
                 self.units.push(Unit { offset, width: ty.width(), mask: u128::MAX, member });
@@ -150,7 +155,8 @@ impl Lowering<'_, '_> {
     /// Builds the function that hands the ports to `top`.
     pub(super) fn wrap(&mut self, top: GlobalId) -> Interface {
         let global = &self.linker.program.globals[top];
-        let (body, span) = (global.body().expect("the top is a function").clone(), global.span);
+        let body = global.body().expect("the top is a function").clone();
+        let span = global.span;
         let mut interface = Interface { name: global.name.to_string(), ..Interface::default() };
         let takes_command_line = interface.name == "main"
             && body.params.get(1).is_some_and(|argv| argv.passed.pointee().is_some_and(Type::is_pointer));
@@ -204,7 +210,8 @@ impl Lowering<'_, '_> {
 
     fn port(&mut self, param: &Parameter, interface: &mut Interface) -> Result<Expr> {
         let local = &self.linker.program.locals[param.local];
-        let (name, span) = (local.name.clone(), local.span);
+        let name = local.name.clone();
+        let span = local.span;
         let (kind, carried) = classify(&param.declared);
         let ty = port_type(&carried, span)?;
         let argument = if kind == PortKind::Value {
@@ -297,7 +304,8 @@ impl Lowering<'_, '_> {
 /// Where a range of bits lies: the word, the first bit in it, and how many.
 fn word_parts(low: u32, width: u32) -> impl Iterator<Item = (usize, u32, u32)> {
     (low / 64..(low + width).div_ceil(64)).map(move |word| {
-        let (start, end) = (low.max(word * 64), (low + width).min(word * 64 + 64));
+        let start = low.max(word * 64);
+        let end = (low + width).min(word * 64 + 64);
         (word as usize, start % 64, end - start)
     })
 }

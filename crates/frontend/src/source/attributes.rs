@@ -9,14 +9,14 @@ const MEANINGFUL: &str = "packed aligned hlsc_alignas mode weak cleanup alias we
     vector_size ext_vector_type transparent_union scalar_storage_order ms_struct";
 
 /// The attributes of GCC and C23 that ask for warnings, give the optimiser a promise, or place code in a binary.
-const IDLE: &str = "access alloc_align alloc_size always_inline artificial assume assume_aligned cdecl cold common const \
-    counted_by deprecated designated_init error externally_visible fallthrough fastcall flatten force_align_arg_pointer \
-    format format_arg gcc_struct gnu_inline hot leaf malloc may_alias maybe_unused no_icf no_instrument_function \
-    no_profile_instrument_function no_reorder no_sanitize no_sanitize_address no_sanitize_thread no_sanitize_undefined \
-    no_split_stack no_stack_protector noclone nocommon nodiscard noinline noipa nonnull nonstring noplt noreturn \
-    Noreturn nothrow optimize pure regparm reproducible retain returns_nonnull returns_twice section sentinel simd \
-    stack_protect stdcall sysv_abi target target_clones tls_model unavailable unsequenced unused used visibility \
-    warn_if_not_aligned warn_unused_result warning";
+const IDLE: &str = "access alloc_align alloc_size always_inline artificial assume assume_aligned cdecl cold common \
+    const counted_by deprecated designated_init error externally_visible fallthrough fastcall flatten \
+    force_align_arg_pointer format format_arg gcc_struct gnu_inline hot leaf malloc may_alias maybe_unused no_icf \
+    no_instrument_function no_profile_instrument_function no_reorder no_sanitize no_sanitize_address \
+    no_sanitize_thread no_sanitize_undefined no_split_stack no_stack_protector noclone nocommon nodiscard noinline \
+    noipa nonnull nonstring noplt noreturn Noreturn nothrow optimize pure regparm reproducible retain returns_nonnull \
+    returns_twice section sentinel simd stack_protect stdcall sysv_abi target target_clones tls_model unavailable \
+    unsequenced unused used visibility warn_if_not_aligned warn_unused_result warning";
 
 /// Keeps the meaningful attributes, each in an `__attribute__` of its own.
 pub fn keep_meaningful<'a>(mut tokens: &[Token<'a>], messages: &mut Messages) -> Vec<Token<'a>> {

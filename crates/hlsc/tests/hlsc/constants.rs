@@ -26,11 +26,13 @@ fn a_table_that_is_filled_from_constants_is_a_rom() {
     for source in [
         format!("int top(unsigned k) {{ short wave[100]; {fill} return wave[k % 64]; }}"),
         format!(
-            "short wave[100]; static void init(short *wave) {{ {fill} }} int top(int k) {{ init(wave); return wave[k]; }}"
+            "short wave[100]; static void init(short *wave) {{ {fill} }}
+            int top(int k) {{ init(wave); return wave[k]; }}"
         ),
         format!("int top(int k) {{ static short wave[100], has; if (!has) {{ {fill} has = 1; }} return wave[k]; }}"),
         format!(
-            "int top(int k) {{ static short wave[100]; static _Bool first = 1; if (first) {{ first = 0; {fill} }} return wave[k]; }}"
+            "int top(int k) {{ static short wave[100]; static _Bool first = 1;
+            if (first) {{ first = 0; {fill} }} return wave[k]; }}"
         ),
     ] {
         assert!(cycles_of_one_call(&source) <= 4.0, "{source}");
@@ -78,11 +80,13 @@ fn a_proved_bound_that_is_too_large_gives_way_to_an_assumed_one() {
         struct page { struct page *next; int word[2046]; };
         int top(int n) {
             struct page *all = 0;
-            for (int k = 0; k < n && k < 60000; k++) { struct page *p = malloc(sizeof *p); p->word[n & 7] = k, p->next = all, all = p; }
+            for (int k = 0; k < n && k < 60000; k++) {
+                struct page *p = malloc(sizeof *p); p->word[n & 7] = k, p->next = all, all = p; }
             for (struct page *next; all; all = next) n += all->word[n & 7], next = all->next, free(all);
             return n;
         }";
-    let stack = "static int down(int n, int *above) { int frame[2048]; frame[n & 7] = *above; return n <= 0 ? 0 : down(n - 1, frame + (n & 7)) / 2 + frame[n & 7]; }
+    let stack = "static int down(int n, int *above) { int frame[2048]; frame[n & 7] = *above;
+        return n <= 0 ? 0 : down(n - 1, frame + (n & 7)) / 2 + frame[n & 7]; }
         int top(int n) { return down(n < 60000 ? n : 60000, &n); }";
     for (source, option) in [(heap, "--heap=9"), (stack, "--stack=9")] {
         let folder = Folder::new();

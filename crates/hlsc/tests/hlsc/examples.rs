@@ -99,7 +99,8 @@ fn the_other_programs_keep_their_speed() {
 #[test]
 fn the_kept_testbenches_pass_and_can_fail() {
     for (name, ..) in DESIGNS {
-        let (folder, bench) = (Folder::new(), format!("tb_{name}"));
+        let folder = Folder::new();
+        let bench = format!("tb_{name}");
         let files = [in_repository("testbenches/streams.vhd"), in_repository(&format!("testbenches/{bench}.vhd"))];
         let run = |source: &str| {
             hlsc([folder.add(&format!("{name}.c"), source)])

@@ -14,7 +14,8 @@ fn prio_is_placed_with_its_memories_as_ram_and_no_latch() {
         ["TRELLIS_COMB", "TRELLIS_FF", "DP16KD"].map(used).each_ref()
     );
 
-    let (log, verilog) = (desk.read("kept/yosys.log"), desk.read("kept/prio.v"));
+    let log = desk.read("kept/yosys.log");
+    let verilog = desk.read("kept/prio.v");
     let instances = verilog.lines().filter(|line| line.contains(".ADDRESS_BITS("));
     let memories: Vec<&str> = instances.filter_map(|line| line.rsplit(' ').next()).collect();
     assert!(memories.iter().any(|name| name.starts_with("node_value")), "{memories:?}");
@@ -25,7 +26,8 @@ fn prio_is_placed_with_its_memories_as_ram_and_no_latch() {
     assert_has(&log, &["Executing PROC_DLATCH pass", "Found and reported 0 problems"]);
     assert!(!log.contains("Latch inferred") && !log.contains("$dlatch cell"));
 
-    let (path, period) = (outcome["critical_path"].as_array().unwrap(), 1000.0 / outcome["mhz"].as_f64().unwrap());
+    let path = outcome["critical_path"].as_array().unwrap();
+    let period = 1000.0 / outcome["mhz"].as_f64().unwrap();
     assert!(path.iter().filter(|step| step["source"]["file"] == "prio.c").count() >= 2, "{path:?}");
     assert!((path.last().unwrap()["ns"].as_f64().unwrap() - period).abs() < 0.1, "{path:?}");
 }

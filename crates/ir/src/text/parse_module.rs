@@ -69,7 +69,8 @@ fn declaration(words: &mut Words, module: &mut Module, counts: Counts) -> Result
 }
 
 fn port_type(words: &mut Words) -> Result<PortType> {
-    let (bytes, is_aggregate) = (words.number()?, words.eat("aggregate"));
+    let bytes = words.number()?;
+    let is_aggregate = words.eat("aggregate");
     let scalars = words.all(|words| {
         let (kind, width) = words.read("a scalar such as `s32`", |word| {
             let (kind, width) = word.split_at_checked(1).filter(|(kind, _)| "suf".contains(kind))?;
@@ -106,7 +107,9 @@ fn object(words: &mut Words, ports: usize, counts: Counts) -> Result<ObjectData>
 }
 
 fn content(words: &mut Words, counts: Counts) -> Result<Initializer> {
-    let (constant, volatile, mut pointers) = (words.eat("const"), words.eat("volatile"), Vec::new());
+    let constant = words.eat("const");
+    let volatile = words.eat("volatile");
+    let mut pointers = Vec::new();
     while let Ok(target) = words.index("&o", counts.objects) {
         pointers.push((words.number()?, target));
     }

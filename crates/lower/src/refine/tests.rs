@@ -115,15 +115,14 @@ fn a_range_narrows_a_sum() {
 
 #[test]
 fn a_read_passes_the_write_before_it() {
-    let body = "v3: write(r0) v1, v2, 1:i1
-        v99: i32 = read(r0) v2";
-    assert_snapshot!(after(bypassing::bypass_writes, body), @r"
-    b1:
+    let body = "jump b2
+    b2:
         v3: write(r0) v1, v2, 1:i1
         v99: i32 = read(r0) v2
-        v100: push(c1) v99
-        jump b1
-    ");
+        v4: i1 = eq v99, 0:i32
+        branch v4, b2, b3
+    b3:";
+    assert_snapshot!(after(bypassing::bypass_writes, body), @"");
 }
 
 #[test]

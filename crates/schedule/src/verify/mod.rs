@@ -6,7 +6,7 @@
 //! | Control | Chained edges form no loop, and each other edge leads to a state. |
 //! | Dependence | An operand was computed earlier in the cycle, or has a register. Effects keep their order. |
 //! | Timing | No chain of operators is longer than the clock period. |
-//! | Port | On a path through a cycle, a RAM is written once and not read after that, and a channel moves one message. |
+//! | Port | In a cycle, a RAM is written once and not read after that, and a channel moves one message. |
 //! | Unit | The cycles of a state need no more read ports and multipliers than there are. |
 //! | Register | Values that share a register are never live together. |
 

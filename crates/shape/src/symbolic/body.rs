@@ -8,6 +8,7 @@ use super::instructions::At;
 use super::integers::{self, flag};
 use super::state::{Disjunct, Disjunction, Label, State, Thresholds, Trip, Variable};
 use super::{Analyzer, Obstacle, Outcome};
+use crate::extents::{Point, Sizes};
 use ir::cfg::Loop;
 use ir::{Block, Fault, Func, Op, Span, Terminator, Value};
 use logic::{Name, Term};
@@ -95,6 +96,12 @@ impl Analyzer<'_> {
                 Some(bit) => self.take_edge(func, block, targets[usize::from(!bit)], state, work)?,
                 None => {
                     for (next, bit) in targets.into_iter().zip([true, false]) {
+                        // The library tests the ranges of numbers that the formulas do not follow.
+                        if matches!(function[next].terminator, Terminator::Halt(Fault::NotModelled))
+                            && Sizes::new(self.program).rules_out(Point { func, block, before: None }, condition, bit)
+                        {
+                            continue;
+                        }
                         let mut state = state.clone();
                         integers::assume_flag(&mut state.heap, function, condition, bit);
                         self.take_edge(func, block, next, state, work)?;
