@@ -116,7 +116,7 @@ pub struct Fault {
 
 fn place(sources: &Sources, span: Span) -> Option<Place> {
     let file = sources.files.get(span.file as usize)?;
-    if span.line <= 0 {
+    if span.line == 0 {
         return None;
     }
     Some(Place { file: file.name.clone(), line: span.line })
