@@ -122,7 +122,22 @@ fn a_read_passes_the_write_before_it() {
         v4: i1 = eq v99, 0:i32
         branch v4, b2, b3
     b3:";
-    assert_snapshot!(after(bypassing::bypass_writes, body), @"");
+    assert_snapshot!(after(bypassing::bypass_writes, body), @r"
+    b1:
+        jump b2
+    b2:
+        v103: i32 = read(r0) v2
+        v105: i32 = and v2, 15
+        v106: i32 = and v1, 15
+        v107: i1 = eq v105, v106
+        v109: i32 = select v107, v2, v103
+        v4: i1 = eq v109, 0:i32
+        v3: write(r0) v1, v2, 1:i1
+        branch v4, b2, b3
+    b3:
+        v100: push(c1) v109
+        jump b1
+    ");
 }
 
 #[test]

@@ -27,6 +27,17 @@ struct Worklist {
     ready: BTreeSet<(Reverse<usize>, usize)>,
 }
 
+/// Whether `block` halts where the library is not modelled. From inside a loop, the halt lies behind the loop's exit.
+fn leaves_the_model(function: &ir::Function, mut block: Block) -> bool {
+    for _ in 0..function.blocks.len() {
+        match function[block].terminator {
+            Terminator::Jump(next) => block = next,
+            ref other => return matches!(other, Terminator::Halt(Fault::NotModelled)),
+        }
+    }
+    false
+}
+
 impl Analyzer<'_> {
     /// The states in which `func` returns. They keep only the variables that outlive it.
     pub(super) fn run_body(&mut self, func: Func, mut entry: State) -> Outcome<Vec<State>> {
@@ -97,7 +108,7 @@ impl Analyzer<'_> {
                 None => {
                     for (next, bit) in targets.into_iter().zip([true, false]) {
                         // The library tests the ranges of numbers that the formulas do not follow.
-                        if matches!(function[next].terminator, Terminator::Halt(Fault::NotModelled))
+                        if leaves_the_model(function, next)
                             && Sizes::new(self.program).rules_out(Point { func, block, before: None }, condition, bit)
                         {
                             continue;
